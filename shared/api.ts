@@ -1,0 +1,66 @@
+/** What the HTTP service and its clients agree on. */
+import { type FamilyName, type Input, type Model, stripTraining } from './model.js'
+import type { Prediction, PredictOptions, Row } from './prediction.js'
+
+export const MODEL_NAME = /^[A-Za-z0-9_][A-Za-z0-9._-]{0,63}$/
+export const MODEL_NAME_RULE =
+  'up to 64 letters, digits, dots, hyphens and underscores, not starting with a dot or hyphen'
+export const VERSION = /^[0-9a-f]{16}$/
+
+export interface PredictRequest extends PredictOptions {
+  rows: Row[]
+}
+
+export interface PredictResponse {
+  model: string
+  version: string
+  predictions: Prediction[]
+}
+
+export interface ErrorResponse {
+  error: { code: string; message: string; row?: number; field?: string }
+}
+
+/** What a model reads and returns. */
+export interface Signature {
+  family: FamilyName
+  target: string
+  inputs: (Input & { optional?: true })[]
+  outputs: {
+    fields: string[]
+    classes?: string[]
+    quantiles?: number[]
+    responses?: string[]
+    arms?: string[]
+    lastFollowUp?: number
+  }
+}
+
+export interface VersionInfo {
+  version: string
+  current: boolean
+  /** Absent for a version bundled with the worker. */
+  publishedAt?: string
+  bytes?: number
+}
+
+export interface ModelInfo extends Signature {
+  name: string
+  version: string
+  versions: VersionInfo[]
+}
+
+export interface MoveResponse {
+  model: string
+  version: string
+  previous: string | null
+}
+
+/** The text that is stored, bundled and hashed. */
+export const canonicalText = (model: Model): string => JSON.stringify(stripTraining(model))
+
+/** A version is named by the first 64 bits of its canonical text's SHA-256. */
+export async function versionOf(text: string): Promise<string> {
+  const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))
+  return Array.from(new Uint8Array(digest, 0, 8), (byte) => byte.toString(16).padStart(2, '0')).join('')
+}

@@ -1,0 +1,83 @@
+/** Binds a row's values to a model's variables by name. */
+import { InputError, quote } from './errors.js'
+import { type Derived, type Input, type Model, optionalInputs } from './model.js'
+import type { Row } from './prediction.js'
+import { DAY, integerPower, levelFinder, parseDecimal, parseIsoDate, UNSEEN } from './values.js'
+
+/** More unknown fields than this are not listed, so that a response cannot dwarf its request. */
+const MAX_UNKNOWN = 10
+
+/** A result that overflows or divides by zero counts as missing. */
+export function deriveValue(derived: Derived, read: (variable: number) => number): number {
+  let value = derived.kind === 'sum' ? 0 : 1
+  if (derived.kind === 'sum') for (const { variable, weight } of derived.terms) value += weight * read(variable)
+  else for (const { variable, power } of derived.factors) value *= integerPower(read(variable), power)
+  return Number.isFinite(value) ? value : Number.NaN
+}
+
+function valueReader(input: Input, missing: Set<string>): (value: unknown) => number {
+  const refuse = (value: unknown, expected: string): never => {
+    const message = `${quote(input.name)} is ${quote(value)}; give ${expected}, or null if it is missing`
+    throw new InputError(message, 'invalid_value', input.name)
+  }
+  if (input.kind === 'categorical') {
+    const find = levelFinder(input.levels)
+    return (value) => {
+      if (typeof value === 'object' || typeof value === 'function') return refuse(value, 'one of its levels')
+      const text = String(value)
+      return find(text) ?? (missing.has(text.trim()) ? Number.NaN : UNSEEN)
+    }
+  }
+  const isDate = input.kind === 'date'
+  return (value) => {
+    let number = Number.NaN
+    if (typeof value === 'string') {
+      const text = value.trim()
+      if (missing.has(text)) return Number.NaN
+      number = isDate ? parseIsoDate(text) : parseDecimal(text)
+    } else if (isDate) {
+      if (value instanceof Date) number = value.getTime() / DAY
+    } else if (typeof value === 'number' || typeof value === 'bigint') number = Number(value)
+    return Number.isFinite(number) ? number : refuse(value, isDate ? 'a date such as "2024-03-31"' : 'a number')
+  }
+}
+
+/** Returns a function that fills `values` from a row and gives back the warnings, if any. */
+export function rowEncoder(model: Model): (row: Row, values: Float64Array, strict?: boolean) => string[] | undefined {
+  const { inputs, derived } = model
+  const missing = new Set(['', ...model.missingCodes])
+  const readers = inputs.map((input) => valueReader(input, missing))
+  const known = new Set([...model.ignored, ...inputs.map((input) => input.name)])
+  const optional = optionalInputs(model)
+
+  return (row, values, strict) => {
+    if (typeof row !== 'object' || row === null || Array.isArray(row)) {
+      throw new InputError(`a row must be an object of values by name, not ${quote(row)}`, 'invalid_row')
+    }
+    let warnings: string[] | undefined
+    const warn = (code: string, field: string, fault: string, consequence: string): void => {
+      if (strict) throw new InputError(fault, code, field)
+      warnings ??= []
+      warnings.push(`${fault}; ${consequence}`)
+    }
+    let unknown = 0
+    for (const name of Object.keys(row)) {
+      if (known.has(name) || unknown++ >= MAX_UNKNOWN) continue
+      warn('unknown_field', name, `${quote(name)} is unknown to this model`, 'it was ignored')
+    }
+    for (let v = 0; v < inputs.length; v++) {
+      const { name } = inputs[v]
+      const value = Object.hasOwn(row, name) ? row[name] : undefined
+      if (value === undefined && !optional.includes(v)) {
+        warn('absent_field', name, `${quote(name)} is absent`, 'it was taken as missing')
+      }
+      values[v] = value === undefined || value === null || Number.isNaN(value) ? Number.NaN : readers[v](value)
+      if (values[v] === UNSEEN && inputs[v].kind === 'categorical') {
+        const consequence = optional.includes(v) ? 'the row has no arm' : 'it goes right at each split'
+        warn('unseen_level', name, `${quote(name)} is ${quote(value)}, a level unseen in training`, consequence)
+      }
+    }
+    for (let d = 0; d < derived.length; d++) values[inputs.length + d] = deriveValue(derived[d], (v) => values[v])
+    return warnings
+  }
+}

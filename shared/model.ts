@@ -1,0 +1,135 @@
+/** The model file, as types. `schema.ts` checks a file against them, and docs/model-format.md specifies them. */
+import type { Training } from './training.js'
+
+export const FORMAT_VERSION = 1
+
+/** Node ids double at each level, and must stay exact in a double. */
+export const MAX_DEPTH = 50
+
+/** A column the model reads. Dates count days from 1970-01-01 UTC. */
+export type Input = { name: string; kind: 'numeric' | 'date' } | { name: string; kind: 'categorical'; levels: string[] }
+
+/** A variable computed from earlier ones. Variables are numbered through `inputs` and then `derived`. */
+export type Derived =
+  | { kind: 'product'; name: string; factors: { variable: number; power: number }[] }
+  | { kind: 'sum'; terms: { variable: number; weight: number }[] }
+
+/** What goes left: values up to a threshold, the listed levels, or (null) every value that is present. */
+export type Cut = number | number[] | null
+
+export interface Splits {
+  variable: number[]
+  cut: Cut[]
+  missingLeft: (0 | 1)[]
+}
+
+/** coefficient × (x − center)^power, with x first held within `range`. A missing x adds nothing. */
+export interface PowerTerm {
+  variable: number
+  coefficient: number
+  center: number
+  power: number
+  range?: [number, number]
+}
+
+/** The coefficient applies when the variable has this level; null stands for missing. */
+export interface LevelTerm {
+  variable: number
+  coefficient: number
+  level: number | null
+}
+
+export interface Equation {
+  intercept: number
+  terms: (PowerTerm | LevelTerm)[]
+  limits?: [number, number]
+  /** Stands in for the equation when any of `variables` is missing. */
+  incomplete?: { variables: number[]; line: Line }
+}
+
+/** A linear predictor; a bare number is a constant. */
+export type Line = number | Equation
+
+/** Class probabilities without the zeros: class, probability, class, probability, ... */
+export type Shares = number[]
+
+/** Training points of a kernel or neighbour leaf. Categorical coordinates must match; numeric ones give a distance. */
+export interface Neighborhood {
+  shares: Shares
+  variables: number[]
+  /** One list of coordinates per variable. */
+  points: number[][]
+  classes: number[]
+  weights: number[]
+  rule:
+    | { kind: 'kernel'; bandwidths: [number, number, number][] }
+    | { kind: 'neighbor'; k: number; counts: number[]; scale: [number, number, number] }
+}
+
+/** Values at equally spaced times from `start` to `end`. */
+export interface Curve {
+  start: number
+  end: number
+  values: number[]
+}
+
+/** Cumulative hazard at each event time, for a relative risk of one. */
+export interface Baseline {
+  times: number[]
+  cumulativeHazard: number[]
+  lastFollowUp: number
+}
+
+/** The part of a model that depends on its family. `treatment` and `offset` are positions in `inputs`. */
+export type Outcome =
+  | {
+      family: 'classification' | 'propensity'
+      classes: string[]
+      costs?: number[][]
+      leaves: (Shares | Neighborhood)[]
+    }
+  | { family: 'least-squares' | 'lms'; treatment?: number; leaves: Line[] }
+  | { family: 'quantile'; quantiles: number[]; leaves: Line[][] }
+  | { family: 'poisson'; offset?: number; treatment?: number; leaves: Line[] }
+  | { family: 'survival'; baseline: Baseline; times: number[]; treatment?: number; leaves: Line[] }
+  | { family: 'multiresponse'; responses: string[]; leaves: number[][] }
+  | { family: 'longitudinal'; leaves: Curve[] }
+
+export type FamilyName = Outcome['family']
+export type Leaf = Outcome['leaves'][number]
+
+export type Model = Outcome & {
+  formatVersion: typeof FORMAT_VERSION
+  /** Name of what is predicted. */
+  target: string
+  inputs: Input[]
+  derived: Derived[]
+  /** Other columns of the training table: a row may carry them without a warning. */
+  ignored: string[]
+  /** Texts that mean a missing value. */
+  missingCodes: string[]
+  ensemble?: 'forest' | 'bagging'
+  splits: Splits
+  /** Each tree in preorder: k ≥ 0 is split k, and k < 0 is leaf −k − 1. */
+  trees: number[][]
+  training?: Training
+}
+
+export type ModelOf<F extends FamilyName> = Model & { family: F }
+
+/** The model without its training statistics, which prediction never reads. */
+export function stripTraining(model: Model): Model {
+  const { training: _, ...rest } = model
+  return rest
+}
+
+/** Kernel and neighbour leaves keep values of training rows, which matters to whoever shares the model. */
+export function holdsTrainingValues(model: Model): boolean {
+  return model.leaves.some((leaf) => typeof leaf === 'object' && 'points' in leaf)
+}
+
+/** Inputs that a row may leave out without a warning. */
+export function optionalInputs(model: Model): number[] {
+  const { treatment, offset } = model as { treatment?: number; offset?: number }
+  return [treatment, offset].filter((input) => input !== undefined)
+}

@@ -1,0 +1,48 @@
+/** Values by input name. Null, NaN and the model's missing codes mean missing. */
+export type Row = Record<string, unknown>
+
+export interface PredictOptions {
+  /** Times at which to give survival probabilities or a longitudinal curve. */
+  times?: number[]
+  /** Survival models: shares of subjects, each between 0 and 1, for which to give the time by which they fail. */
+  quantiles?: number[]
+  /** Adds `path`, the conditions the row met, in words. */
+  explain?: boolean
+  /** Turns warnings into errors. */
+  strict?: boolean
+}
+
+export interface SurvivalPoint {
+  time: number
+  probability: number
+  /** Set past the last follow-up, where the probability is merely carried forward. */
+  extrapolated?: true
+}
+
+/** What a model says of one row under one arm. */
+export interface Estimate {
+  prediction: string | number | null | Record<string, number> | { time: number; value: number; extrapolated?: true }[]
+  probabilities?: Record<string, number>
+  quantiles?: Record<string, number>
+  rate?: number
+  relativeRisk?: number
+  medianSurvival?: number | null
+  survival?: SurvivalPoint[]
+  survivalQuantiles?: Record<string, number | null>
+}
+
+export interface Prediction extends Estimate {
+  arms?: Record<string, Estimate>
+  /** Against the first arm: a difference in means, a log rate ratio or a log hazard ratio. */
+  effects?: Record<string, number>
+  /** The leaf of a single tree. The root is 1, and the children of k are 2k and 2k + 1. */
+  node?: number
+  warnings?: string[]
+  path?: string[]
+}
+
+export interface Predictor {
+  predict(row: Row, options?: PredictOptions): Prediction
+  /** The same answers as `predict`, faster for ensembles. An error carries the position of its row. */
+  predictMany(rows: Row[], options?: PredictOptions): Prediction[]
+}
