@@ -1,0 +1,53 @@
+/** Dates as spreadsheets and statistics packages write them. */
+import { parseIsoDate } from '../../shared/values.js'
+
+export type DateOrder = 'dmy' | 'mdy'
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ')
+const CLOCK = /(?:[T :]|, )(\d\d?):(\d\d)(:\d\d(?:\.\d+)?)? ?([ap]m)?$/i
+
+const monthOf = (word: string): number => 1 + MONTHS.findIndex((month) => month.startsWith(word.toLowerCase()))
+
+function dayParts(text: string, order: DateOrder): (string | number)[] | undefined {
+  let parts = /^(\d{4})([-/.])(\d\d?)\2(\d\d?)$/.exec(text)
+  if (parts) return [parts[1], parts[3], parts[4]]
+  parts = /^(\d\d?)([-/])(\d\d?)\2(\d{4}|\d\d)$/.exec(text)
+  if (parts) return order === 'dmy' ? [parts[4], parts[3], parts[1]] : [parts[4], parts[1], parts[3]]
+  // With dots the day always comes first.
+  parts = /^(\d\d?)\.(\d\d?)\.(\d{4})$/.exec(text) ?? /^(\d\d)\.(\d\d)\.(\d\d)$/.exec(text)
+  if (parts) return [parts[3], parts[2], parts[1]]
+  parts = /^(\d\d?)[- ]?([a-z]{3,9})[- ]?(\d{4}|\d\d)$/i.exec(text)
+  if (parts) return [parts[3], monthOf(parts[2]), parts[1]]
+  parts = /^([a-z]{3,9})\.? (\d\d?),? (\d{4})$/i.exec(text)
+  return parts ? [parts[3], monthOf(parts[1]), parts[2]] : undefined
+}
+
+/** Days since 1970, or NaN. Two-digit years run from 1930 to 2029, as in Excel. */
+export function parseDate(text: string, order: DateOrder): number {
+  if (text.length < 6 || text.length > 40) return Number.NaN
+  const iso = parseIsoDate(text)
+  if (!Number.isNaN(iso)) return iso
+  const clock = CLOCK.exec(text)
+  const parts = dayParts(clock ? text.slice(0, clock.index) : text, order)
+  if (!parts) return Number.NaN
+  const [year, month, day] = parts.map((part) => String(part).padStart(2, '0'))
+  const century = year.length > 2 ? '' : Number(year) < 30 ? '20' : '19'
+  const hour = clock?.[4] ? (Number(clock[1]) % 12) + (/p/i.test(clock[4]) ? 12 : 0) : clock?.[1]
+  return parseIsoDate(`${century}${year}-${month}-${day}${clock ? `T${hour}:${clock[2]}${clock[3] ?? ''}` : ''}`)
+}
+
+/** The order that reads more of the texts, or undefined if both read as many yet disagree. */
+export function detectDateOrder(texts: string[]): DateOrder | undefined {
+  let lead = 0
+  let differ = false
+  for (const text of texts) {
+    if (!/^\d\d?[-/]\d/.test(text)) continue
+    const [dmy, mdy] = [parseDate(text, 'dmy'), parseDate(text, 'mdy')]
+    lead += Number(Number.isNaN(mdy)) - Number(Number.isNaN(dmy))
+    differ ||= !Object.is(dmy, mdy)
+  }
+  return lead > 0 || !differ ? 'dmy' : lead < 0 ? 'mdy' : undefined
+}
+
+export const ambiguousDate = (text: string): string =>
+  `"${text}" could have the day or the month first; say which with --date-order dmy or --date-order mdy`

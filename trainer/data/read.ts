@@ -1,0 +1,59 @@
+/** Opens any supported file, told apart by content. */
+import { dirname, isAbsolute, join } from 'node:path'
+import { InputError } from '../../shared/errors.js'
+import { type ReadOptions, readingSpecs } from '../options/reading.js'
+import { checkOptions } from '../options/spec.js'
+import { openBytes, sourceName } from './bytes.js'
+import { collect } from './collect.js'
+import { readDescribed } from './described.js'
+import { isDescription, parseDescription } from './description.js'
+import { isJson, readJson, readObjects } from './objects.js'
+import type { Records } from './records.js'
+import type { Description, Table } from './table.js'
+import { decodeText, joinText } from './text.js'
+
+/** With `layout`, a file that is no description file is read as that description's data. */
+export async function openRecords(
+  path: string,
+  given: ReadOptions,
+  notes: string[],
+  layout?: Description,
+): Promise<Records> {
+  const options = checkOptions(readingSpecs, given)
+  const source = sourceName(path)
+  const bytes = await openBytes(path, options.maxUnpacked)
+  const text = await decodeText(bytes, source, options.encoding, notes)
+  if (isDescription(text.head)) {
+    const description = parseDescription(await joinText(text.all), source)
+    const written = description.dataPath
+    const dataPath = isAbsolute(written) ? written : join(dirname(path), written.replaceAll('\\', '/'))
+    const data = await openBytes(dataPath, options.maxUnpacked).catch((error) => {
+      throw error instanceof InputError ? new InputError(`${source}, line 1: ${error.message}`) : error
+    })
+    return readDescribed(
+      (await decodeText(data, dataPath, options.encoding, notes)).all,
+      { ...description, dataPath },
+      dataPath,
+    )
+  }
+  if (layout) return readDescribed(text.all, layout, source)
+  if (isJson(text.head)) return readJson(text, source)
+  return (await import('./delimited.js')).readDelimited(text, source, options, notes)
+}
+
+/**
+ * Reads a table with a header, or a GUIDE description file and its data. `-` is standard input.
+ *
+ * @example
+ * const table = await readTable('trial.csv', { categorical: ['site'] })
+ */
+export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
+  const notes: string[] = []
+  return collect(await openRecords(path, options, notes), options, notes)
+}
+
+export function toTable(data: Table | object[], options: ReadOptions, source = 'the data'): Promise<Table> | Table {
+  if (Array.isArray(data)) return collect(readObjects(data, source), options, [])
+  if (Array.isArray(data?.columns)) return data
+  throw new InputError(`${source} must be a table from readTable or a list of objects`)
+}

@@ -1,0 +1,120 @@
+/** A table in memory: typed columns, whatever file they came from. */
+import { InputError, quote } from '../../shared/errors.js'
+import { formatDate } from '../../shared/values.js'
+
+export const ROLES = ['b', 'c', 'd', 'f', 'n', 'r', 's', 't', 'w', 'x', 'z'] as const
+export type Role = (typeof ROLES)[number]
+
+export const LIMITS = { columns: 20_000, levels: 10_000, classes: 500, arms: 20, lineLength: 16 * 2 ** 20 }
+
+interface Named {
+  name: string
+  /** Why the column's type is in doubt. It stops training only if the column is used and not declared categorical. */
+  fault?: string
+  /** What was assumed in reading it; shown if the column is used. */
+  note?: string
+}
+
+/** NaN is missing. */
+export interface NumericColumn extends Named {
+  kind: 'numeric' | 'date'
+  values: Float64Array
+}
+
+/** Levels are sorted; code −1 is missing. */
+export interface CategoricalColumn extends Named {
+  kind: 'categorical'
+  codes: Int32Array
+  levels: string[]
+}
+
+export type Column = NumericColumn | CategoricalColumn
+
+/** A power or product of columns, asked for by a description file. */
+export interface Product {
+  name: string
+  factors: { column: string; power: number }[]
+  role: Role
+}
+
+/** What a GUIDE description file declares. */
+export interface Description {
+  dataPath: string
+  missingCode: string
+  firstLine: number
+  names: string[]
+  roles: Role[]
+  products: Product[]
+}
+
+export interface Table {
+  /** The file's name, for messages. */
+  source: string
+  rowCount: number
+  columns: Column[]
+  /** Where each row starts in the file, and what such positions are called. */
+  lines: Int32Array
+  unit: 'line' | 'row'
+  missingCodes: string[]
+  description?: Description
+  notes: string[]
+}
+
+/** Columns live in shared memory, so that threads read them without a copy. */
+export const sharedFloats = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length))
+export const sharedInts = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * length))
+
+export const byText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0)
+
+export const placeOf = (table: Table, row: number, column: string): string =>
+  `${table.source}, ${table.unit} ${table.lines[row]}, column ${quote(column)}`
+
+export function isMissing(column: Column, row: number): boolean {
+  return column.kind === 'categorical' ? column.codes[row] < 0 : Number.isNaN(column.values[row])
+}
+
+/** A cell as a prediction row would hold it. */
+export function cellOf(column: Column, row: number): string | number | null {
+  if (isMissing(column, row)) return null
+  if (column.kind === 'categorical') return column.levels[column.codes[row]]
+  return column.kind === 'date' ? formatDate(column.values[row]) : column.values[row]
+}
+
+/** Builds a categorical column from each row's text, or null for missing. */
+export function categorize(name: string, rowCount: number, textOf: (row: number) => string | null): CategoricalColumn {
+  const seen = new Map<string, number>()
+  const codes = sharedInts(rowCount)
+  for (let row = 0; row < rowCount; row++) {
+    const level = textOf(row)
+    if (level !== null && !seen.has(level)) seen.set(level, seen.size)
+    codes[row] = level === null ? -1 : (seen.get(level) as number)
+  }
+  const levels = [...seen.keys()].sort(byText)
+  const sorted = new Int32Array(levels.length)
+  levels.forEach((level, code) => {
+    sorted[seen.get(level) as number] = code
+  })
+  for (let row = 0; row < rowCount; row++) if (codes[row] >= 0) codes[row] = sorted[codes[row]]
+  return { name, kind: 'categorical', codes, levels }
+}
+
+export function asCategorical(column: Column, rowCount: number): CategoricalColumn {
+  if (column.kind === 'categorical') return column
+  return categorize(column.name, rowCount, (row) => cellOf(column, row)?.toString() ?? null)
+}
+
+/** The column as numbers, or an error that points at the first cell that is none. */
+export function asNumeric(table: Table, column: Column): NumericColumn {
+  if (column.fault) throw new InputError(column.fault)
+  if (column.kind !== 'categorical') return column
+  const numbers = column.levels.map(Number)
+  const values = sharedFloats(table.rowCount)
+  column.codes.forEach((code, row) => {
+    values[row] = code < 0 ? Number.NaN : numbers[code]
+    if (code < 0 || Number.isFinite(values[row])) return
+    throw new InputError(
+      `${placeOf(table, row, column.name)}: ${quote(column.levels[code])} is not a number, but this column's role needs numbers; correct it, or list it in --missing`,
+    )
+  })
+  return { name: column.name, kind: 'numeric', values }
+}

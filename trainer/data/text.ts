@@ -1,0 +1,128 @@
+/** Bytes to text: the encoding is detected, line ends become \n, and every piece ends at a line end. */
+import { isAscii, isUtf8 } from 'node:buffer'
+import { InputError, quote } from '../../shared/errors.js'
+import { openBytes, type Peeked, sourceName } from './bytes.js'
+import { LIMITS } from './table.js'
+
+const HEAD_LINES = 30
+
+export function countLines(text: string): number {
+  let count = 0
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++
+  return count
+}
+
+/** UTF-16 shows by its mark, or by the zero byte in every Latin character. */
+function wideEncoding(head: Buffer, source: string): string | undefined {
+  const start = head.subarray(0, 200)
+  const zeros = (parity: number): number => start.filter((byte, at) => byte === 0 && at % 2 === parity).length
+  const [even, odd] = [zeros(0), zeros(1)]
+  if (even <= odd / 10 && ((head[0] === 0xff && head[1] === 0xfe) || odd > start.length / 4)) return 'utf-16le'
+  if (odd <= even / 10 && ((head[0] === 0xfe && head[1] === 0xff) || even > start.length / 4)) return 'utf-16be'
+  if (even + odd === 0) return undefined
+  throw new InputError(`${source} is not in a format read here; save it as UTF-8 CSV, xlsx, Parquet or JSON`)
+}
+
+function decoderFor(encoding: string): TextDecoder {
+  try {
+    return new TextDecoder(encoding, { fatal: true })
+  } catch {
+    throw new InputError(`--encoding ${quote(encoding)} is not known; try utf-8, utf-16le, windows-1252 or shift_jis`)
+  }
+}
+
+const startsAsUtf8 = (chunk: Buffer): boolean =>
+  [0, 1, 2, 3].some(
+    (cut) => isUtf8(chunk.subarray(0, Math.max(1, chunk.length - cut))) && (cut === 0 || chunk.length > 1 << 15),
+  )
+
+async function* decode(
+  bytes: Peeked<Buffer>,
+  source: string,
+  given: string | undefined,
+  notes: string[],
+): AsyncGenerator<string> {
+  const declared = given ?? wideEncoding(bytes.head, source)
+  // Until a byte beyond ASCII appears, UTF-8 and Windows-1252 cannot be told apart, and need not be.
+  let decoder = declared ? decoderFor(declared) : undefined
+  let lines = 0
+  let rest = ''
+  const undecodable = (chunk: Buffer): InputError => {
+    const lenient = new TextDecoder(decoder?.encoding).decode(chunk)
+    const line = lines + 1 + countLines(lenient.slice(0, Math.max(0, lenient.indexOf('\uFFFD', 3))))
+    return new InputError(
+      `${source}, line ${line}: the text is not valid ${decoder?.encoding}; name its encoding with --encoding`,
+    )
+  }
+  for await (const chunk of bytes.all) {
+    if (!decoder && !isAscii(chunk)) {
+      const unicode = startsAsUtf8(chunk) || chunk.toString('latin1', 0, 3) === '\xef\xbb\xbf'
+      decoder = decoderFor(unicode ? 'utf-8' : 'windows-1252')
+      if (!unicode) notes.push(`${source} is not UTF-8, so it was read as Windows-1252; --encoding names another`)
+    }
+    try {
+      rest += decoder ? decoder.decode(chunk, { stream: true }) : chunk.toString('latin1')
+    } catch {
+      throw undecodable(chunk)
+    }
+    // A final \r waits for the \n that may follow it.
+    const end = Math.max(rest.lastIndexOf('\n'), rest.lastIndexOf('\r', rest.length - 2)) + 1
+    if (rest.length - end > LIMITS.lineLength && !/^\s*[[{]/.test(rest.slice(0, 100))) {
+      throw new InputError(
+        `${source}, line ${lines + 1}: longer than the limit of ${LIMITS.lineLength / 2 ** 20} MB; is this a table?`,
+      )
+    }
+    if (end === 0) continue
+    const piece = rest
+      .slice(0, end)
+      .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)))
+    rest = rest.slice(end)
+    lines += countLines(piece)
+    yield piece
+  }
+  try {
+    rest += decoder?.decode() ?? ''
+  } catch {
+    throw undecodable(Buffer.alloc(0))
+  }
+  // DOS editors end a file with Ctrl-Z.
+  const last = rest.replaceAll('\x1a', '').replace(/\r$/, '')
+  if (last) yield `${last}\n`
+}
+
+/** The head holds enough lines to tell the file's layout. */
+export async function decodeText(
+  bytes: Peeked<Buffer>,
+  source: string,
+  encoding: string | undefined,
+  notes: string[],
+): Promise<Peeked<string>> {
+  const pieces = decode(bytes, source, encoding, notes)
+  let head = ''
+  while (countLines(head) < HEAD_LINES) {
+    const next = await pieces.next()
+    if (next.done) break
+    head += next.value
+  }
+  head = head.replace(/^\uFEFF+/, '')
+  async function* all(): AsyncGenerator<string> {
+    try {
+      yield head
+      yield* pieces
+    } finally {
+      await pieces.return(undefined)
+    }
+  }
+  return { head, all: all() }
+}
+
+export async function joinText(pieces: AsyncIterable<string>): Promise<string> {
+  let whole = ''
+  for await (const piece of pieces) whole += piece
+  return whole
+}
+
+/** A whole small file, such as a batch file or a table of costs. */
+export async function readText(path: string): Promise<string> {
+  return joinText((await decodeText(await openBytes(path, 256), sourceName(path), undefined, [])).all)
+}

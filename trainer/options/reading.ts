@@ -1,0 +1,15 @@
+import { choice, type OptionsOf, orElse, text, texts, whole } from './spec.js'
+
+export const readingSpecs = {
+  missing: texts('CODE', "texts that mean missing, in place of the usual ones; '' leaves only empty cells"),
+  categorical: texts('NAME', 'columns to treat as categories even if they hold numbers or dates'),
+  delimiter: text('CHAR', 'field separator: one character, tab or space (default: detected)'),
+  decimal: choice(['point', 'comma'], 'decimal mark (default: detected)'),
+  dateOrder: choice(['dmy', 'mdy'], 'order of day and month in dates such as 01/02/2024 (default: detected)'),
+  encoding: text('NAME', 'text encoding, such as shift_jis (default: UTF-8, UTF-16 or Windows-1252, detected)'),
+  skip: whole(0, 1e6, 'lines above the header (default: detected)'),
+  sheet: text('NAME', 'worksheet of an xlsx file, by name or number; needed when several hold data'),
+  maxUnpacked: orElse(whole(1, 1e6, 'most megabytes that a compressed file may unpack to'), 2048),
+}
+
+export type ReadOptions = OptionsOf<typeof readingSpecs>
