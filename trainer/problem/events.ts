@@ -1,0 +1,44 @@
+/** Reads an event indicator however it is coded, or refuses with the option that settles it. */
+import { InputError, quote } from '../../shared/errors.js'
+import { levelFinder } from '../../shared/values.js'
+import { asCategorical, type CategoricalColumn, sharedFloats } from '../data/table.js'
+
+const EVENT = /^(1|1\.0+|true|yes|dead|died|death|deceased|event|failed)$/i
+const CENSORED = /^(0|0\.0+|false|no|alive|living|censored|censor)$/i
+
+export function eventIndicator(
+  column: Parameters<typeof asCategorical>[0],
+  event: string | undefined,
+  place: (row: number) => string,
+  notes: string[],
+): Float64Array {
+  const rowCount = column.kind === 'categorical' ? column.codes.length : column.values.length
+  const { levels, codes, name }: CategoricalColumn = asCategorical(column, rowCount)
+  const listed = (chosen: string[]): string => chosen.slice(0, 6).map(quote).join(', ') || 'nothing'
+  const named = event === undefined ? undefined : levelFinder(levels)(event)
+  if (event !== undefined && named === undefined) {
+    throw new InputError(
+      `--event ${quote(event)} never occurs in ${quote(name)}, which holds ${listed(levels)}`,
+      'invalid_option',
+    )
+  }
+  const isEvent = levels.map((level, code) => (named === undefined ? EVENT.test(level) : code === named))
+  const odd =
+    named === undefined ? codes.findIndex((code) => code >= 0 && !isEvent[code] && !CENSORED.test(levels[code])) : -1
+  if (odd >= 0) {
+    const level = levels[codes[odd]]
+    throw new InputError(
+      `${place(odd)}: ${quote(level)} is not an event code; use 1 for an event and 0 for censoring, or name the event's code, as in --event ${level}`,
+    )
+  }
+  if (named !== undefined || levels.some((level) => !/^[01]/.test(level))) {
+    notes.push(
+      `in ${quote(name)}, ${listed(levels.filter((_, code) => isEvent[code]))} is an event and ${listed(levels.filter((_, code) => !isEvent[code]))} is censored`,
+    )
+  }
+  const indicator = sharedFloats(rowCount)
+  codes.forEach((code, row) => {
+    indicator[row] = code < 0 ? Number.NaN : Number(isEvent[code])
+  })
+  return indicator
+}

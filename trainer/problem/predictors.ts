@@ -1,0 +1,108 @@
+/** Turns the columns that predict into ranked variables. */
+import { deriveValue } from '../../shared/encode.js'
+import { InputError, quote } from '../../shared/errors.js'
+import { levelFinder } from '../../shared/values.js'
+import { asNumeric, type CategoricalColumn, type Column, LIMITS, type Role, sharedFloats } from '../data/table.js'
+import type { Options } from '../options/training.js'
+import { categoricalVariable, numericVariable, type Variable } from '../tree/variable.js'
+import { hasLinearLeaves } from './applicability.js'
+import type { Frame } from './frame.js'
+import type { Problem } from './problem.js'
+import type { Roles } from './roles.js'
+
+/** Linear leaves take time in the square of this. */
+const MOST_REGRESSORS = 200
+
+function treatmentVariable(
+  frame: Frame,
+  column: CategoricalColumn,
+  rows: Int32Array,
+  { reference }: Options,
+): Variable {
+  const first = reference === undefined ? undefined : levelFinder(column.levels)(reference)
+  const variable = categoricalVariable(column, rows, false, false, first)
+  const { levels, name, values } = variable
+  if (reference !== undefined && levels[0] !== column.levels[first ?? -1]) {
+    throw new InputError(
+      `--reference ${quote(reference)} is not an arm of ${quote(name)}; the arms are ${levels.slice(0, 20).map(quote).join(', ')}`,
+    )
+  }
+  if (levels.length < 2 || levels.length > LIMITS.arms) {
+    throw new InputError(
+      `${frame.table.source}: a treatment needs from 2 to ${LIMITS.arms} arms, but ${quote(name)} has ${levels.length}; check --treatment`,
+    )
+  }
+  const stranger = frame.testRows().find((row) => values[row] < 0)
+  if (stranger !== undefined)
+    throw new InputError(`${frame.place(stranger, name)}: this arm is not in the training data; remove the row`)
+  return variable
+}
+
+export function readPredictors(
+  frame: Frame,
+  roles: Roles,
+  rows: Int32Array,
+  options: Options,
+): Pick<Problem, 'variables' | 'products' | 'treatment' | 'offset'> {
+  const linear = hasLinearLeaves(options)
+  const wanted = (frame.table.description?.products ?? []).filter(({ role }) => linear || role !== 'f')
+  const isFactor = (name: string): boolean =>
+    wanted.some(({ factors }) => factors.some(({ column }) => column === name))
+  const variables: Variable[] = []
+  const found: Pick<Problem, 'treatment' | 'offset'> = {}
+
+  const toVariable = (column: Column, role: Role): Variable => {
+    const splits = 'bcns'.includes(role)
+    const fits = linear && 'bfn'.includes(role)
+    if (column.kind !== 'categorical') {
+      if (role !== 'z' && !fits) return numericVariable(frame.whole(column) as typeof column, splits, fits)
+      const values = frame.numbers(
+        column,
+        (value) => role !== 'z' || Math.abs(value) <= 100,
+        'an offset is the log of the exposure, not the exposure itself',
+      )
+      return numericVariable({ ...column, values }, splits, fits)
+    }
+    const whole = frame.whole(column) as CategoricalColumn
+    return role === 'r'
+      ? treatmentVariable(frame, whole, rows, options)
+      : categoricalVariable(whole, rows, splits, fits)
+  }
+  for (const { column, role } of roles.all) {
+    if (isFactor(column.name) && !'fnsx'.includes(role)) {
+      throw new InputError(
+        `the description makes a power or product of ${quote(column.name)}, which has role ${role}; it needs n, f, s or x`,
+      )
+    }
+    if (role === 'f' && !linear && !isFactor(column.name))
+      frame.notes.push(`${quote(column.name)} has role f, which only linear leaves use`)
+    if ('dtwx'.includes(role) && !isFactor(column.name)) continue
+    if (role === 'r') found.treatment = variables.length
+    if (role === 'z') found.offset = variables.length
+    variables.push(toVariable(role === 'x' ? asNumeric(frame.table, column) : column, role))
+  }
+
+  const products = wanted.map(({ name, factors: named, role }) => {
+    const factors = named.map(({ column, power }) => ({
+      variable: variables.findIndex((variable) => variable.name === column),
+      power,
+    }))
+    const values = sharedFloats(frame.rowCount)
+    for (let row = 0; row < values.length; row++)
+      values[row] = deriveValue({ kind: 'product', name, factors }, (v) => variables[v].values[row])
+    variables.push(numericVariable({ name, kind: 'numeric', values }, role !== 'f', linear && role !== 's'))
+    return factors
+  })
+
+  const regressors = variables.reduce(
+    (count, { fits, levels }) => count + (fits ? Math.max(1, levels.length - 1) : 0),
+    0,
+  )
+  if (regressors > MOST_REGRESSORS) {
+    throw new InputError(
+      `linear leaves would have ${regressors} regressors, over the limit of ${MOST_REGRESSORS}; give some columns role s or c with --role`,
+    )
+  }
+  if (linear && regressors === 0) frame.notes.push('no column has role n, f or b, so the leaves have no regressors')
+  return { variables, products, ...found }
+}

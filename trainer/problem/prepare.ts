@@ -1,0 +1,124 @@
+/** From a table and options to a checked problem. */
+import { InputError, quote } from '../../shared/errors.js'
+import type { ColumnSummary, Training } from '../../shared/training.js'
+import { sharedInts, type Table } from '../data/table.js'
+import { checkOptions } from '../options/spec.js'
+import { type GivenOptions, trainingSpecs } from '../options/training.js'
+import { extent } from '../stats/order.js'
+import { seededRandom, shuffled } from '../stats/random.js'
+import { checkApplicability } from './applicability.js'
+import { withDefaults } from './defaults.js'
+import { Frame } from './frame.js'
+import { readPredictors } from './predictors.js'
+import type { Problem } from './problem.js'
+import { readResponse } from './response.js'
+import { type Assigned, assignRoles, inferFamily } from './roles.js'
+
+export interface Prepared {
+  problem: Problem
+  table: Table
+  summary: Pick<Training, 'rows' | 'omitted' | 'columns' | 'options'>
+  notes: string[]
+}
+
+function summarize({ column, role, reason }: Assigned): ColumnSummary {
+  const summary: ColumnSummary = { name: column.name, kind: column.kind, role, missing: 0 }
+  if (column.kind === 'categorical') {
+    for (let row = 0; row < column.codes.length; row++) if (column.codes[row] < 0) summary.missing++
+    summary.levels = column.levels.length
+  } else {
+    for (let row = 0; row < column.values.length; row++) if (Number.isNaN(column.values[row])) summary.missing++
+    if (summary.missing < column.values.length) summary.range = extent(column.values)
+  }
+  return reason ? { ...summary, reason } : summary
+}
+
+function strataOf({
+  family,
+  response,
+  treatment,
+  variables,
+  rowCount,
+}: Omit<Problem, 'rules'>): Int32Array | undefined {
+  if (family === 'classification') return response.labels
+  if (family !== 'survival' && treatment === undefined) return undefined
+  const strata = sharedInts(rowCount)
+  for (let row = 0; row < rowCount; row++) {
+    strata[row] =
+      2 * (treatment === undefined ? 0 : variables[treatment].codes[row]) +
+      Number(family === 'survival' && response.y[0][row] === 1)
+  }
+  return strata
+}
+
+export function prepare(table: Table, given: GivenOptions, test?: Table): Prepared {
+  const options = checkOptions(trainingSpecs, given)
+  if (test || options.testFraction) options.prune ??= options.ensemble ? undefined : 'test'
+  if ((options.prune === 'test') !== (!!test !== !!options.testFraction) || (test && options.testFraction)) {
+    throw new InputError(
+      '--prune test goes with exactly one of --test and --test-fraction, and those only with it',
+      'invalid_option',
+    )
+  }
+  const roles = assignRoles(table, options)
+  const family = inferFamily(roles, options, table)
+  checkApplicability(family, roles, given, options)
+
+  const frame = new Frame(table, test)
+  const response = readResponse(frame, family, roles, options)
+  let testRows = frame.testRows()
+  if (options.testFraction) {
+    const order = shuffled(frame.trainingRows(), seededRandom(options.seed, 'test'))
+    testRows = order.slice(0, Math.max(1, Math.round(options.testFraction * order.length))).sort()
+    const held = new Set(testRows)
+    frame.omit('a place in the test sample', (row) => held.has(row))
+  }
+  if (test && testRows.length === 0)
+    throw new InputError(`${test.source} has no row with a response, so it cannot prune; use --prune cv`)
+  const rows = frame.trainingRows()
+  const draft = {
+    family,
+    options,
+    rowCount: frame.rowCount,
+    response,
+    rows,
+    testRows,
+    ...readPredictors(frame, roles, rows, options),
+  }
+  const problem = withDefaults({ ...draft, strata: strataOf(draft) })
+
+  const notes = [...table.notes, ...(test?.notes ?? []), ...frame.notes]
+  for (const { column, role, reason } of roles.all) {
+    if (reason) notes.push(`${quote(column.name)} was left out because ${reason}; --role gives it a role`)
+    else if (role !== 'x' && column.note) notes.push(column.note)
+  }
+  for (const { reason, rows: count } of frame.omitted)
+    notes.push(
+      `${count} ${count === 1 ? 'row' : 'rows'} with ${reason} ${count === 1 ? 'was' : 'were'} left out of training`,
+    )
+  if (
+    !given.family &&
+    family === 'least-squares' &&
+    problem.treatment === undefined &&
+    new Set(response.y[0].subarray(0, 1000)).size <= 10 &&
+    rows.length > 30
+  ) {
+    notes.push(
+      `${quote(response.names[0])} has few values and was taken as a number; if they are classes, add --family classification`,
+    )
+  }
+
+  // Defaults that do not apply to this model would be refused if they were passed back in.
+  const isUsual = (name: string): boolean =>
+    name !== 'seed' && 'fallback' in trainingSpecs[name as 'seed'] && given[name as 'seed'] === undefined
+  const recorded = Object.keys(trainingSpecs).filter(
+    (name) => name !== 'threads' && problem.options[name as 'seed'] !== undefined && !isUsual(name),
+  )
+  const summary = {
+    rows: rows.length,
+    omitted: frame.omitted,
+    columns: roles.all.map(summarize),
+    options: Object.fromEntries(recorded.map((name) => [name, problem.options[name as 'seed']])),
+  }
+  return { problem, table, summary, notes }
+}

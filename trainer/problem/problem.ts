@@ -1,0 +1,45 @@
+/** A training job as plain data: checked, typed, and ready to be handed to threads. */
+import type { FamilyName } from '../../shared/model.js'
+import type { Options } from '../options/training.js'
+import type { GrowthRules } from '../tree/family.js'
+import type { Variable } from '../tree/variable.js'
+
+/** Row r's observations are `times` and `values` from `starts[r]` to `ends[r]`. */
+export interface Visits {
+  starts: Int32Array
+  ends: Int32Array
+  times: Float64Array
+  values: Float64Array
+}
+
+/** A family reads only the parts it needs; the others are empty. Everything but `visits` is indexed by row. */
+export interface Response {
+  names: string[]
+  /** One array per numeric response; for survival, the event indicator. */
+  y: Float64Array[]
+  /** A class unseen in training, which only a test row can have, is −1. */
+  labels: Int32Array
+  classes: string[]
+  time: Float64Array
+  weight: Float64Array
+  visits?: Visits
+}
+
+export interface Problem {
+  family: FamilyName
+  options: Options
+  rules: GrowthRules
+  rowCount: number
+  /** The table's predictors, then the powers and products of `products`. */
+  variables: Variable[]
+  products: { variable: number; power: number }[][]
+  /** Positions in `variables`. */
+  treatment?: number
+  offset?: number
+  response: Response
+  /** The training rows, ascending. */
+  rows: Int32Array
+  testRows: Int32Array
+  /** Folds take an even share of each. */
+  strata?: Int32Array
+}

@@ -1,0 +1,51 @@
+/** Problems whose response is unrelated to the predictors, for null distributions. */
+import { gather, indices } from '../stats/order.js'
+import { numericVariable, type Variable } from '../tree/variable.js'
+import type { Problem } from './problem.js'
+
+/** Gives each training row the response of its donor. The weight, offset and arm go with the response. */
+export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
+  const { rows, response } = problem
+  const moved = <T extends Int32Array | Float64Array>(values: T): T => {
+    const result = values.slice() as T
+    if (values.length > 0) for (let i = 0; i < rows.length; i++) result[rows[i]] = values[donors[i]]
+    return result
+  }
+  const { visits } = response
+  return {
+    ...problem,
+    variables: problem.variables.map((variable, v) =>
+      v === problem.treatment || v === problem.offset
+        ? { ...variable, values: moved(variable.values), codes: moved(variable.codes) }
+        : variable,
+    ),
+    response: {
+      ...response,
+      y: response.y.map(moved),
+      labels: moved(response.labels),
+      time: moved(response.time),
+      weight: moved(response.weight),
+      visits: visits && { ...visits, starts: moved(visits.starts), ends: moved(visits.ends) },
+    },
+  }
+}
+
+/** A small problem of just these rows, for the families with linear leaves. */
+export function restrictedTo(problem: Problem, rows: Int32Array): Problem {
+  const { response } = problem
+  const take = (values: Float64Array): Float64Array => (values.length > 0 ? gather(values, rows) : values)
+  const restrict = (variable: Variable): Variable => {
+    const { name, kind, splits, fits, codes } = variable
+    const values = take(variable.values)
+    return kind === 'categorical'
+      ? { ...variable, values, codes: rows.map((row) => codes[row]) }
+      : numericVariable({ name, kind, values }, splits, fits)
+  }
+  return {
+    ...problem,
+    rowCount: rows.length,
+    rows: indices(rows.length),
+    variables: problem.variables.map(restrict),
+    response: { ...response, y: response.y.map(take), time: take(response.time), weight: take(response.weight) },
+  }
+}

@@ -1,0 +1,132 @@
+/** Decides what each column is for: options first, then a description file, then the column's contents. */
+import { InputError, quote } from '../../shared/errors.js'
+import type { FamilyName } from '../../shared/model.js'
+import { findName } from '../data/names.js'
+import { asCategorical, asNumeric, type Column, LIMITS, ROLES, type Role, type Table } from '../data/table.js'
+import { listOf } from '../options/spec.js'
+import type { Options } from '../options/training.js'
+
+export interface Assigned {
+  column: Column
+  role: Role
+  /** Why it was excluded unasked. */
+  reason?: string
+}
+
+export interface Roles {
+  all: Assigned[]
+  /** Columns with a role, in the order the user listed them. */
+  having(role: Role): Column[]
+  subject?: Column
+}
+
+const ROLE_OPTIONS = { target: 'd', time: 't', treatment: 'r', weight: 'w', offset: 'z' } as const
+const INDEX_NAME = /^(unnamed: \d+|\.\.\.1|id|index|row[ _.]?(id|names?|number)?|__index_level_\d+__)$/i
+
+function excludedBecause(column: Column, rowCount: number): string | undefined {
+  if (column.kind === 'categorical') {
+    const filled = column.codes.reduce((count, code) => count + Number(code >= 0), 0)
+    const unique = column.levels.length
+    if (unique === rowCount && INDEX_NAME.test(column.name)) return 'it looks like a row label'
+    return !column.fault && filled >= 20 && unique > 0.9 * filled
+      ? 'it looks like an identifier: nearly every row has its own level'
+      : undefined
+  }
+  if (column.values.every(Number.isNaN)) return 'it is empty'
+  const isIndex =
+    INDEX_NAME.test(column.name) && column.values.every(Number.isInteger) && new Set(column.values).size === rowCount
+  return isIndex ? 'it looks like a row number' : undefined
+}
+
+function requestedRoles(table: Table, options: Options): Map<number, Role> {
+  const names = table.columns.map((column) => column.name)
+  const requested = new Map<number, Role>()
+  const request = (name: string, role: Role): void => {
+    const position = findName(name, names, table.source)
+    const earlier = requested.get(position)
+    if (earlier && earlier !== role)
+      throw new InputError(`${quote(names[position])} is given two roles, ${earlier} and ${role}; keep one`)
+    requested.set(position, role)
+  }
+  for (const [option, role] of Object.entries(ROLE_OPTIONS)) {
+    for (const name of listOf(options[option as keyof typeof ROLE_OPTIONS])) request(name, role)
+  }
+  for (const name of [...listOf(options.exclude), ...listOf(options.subject)]) request(name, 'x')
+  for (const [name, letter] of Object.entries(options.role ?? {})) {
+    const role = letter.toLowerCase() as Role
+    if (!ROLES.includes(role))
+      throw new InputError(`--role ${name}=${letter}: the role must be one of ${ROLES.join(' ')}`)
+    request(name, role)
+  }
+  return requested
+}
+
+export function assignRoles(table: Table, options: Options): Roles {
+  const names = table.columns.map((column) => column.name)
+  const requested = requestedRoles(table, options)
+  const categorical = new Set(listOf(options.categorical).map((name) => findName(name, names, table.source)))
+  // Naming a new target, time and so on retires the one in the description file.
+  const retired = Object.entries(ROLE_OPTIONS).flatMap(([option, role]): Role[] => (option in options ? [role] : []))
+
+  const all = table.columns.map((raw, position): Assigned => {
+    const described = table.description?.roles[position]
+    let role = requested.get(position) ?? (described && retired.includes(described) ? 'x' : described)
+    const declared = categorical.has(position)
+    if (declared && !requested.has(position) && !'bdr'.includes(role ?? '-')) role = 'c'
+    if (role === 'x') return { column: raw, role }
+    const reason = role ? undefined : excludedBecause(raw, table.rowCount)
+    if (reason) return { column: raw, role: 'x', reason }
+    const wanted = declared || 'bcr'.includes(role ?? '-')
+    if (
+      raw.fault &&
+      !wanted &&
+      !(role === 'd' && options.family === 'classification' && raw.kind === 'categorical' && raw.levels.length <= 20)
+    ) {
+      throw new InputError(raw.fault)
+    }
+    role ??= raw.kind !== 'categorical' ? 'n' : options.nodeModel === 'ancova' ? 'b' : 'c'
+    const column = 'fnstwz'.includes(role)
+      ? asNumeric(table, raw)
+      : wanted
+        ? { ...asCategorical(raw, table.rowCount), note: undefined, fault: undefined }
+        : raw
+    if (column.kind === 'categorical' && column.levels.length > LIMITS.levels) {
+      throw new InputError(
+        `${table.source}: ${quote(raw.name)} has ${column.levels.length} levels, over the limit of ${LIMITS.levels}; group them, or name it in --exclude`,
+      )
+    }
+    return { column, role }
+  })
+
+  const order = [...requested.keys(), ...all.keys()]
+  const having = (role: Role): Column[] =>
+    [...new Set(order.filter((position) => all[position].role === role))].map((position) => all[position].column)
+  for (const option of ['treatment', 'weight', 'offset'] as const) {
+    const columns = having(ROLE_OPTIONS[option])
+    if (columns.length > 1)
+      throw new InputError(
+        `${table.source}: ${columns.map(({ name }) => quote(name)).join(' and ')} are both the ${option}; keep one`,
+      )
+  }
+  const subject =
+    options.subject === undefined ? undefined : table.columns[findName(options.subject, names, table.source)]
+  return { all, having, subject }
+}
+
+export function inferFamily({ having, subject }: Roles, options: Options, table: Table): FamilyName {
+  const targets = having('d')
+  if (targets.length === 0 && options.family !== 'propensity') {
+    const names = table.columns.slice(0, 12).map(({ name }) => quote(name))
+    throw new InputError(
+      `${table.source}: name the column to predict with --target; the columns are ${names.join(', ')}${table.columns.length > 12 ? ', ...' : ''}`,
+    )
+  }
+  if (options.family) return options.family
+  if (having('t').length > 0) return subject || targets.length > 1 ? 'longitudinal' : 'survival'
+  if (targets.length > 1) return 'multiresponse'
+  if (having('z').length > 0) return 'poisson'
+  if (options.quantiles) return 'quantile'
+  const classOnly =
+    options.priors || options.costs || options.nodeModel === 'kernel' || options.nodeModel === 'neighbor'
+  return targets[0].kind === 'categorical' || classOnly ? 'classification' : 'least-squares'
+}

@@ -1,0 +1,93 @@
+/** Poisson regression by Newton's method with step halving. */
+import { logChiSquareTail } from '../tails.js'
+import { Cholesky } from './cholesky.js'
+import { crossProducts } from './least-squares.js'
+import { combine, dot, type Sample, type Solution, type Solver } from './solver.js'
+
+const MOST_STEPS = 50
+
+export const poissonDeviance = (y: number, mu: number): number => 2 * (y > 0 ? y * Math.log(y / mu) - y + mu : mu)
+
+/**
+ * Under separation the deviance settles while a coefficient keeps running off. That column is then dropped and the fit
+ * repeated; if only the first `required` columns are left to blame, there is no fit. Tests, which need only the
+ * deviance, pass `required = Infinity` to accept such a fit.
+ */
+export function poissonRegression(
+  { columns: design, y, weight }: Sample,
+  exposure: Float64Array,
+  required: number,
+): Solver {
+  const n = y.length
+  const eta = new Float64Array(n)
+  const expected = new Float64Array(n)
+  const residual = new Float64Array(n)
+  const cholesky = new Cholesky()
+  const unweighted = crossProducts(design, weight)
+  const scale = dot(y, design[0], weight)
+  const logRate = Math.log(scale / dot(exposure, design[0], weight))
+  let saturated = 0
+  for (let i = 0; i < n; i++)
+    if (y[i] > 0)
+      saturated += weight[i] * y[i] * ((y[i] === 1 ? -Math.log(exposure[i]) : Math.log(y[i] / exposure[i])) - 1)
+
+  function deviance(columns: number[], coefficients: number[]): number {
+    combine(design, columns, coefficients, eta)
+    let total = saturated
+    for (let i = 0; i < n; i++) {
+      expected[i] = weight[i] * exposure[i] * Math.exp(eta[i])
+      residual[i] = weight[i] * y[i] - expected[i]
+      total += expected[i] - weight[i] * y[i] * eta[i]
+    }
+    return 2 * total
+  }
+
+  function solve(asked: number[], start?: number[]): Solution | undefined {
+    if (!Number.isFinite(logRate)) return undefined
+    const columns = cholesky.factor(asked, unweighted).kept
+    let coefficients = columns.map((column) => start?.[column] ?? 0)
+    let loss = start ? deviance(columns, coefficients) : Number.NaN
+    // A guess is worth keeping only if it beats the constant rate.
+    if (!(loss < 2 * (saturated + scale * (1 - logRate)))) {
+      coefficients = columns.map((column) => (column === 0 ? logRate : 0))
+      loss = deviance(columns, coefficients)
+    }
+    let step = coefficients.map(() => 0)
+    for (let round = 0, settled = false; round < MOST_STEPS && !settled; round++) {
+      const { kept } = cholesky.factor(columns, crossProducts(design, expected))
+      if (kept.length < columns.length) break
+      step = cholesky.backward(cholesky.forward(columns.map((column) => dot(design[column], design[0], residual))))
+      for (let length = 1; length > 1e-8; length /= 2) {
+        const trial = coefficients.map((value, k) => value + length * step[k])
+        const trialLoss = deviance(columns, trial)
+        if (!(trialLoss <= loss + 1e-11 * (scale + Math.abs(saturated)))) continue
+        settled = loss - trialLoss < 1e-8 * Math.min(scale, loss + 1e-3 * scale)
+        coefficients = trial
+        loss = trialLoss
+        break
+      }
+    }
+    const drift = step.map(Math.abs)
+    if (Number.isFinite(required) && !(Math.max(...drift) < 0.02)) {
+      const optional = columns.map((_, k) => k).filter((k) => columns[k] >= required)
+      if (optional.length === 0) return undefined
+      const culprit = optional.reduce((worst, k) => (drift[k] > drift[worst] ? k : worst))
+      return solve(columns.filter((_, k) => k !== culprit))
+    }
+    const covariance = (): number[][] | undefined => {
+      deviance(columns, coefficients)
+      return cholesky.factor(columns, crossProducts(design, expected)).kept.length === columns.length
+        ? cholesky.inverse()
+        : undefined
+    }
+    return { columns, coefficients, loss: Math.max(0, loss), covariance }
+  }
+
+  return {
+    solve,
+    logP(smaller, larger) {
+      const added = larger.columns.length - smaller.columns.length
+      return added < 1 ? 0 : logChiSquareTail(smaller.loss - larger.loss, added)
+    },
+  }
+}

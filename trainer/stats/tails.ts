@@ -1,0 +1,90 @@
+/** Tail probabilities in log space, where the huge statistics of large nodes do not underflow. */
+
+/** Stirling's series, after shifting the argument up to where it is accurate. */
+function logGamma(x: number): number {
+  let product = 1
+  let z = x
+  for (; z < 15; z++) product *= z
+  const r = 1 / (z * z)
+  const series = (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / z
+  return (z - 0.5) * Math.log(z) - z + 0.5 * Math.log(2 * Math.PI) + series - Math.log(product)
+}
+
+/** b0 + a1/(b1 + a2/(b2 + ...)) by Lentz's method. */
+function continuedFraction(b0: number, term: (k: number) => [number, number]): number {
+  const tiny = 1e-300
+  let value = b0 || tiny
+  let c = value
+  let d = 0
+  for (let k = 1; k < 20_000; k++) {
+    const [a, b] = term(k)
+    d = 1 / (b + a * d || tiny)
+    c = b + a / c || tiny
+    value *= c * d
+    if (Math.abs(c * d - 1) < 1e-15) break
+  }
+  return value
+}
+
+export function logChiSquareTail(statistic: number, df: number): number {
+  if (!(statistic > 0)) return 0
+  const a = df / 2
+  const x = statistic / 2
+  const logFront = a * Math.log(x) - x - logGamma(a)
+  if (x > a + 1) return logFront - Math.log(continuedFraction(x + 1 - a, (k) => [k * (a - k), x + 2 * k + 1 - a]))
+  let sum = 1 / a
+  for (let k = 1, term = sum; term > sum * 1e-17; k++) {
+    term *= x / (a + k)
+    sum += term
+  }
+  return Math.log1p(-Math.exp(logFront) * sum)
+}
+
+/** The log of the regularised incomplete beta function; `y` is 1 − x, given apart to keep its digits. */
+function logBeta(x: number, y: number, a: number, b: number): number {
+  if (x > (a + 1) / (a + b + 2)) return Math.log1p(-Math.exp(logBeta(y, x, b, a)))
+  const fraction = continuedFraction(1, (k) => {
+    const m = k >> 1
+    const numerator = k % 2 === 1 ? -(a + m) * (a + b + m) : m * (b - m)
+    return [(numerator * x) / ((a + k - 1) * (a + k)), 1]
+  })
+  return a * Math.log(x) + b * Math.log(y) - logGamma(a) - logGamma(b) + logGamma(a + b) - Math.log(a * fraction)
+}
+
+export function logFTail(statistic: number, df1: number, df2: number): number {
+  if (!(statistic > 0)) return 0
+  const scaled = df1 * Math.min(statistic, 1e290)
+  return logBeta(df2 / (df2 + scaled), scaled / (df2 + scaled), df2 / 2, df1 / 2)
+}
+
+/** Two-sided p-value of a t statistic; of a z statistic when `df` is infinite. */
+export function twoSidedP(t: number, df: number): number {
+  return Math.exp(Number.isFinite(df) ? logFTail(t * t, 1, df) : logChiSquareTail(t * t, 1))
+}
+
+/** Where a falling log tail reaches `logP`, by bisection. */
+function invert(logTail: (x: number) => number, logP: number): number {
+  if (logP >= 0) return 0
+  let low = 0
+  let high = 1
+  while (logTail(high) > logP && high < 1e280) [low, high] = [high, 2 * high]
+  for (let k = 0; k < 60 && high - low > 1e-11 * high; k++) {
+    const middle = (low + high) / 2
+    if (logTail(middle) > logP) low = middle
+    else high = middle
+  }
+  return (low + high) / 2
+}
+
+export const chiSquareCritical = (logP: number, df: number): number => invert((x) => logChiSquareTail(x, df), logP)
+
+export const twoSidedCritical = (alpha: number, df: number): number =>
+  invert((t) => Math.log(twoSidedP(t, df)), Math.log(alpha))
+
+/** Wilson and Hilferty's conversion of a χ² with any degrees of freedom to one with a single degree. */
+export function toOneDegree(statistic: number, df: number): number {
+  if (df < 1 || !(statistic > 0)) return 0
+  if (df === 1) return statistic
+  const root = 7 / 9 + Math.sqrt(df) * (Math.cbrt(statistic / df) - 1 + 2 / (9 * df))
+  return root > 0 ? root * root * root : 0
+}

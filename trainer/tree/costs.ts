@@ -1,0 +1,53 @@
+/** Split costs built from other split costs. */
+import type { SplitCost } from './family.js'
+import type { Variable } from './variable.js'
+
+/** For a variable with only one possible split, which needs no comparing. */
+export const NO_COST: SplitCost = { reset() {}, move() {}, cost: () => 0, subsetLimit: 2 }
+
+export function summedCost(parts: SplitCost[]): SplitCost {
+  if (parts.length === 1) return parts[0]
+  return {
+    subsetLimit: parts[0].subsetLimit,
+    grid: parts[0].grid,
+    shortlist: parts[0].shortlist,
+    reset(rows) {
+      for (const part of parts) part.reset(rows)
+    },
+    move(rows, from, to, direction) {
+      for (const part of parts) part.move(rows, from, to, direction)
+    },
+    cost: () => parts.reduce((total, part) => total + part.cost(), 0),
+  }
+}
+
+/** Makes a split infinitely costly when a side has fewer than `least` rows of some arm. */
+export function withEveryArm(inner: SplitCost, { codes, size }: Variable, least: number): SplitCost {
+  const totals = new Int32Array(size)
+  const left = new Int32Array(size)
+  let moved = 0
+  return {
+    subsetLimit: inner.subsetLimit,
+    grid: inner.grid,
+    shortlist: inner.shortlist,
+    levelKey: inner.levelKey?.bind(inner),
+    reset(rows) {
+      totals.fill(0)
+      left.fill(0)
+      moved = 0
+      for (let i = 0; i < rows.length; i++) totals[codes[rows[i]]]++
+      inner.reset(rows)
+    },
+    move(rows, from, to, direction) {
+      for (let i = from; i < to; i++) left[codes[rows[i]]] += direction
+      moved += direction * (to - from)
+      inner.move(rows, from, to, direction)
+    },
+    cost() {
+      for (let arm = 0; arm < size; arm++) {
+        if (totals[arm] - left[arm] < least || (moved > 0 && left[arm] < least)) return Number.POSITIVE_INFINITY
+      }
+      return inner.cost()
+    },
+  }
+}

@@ -1,0 +1,81 @@
+/** The contract between the one grower and the many families. Rows are always positions in the whole table. */
+import type { Leaf, Outcome } from '../../shared/model.js'
+import type { NodeSummary, Training } from '../../shared/training.js'
+import type { Fitted, TreeNode } from './node.js'
+
+/** What variables are tested against in one node. */
+export interface Contrast {
+  /** Each row's label, below `labelCount`. */
+  labels: Int32Array
+  labelCount: number
+  /**
+   * Replaces the χ² test. `groups[i]` is the group of the node's i-th row; the result is on the scale of a χ² with one
+   * degree of freedom.
+   */
+  test?(groups: Int32Array, groupCount: number): number
+}
+
+/** The cost of dividing rows in two, kept up to date as they cross from the right side to the left. */
+export interface SplitCost {
+  /** Starts with `rows`, any part of the node, all on the right. */
+  reset(rows: Int32Array): void
+  /** Sends `rows[from..to)` left (direction 1) or back (−1). */
+  move(rows: Int32Array, from: number, to: number, direction: number): void
+  /** The two sides' summed cost, give or take a sum over the rows. Either side may be empty. */
+  cost(): number
+  /** With this many levels or fewer, every subset is tried. */
+  readonly subsetLimit: number
+  /** Orders more levels than that. Without it they are ordered by their labels. */
+  levelKey?(rows: Int32Array, from: number, to: number): number
+  /** For a slow `cost`: the most thresholds to try in one pass. */
+  readonly grid?: number
+  /** Set when `cost` only approximates: this many of the best candidates are then compared by refitting. */
+  readonly shortlist?: number
+}
+
+/** A kind of model, having learned what it needs (priors, a baseline hazard, scales) from one sample of rows. */
+export interface Family<Fit extends Fitted = Fitted> {
+  fit(rows: Int32Array, parent?: Fit): Fit
+  contrast(rows: Int32Array, fit: Fit): Contrast
+  splitCost(rows: Int32Array, fit: Fit): SplitCost
+  /** The loss of each of `rows`, seen in training or not, in their order. */
+  losses(rows: Int32Array, fit: Fit): Float64Array
+  leaf(fit: Fit): Leaf
+  outcome(leaves: Leaf[]): Outcome
+  describe(rows: Int32Array, fit: Fit): Partial<NodeSummary>
+
+  /** What the report says of the final tree as a whole. */
+  assess?(leaves: TreeNode<Fit>[]): Partial<Training>
+  /** Refits a node once its variables are selected. */
+  adapt?(rows: Int32Array, fit: Fit, variables: number[]): Fit
+  /** Takes the place of the mean over held-out losses. */
+  summarize?(losses: Float64Array): number
+  /** Learns again from a grown tree. The tree is regrown with the result, until there is none. */
+  revise?(root: TreeNode<Fit>): Family<Fit> | undefined
+  /** Refits the final tree's nodes in place, and returns the family they now belong to. */
+  settle?(root: TreeNode<Fit>): Family<Fit>
+}
+
+export type Learner<Fit extends Fitted = Fitted> = (sample: Int32Array) => Family<Fit>
+
+export interface GrowthRules {
+  minNode: number
+  maxDepth: number
+  /** How numeric variables are grouped for the tests. */
+  grouping: 'moments' | 'quartiles' | 'importance'
+  /** Pairs and linear splits are tested never, when no single variable is significant, or before single variables. */
+  pairs: 'never' | 'fallback' | 'first'
+  linear: 'never' | 'fallback' | 'first'
+  /** Significance levels before the Bonferroni division. */
+  mainLevel: number
+  pairLevel: number
+  /** Multiplies the z score of regressors. */
+  regressorFactor: number
+  /** Variables drawn at each node; all when absent. */
+  mtry?: number
+  randomMissing?: boolean
+  splitFraction?: number
+  splitPoints?: number
+  /** Each child needs `least` rows of every level of this variable. */
+  arms?: { variable: number; least: number }
+}

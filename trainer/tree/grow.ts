@@ -1,0 +1,61 @@
+/** The one grower: fit the node, label its rows, select a variable, split, and go on in each child. */
+import type { Random } from '../stats/random.js'
+import type { Family, GrowthRules, Learner } from './family.js'
+import { type Fitted, partition, type TreeNode } from './node.js'
+import { type Selection, Selector } from './select.js'
+import { Splitter } from './splitter.js'
+import type { Variable } from './variable.js'
+
+export interface Grown<Fit extends Fitted = Fitted> {
+  family: Family<Fit>
+  root: TreeNode<Fit>
+}
+
+export interface Growth {
+  variables: Variable[]
+  rules: GrowthRules
+  random: Random
+  /** Sees the selection of every node that is then split. */
+  observe?(selection: Selection, rowCount: number, depth: number): void
+}
+
+function growOnce<Fit extends Fitted>(
+  family: Family<Fit>,
+  sample: Int32Array,
+  { variables, rules, random, observe }: Growth,
+): TreeNode<Fit> {
+  const selector = new Selector(variables, rules, sample.length, random)
+  const splitter = new Splitter(variables, family, rules, sample.length, random)
+
+  function grow(rows: Int32Array, depth: number, parent?: Fit): TreeNode<Fit> {
+    const fit = family.fit(rows, parent)
+    const node: TreeNode<Fit> = { rows, fit, branch: undefined, alpha: 0 }
+    const divisible = depth < rules.maxDepth && rows.length >= 2 * rules.minNode
+    if (!divisible && !(family.adapt && rows.length >= rules.minNode)) return node
+    const contrast = family.contrast(rows, fit)
+    const selection = selector.select(rows, contrast)
+    if (!selection) return node
+    if (family.adapt) {
+      const { pair, ranking } = selection
+      node.fit = family.adapt(rows, fit, pair ? [pair.first, pair.second] : [ranking[0]])
+    }
+    const choice = divisible && splitter.choose(rows, fit, contrast, selection)
+    if (!choice) return node
+    observe?.(selection, rows.length, depth)
+    const leftCount = partition(rows, choice.split, variables)
+    const left = grow(rows.subarray(0, leftCount), depth + 1, fit)
+    const right = grow(rows.subarray(leftCount), depth + 1, fit)
+    node.branch = { split: choice.split, partner: choice.partner, left, right }
+    return node
+  }
+  return grow(sample.slice(), 0)
+}
+
+export function growTree<Fit extends Fitted>(learner: Learner<Fit>, sample: Int32Array, growth: Growth): Grown<Fit> {
+  for (let family = learner(sample); ; ) {
+    const root = growOnce(family, sample, growth)
+    const revised = family.revise?.(root)
+    if (!revised) return { family, root }
+    family = revised
+  }
+}

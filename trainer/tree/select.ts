@@ -1,0 +1,140 @@
+/** Chooses the variable before any split is searched, which is what keeps the choice unbiased. */
+import { type Random, thinned } from '../stats/random.js'
+import { chiSquareCritical } from '../stats/tails.js'
+import { type Direction, DiscriminantTester } from './discriminant.js'
+import type { Contrast, GrowthRules } from './family.js'
+import { Grouper, mainCuts, pairCuts } from './groups.js'
+import { type Pair, PairTester } from './pairs.js'
+import type { Variable } from './variable.js'
+
+/** Pair and linear tests are quadratic in the variables, so only this many of the strongest take part. */
+const MOST_PAIRED = 100
+/** Linear splits are tested on at most this many of a node's rows. */
+const MOST_PROJECTED = 2000
+
+export interface Selection {
+  /** The variables that vary in the node, strongest first. */
+  ranking: number[]
+  /** Each variable's statistic on the one-degree scale; valid for those ranked, until the next selection. */
+  scores: Float64Array
+  /** At most one of these is set, and it takes priority over the ranking. */
+  pair: Pair | undefined
+  direction: Direction | undefined
+}
+
+const criticalValues = new Map<number, number>()
+
+function isSignificant(score: number, alpha: number): boolean {
+  if (!criticalValues.has(alpha)) criticalValues.set(alpha, chiSquareCritical(Math.log(alpha), 1))
+  return score > (criticalValues.get(alpha) as number)
+}
+
+export class Selector {
+  private readonly grouper: Grouper
+  private readonly pairs: PairTester
+  private readonly directions: DiscriminantTester
+  private readonly candidates: number[]
+  private readonly scores: Float64Array
+  /** Labels by position in the node, renumbered to those present. */
+  private readonly labels: Int32Array
+  private slots = new Int32Array(0)
+
+  constructor(
+    private readonly variables: Variable[],
+    private readonly rules: GrowthRules,
+    capacity: number,
+    private readonly random: Random,
+  ) {
+    this.grouper = new Grouper(capacity)
+    this.pairs = new PairTester(variables, this.grouper, rules.pairs === 'never' ? 0 : capacity)
+    this.directions = new DiscriminantTester(variables, this.grouper)
+    this.scores = new Float64Array(variables.length)
+    this.labels = new Int32Array(capacity)
+    // The order settles ties: categorical variables first, then by column.
+    const isCategorical = (v: number): number => Number(variables[v].kind === 'categorical')
+    this.candidates = variables
+      .flatMap((variable, v) => (variable.splits ? [v] : []))
+      .sort((a, b) => isCategorical(b) - isCategorical(a))
+  }
+
+  /** Undefined when the labels are all alike or no variable varies. */
+  select(rows: Int32Array, contrast: Contrast): Selection | undefined {
+    const labelCount = this.loadLabels(rows, contrast)
+    if (labelCount < 2) return undefined
+    const ranking = this.rank(rows, contrast, labelCount)
+    if (ranking.length === 0) return undefined
+    const { rules, scores } = this
+    const selection: Selection = { ranking, scores, pair: undefined, direction: undefined }
+    if (rules.linear === 'first') selection.direction = this.significantDirection(rows, contrast, ranking)
+    if (rules.pairs === 'first') selection.pair = this.significantPair(rows, contrast, ranking)
+    if (selection.direction || selection.pair || (rules.pairs === 'never' && rules.linear === 'never')) return selection
+    if (isSignificant(scores[ranking[0]], rules.mainLevel / ranking.length)) return selection
+    if (rules.pairs === 'fallback') selection.pair = this.significantPair(rows, contrast, ranking)
+    if (rules.linear === 'fallback' && !selection.pair)
+      selection.direction = this.significantDirection(rows, contrast, ranking)
+    return selection
+  }
+
+  private loadLabels(rows: Int32Array, { labels: byRow, labelCount }: Contrast): number {
+    if (this.slots.length < labelCount) this.slots = new Int32Array(labelCount)
+    const { labels, slots } = this
+    for (let j = 0; j < labelCount; j++) slots[j] = -1
+    let present = 0
+    for (let i = 0; i < rows.length; i++) {
+      const label = byRow[rows[i]]
+      if (slots[label] < 0) slots[label] = present++
+      labels[i] = slots[label]
+    }
+    return present
+  }
+
+  /** A forest draws variables until `mtry` of them vary in the node. */
+  private rank(rows: Int32Array, contrast: Contrast, labelCount: number): number[] {
+    const { candidates, grouper, rules, scores } = this
+    const cuts = mainCuts(rules.grouping, rows.length, labelCount)
+    const wanted = rules.mtry ?? candidates.length
+    const ranking: number[] = []
+    for (let k = 0; k < candidates.length && ranking.length < wanted; k++) {
+      const drawn = rules.mtry === undefined ? k : k + Math.floor(this.random() * (candidates.length - k))
+      const v = candidates[drawn]
+      candidates[drawn] = candidates[k]
+      candidates[k] = v
+      const variable = this.variables[v]
+      let score = -1
+      if (contrast.test) {
+        const groupCount = grouper.assign(variable, rows, cuts)
+        if (groupCount > 0) score = Math.fround(contrast.test(grouper.groups, groupCount))
+      } else score = grouper.score(variable, rows, cuts, this.labels, labelCount)
+      if (score < 0) continue
+      scores[v] = variable.fits ? score * rules.regressorFactor * rules.regressorFactor : score
+      let at = ranking.push(v) - 1
+      if (wanted > 32) continue
+      for (; at > 0 && scores[ranking[at - 1]] < scores[v]; at--) ranking[at] = ranking[at - 1]
+      ranking[at] = v
+    }
+    return wanted > 32 ? ranking.sort((a, b) => scores[b] - scores[a]) : ranking
+  }
+
+  private significantPair(rows: Int32Array, contrast: Contrast, ranking: number[]): Pair | undefined {
+    const count = ranking.length
+    if (count < 2) return undefined
+    const labelCount = this.loadLabels(rows, contrast)
+    const cuts = pairCuts(this.rules.grouping, rows.length, labelCount)
+    const pair = this.pairs.best(strongest(ranking), rows, cuts, this.labels, labelCount)
+    return pair && isSignificant(pair.score, this.rules.pairLevel / (count * (count - 1))) ? pair : undefined
+  }
+
+  private significantDirection(all: Int32Array, contrast: Contrast, ranking: number[]): Direction | undefined {
+    const numeric = ranking.filter((v) => this.variables[v].kind === 'numeric')
+    const count = numeric.length
+    if (count < 2) return undefined
+    const rows = thinned(all, MOST_PROJECTED)
+    const labelCount = this.loadLabels(rows, contrast)
+    const alpha = this.rules.pairLevel / (count * (count - 1))
+    const cuts = mainCuts(this.rules.grouping, rows.length, labelCount)
+    const direction = this.directions.best(strongest(numeric), rows, cuts, this.labels, labelCount)
+    return direction && isSignificant(direction.score, alpha) ? direction : undefined
+  }
+}
+
+const strongest = (ranking: number[]): number[] => ranking.slice(0, MOST_PAIRED).sort((a, b) => a - b)

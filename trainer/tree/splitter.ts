@@ -1,0 +1,145 @@
+/** Turns a selection into the split of a node. */
+import { deriveValue } from '../../shared/encode.js'
+import { gather, mean, rank } from '../stats/order.js'
+import type { Random } from '../stats/random.js'
+import { NO_COST, withEveryArm } from './costs.js'
+import type { Direction } from './discriminant.js'
+import type { Contrast, Family, GrowthRules, SplitCost } from './family.js'
+import { Lookahead } from './lookahead.js'
+import { type Fitted, partition, type Split } from './node.js'
+import type { Pair } from './pairs.js'
+import { type Searchable, SplitSearch } from './search.js'
+import type { Selection } from './select.js'
+import type { Variable } from './variable.js'
+
+export interface Choice {
+  split: Split
+  partner: number | undefined
+}
+
+export class Splitter<Fit extends Fitted> {
+  private readonly search: SplitSearch
+  private lookahead: Lookahead | undefined
+  private projected: Searchable | undefined
+  // The node at hand.
+  private rows!: Int32Array
+  private fit!: Fit
+  private contrast!: Contrast
+  private prepared: SplitCost | undefined
+
+  constructor(
+    private readonly variables: Variable[],
+    private readonly family: Family<Fit>,
+    private readonly rules: GrowthRules,
+    private readonly capacity: number,
+    private readonly random: Random,
+  ) {
+    this.search = new SplitSearch(capacity, rules, random)
+  }
+
+  /** Falls back on the next variable in the ranking whenever a choice has no admissible split. */
+  choose(rows: Int32Array, fit: Fit, contrast: Contrast, { direction, pair, ranking }: Selection): Choice | undefined {
+    this.rows = rows
+    this.fit = fit
+    this.contrast = contrast
+    this.prepared = undefined
+    const joint = direction ?? pair
+    const jointSplit = direction ? this.alongDirection(direction) : pair && this.onPair(pair)
+    if (joint && jointSplit)
+      return { split: jointSplit, partner: jointSplit.variable === joint.first ? joint.second : joint.first }
+    for (let k = 0; k < ranking.length; k++) {
+      const split = this.onVariable(ranking[k], this.variables[ranking[k]], undefined)
+      if (split) return { split, partner: undefined }
+    }
+    return undefined
+  }
+
+  private constrained(cost: SplitCost): SplitCost {
+    const { arms } = this.rules
+    return arms ? withEveryArm(cost, this.variables[arms.variable], arms.least) : cost
+  }
+
+  private cost(): SplitCost {
+    this.prepared ??= this.constrained(this.family.splitCost(this.rows, this.fit))
+    return this.prepared
+  }
+
+  private onVariable(variable: number, searchable: Searchable, sum: Split['sum']): Split | undefined {
+    const cost = hasOneSplit(searchable, this.rows) ? this.constrained(NO_COST) : this.cost()
+    const found = this.search.find(searchable, this.rows, this.contrast, cost, this.rules.minNode, cost.shortlist ?? 1)
+    if (found.length === 0) return undefined
+    if (found.length === 1) return { variable, sum, cut: found[0].cut, missingLeft: found[0].missingLeft }
+    return this.cheapestRefit(found.map(({ cut, missingLeft }) => ({ variable, sum, cut, missingLeft })))
+  }
+
+  /** The split whose children, refitted, have the least loss. */
+  private cheapestRefit(splits: Split[]): Split | undefined {
+    let best: Split | undefined
+    let least = Number.POSITIVE_INFINITY
+    for (const split of splits) {
+      const sides = this.sides(split)
+      const loss = sides ? this.family.fit(sides[0], this.fit).loss + this.family.fit(sides[1], this.fit).loss : least
+      if (!(loss * (1 + 1e-10) < least)) continue
+      best = split
+      least = loss
+    }
+    return best
+  }
+
+  private sides(split: Split): [Int32Array, Int32Array] | undefined {
+    const rows = this.rows.slice()
+    const leftCount = partition(rows, split, this.variables)
+    if (Math.min(leftCount, rows.length - leftCount) < this.rules.minNode) return undefined
+    const check = this.constrained(NO_COST)
+    check.reset(rows)
+    check.move(rows, 0, leftCount, 1)
+    return check.cost() === 0 ? [rows.subarray(0, leftCount), rows.subarray(leftCount)] : undefined
+  }
+
+  /** Loh (2002): a regressor's effect is already in the leaf, so the other variable of the pair is preferred. */
+  private onPair({ first, second }: Pair): Split | undefined {
+    const { variables, rows } = this
+    const plain = (v: number): Split | undefined => this.onVariable(v, variables[v], undefined)
+    const isRegressor = (v: number): boolean => variables[v].fits && variables[v].kind !== 'categorical'
+    if (isRegressor(first) !== isRegressor(second)) return plain(isRegressor(first) ? second : first)
+    if (isRegressor(first)) {
+      const atMean = (variable: number): Split => {
+        const cut = mean(gather(variables[variable].values, rows).filter((value) => !Number.isNaN(value)))
+        return { variable, sum: undefined, cut, missingLeft: false }
+      }
+      const better = this.cheapestRefit([atMean(first), atMean(second)])
+      return better && plain(better.variable)
+    }
+    this.lookahead ??= new Lookahead(variables, this.capacity, this.rules, this.random)
+    const split = this.lookahead.find([first, second], rows, this.contrast, this.cost())
+    return split && this.sides(split) && split
+  }
+
+  private alongDirection({ first, second, weights }: Direction): Split | undefined {
+    const { variables, rows } = this
+    // Six digits keep the rule readable, and the threshold is searched after the rounding.
+    const terms = [
+      { variable: first, weight: 1 },
+      { variable: second, weight: Number((weights[1] / weights[0]).toPrecision(6)) },
+    ]
+    if (!Number.isFinite(terms[1].weight)) return undefined
+    const sum = { kind: 'sum' as const, terms }
+    const values = Float64Array.from(rows, (row) => deriveValue(sum, (v) => variables[v].values[row]))
+    const codes = new Int32Array(rows.length)
+    const rowCount = variables[first].values.length
+    this.projected ??= { kind: 'numeric', values: new Float64Array(rowCount), codes: new Int32Array(rowCount), size: 0 }
+    const { projected } = this
+    projected.size = rank(values, codes).length
+    rows.forEach((row, i) => {
+      projected.values[row] = values[i]
+      projected.codes[row] = codes[i]
+    })
+    return this.onVariable(first, projected, sum)
+  }
+}
+
+function hasOneSplit({ codes, size }: Searchable, rows: Int32Array): boolean {
+  if (size > 2) return false
+  if (size === 2) for (let i = 0; i < rows.length; i++) if (codes[rows[i]] === size) return false
+  return true
+}

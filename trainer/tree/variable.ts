@@ -1,0 +1,75 @@
+/** A predictor as the grower reads it: ranked once, in memory that threads share. */
+import { UNSEEN } from '../../shared/values.js'
+import { type CategoricalColumn, type NumericColumn, sharedFloats, sharedInts } from '../data/table.js'
+import { rank } from '../stats/order.js'
+
+/** Up to this many distinct values, a node is summarised by counting each of them. */
+const FEW_VALUES = 4096
+
+export interface Ranked {
+  /** Rank among the distinct values, or the level. Missing is `size`. */
+  codes: Int32Array
+  size: number
+}
+
+export interface Variable extends Ranked {
+  name: string
+  kind: 'numeric' | 'date' | 'categorical'
+  /** As the predictor encodes them: NaN is missing, and a level is its code. */
+  values: Float64Array
+  /** The value of each rank, if there are few. */
+  distinct: Float64Array | undefined
+  levels: string[]
+  splits: boolean
+  /** Whether it is a regressor in the leaves. */
+  fits: boolean
+}
+
+export function ranked(values: Float64Array): Ranked & { distinct: Float64Array } {
+  const codes = sharedInts(values.length)
+  const distinct = rank(values, codes)
+  return { codes, size: distinct.length, distinct }
+}
+
+export function numericVariable({ name, kind, values }: NumericColumn, splits: boolean, fits: boolean): Variable {
+  const { codes, size, distinct } = ranked(values)
+  return {
+    name,
+    kind,
+    values,
+    codes,
+    size,
+    distinct: size <= FEW_VALUES ? distinct.slice() : undefined,
+    levels: [],
+    splits,
+    fits,
+  }
+}
+
+/** Levels that no training row has are left out, so that they count as unseen. `first` is moved to the front. */
+export function categoricalVariable(
+  column: CategoricalColumn,
+  rows: Int32Array,
+  splits: boolean,
+  fits: boolean,
+  first?: number,
+): Variable {
+  const seen = new Uint8Array(column.levels.length)
+  for (let i = 0; i < rows.length; i++) if (column.codes[rows[i]] >= 0) seen[column.codes[rows[i]]] = 1
+  const kept = column.levels.map((_, code) => code).filter((code) => seen[code])
+  kept.sort((a, b) => Number(b === first) - Number(a === first))
+  const renumbered = new Int32Array(column.levels.length).fill(UNSEEN)
+  kept.forEach((code, position) => {
+    renumbered[code] = position
+  })
+  const size = kept.length
+  const codes = sharedInts(column.codes.length)
+  const values = sharedFloats(codes.length)
+  for (let row = 0; row < codes.length; row++) {
+    const code = column.codes[row]
+    values[row] = code < 0 ? Number.NaN : renumbered[code]
+    codes[row] = code < 0 || renumbered[code] < 0 ? size : renumbered[code]
+  }
+  const levels = kept.map((code) => column.levels[code])
+  return { name: column.name, kind: 'categorical', values, codes, size, distinct: undefined, levels, splits, fits }
+}
