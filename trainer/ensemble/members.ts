@@ -1,0 +1,74 @@
+/** One tree of a forest or of a bagged ensemble. */
+import type { Leaf } from '../../shared/model.js'
+import { loadFamily } from '../families/index.js'
+import { type FlatTrees, Flattener } from '../fit/flatten.js'
+import { scoreFold, sizeRule } from '../fit/folds.js'
+import type { Problem } from '../problem/problem.js'
+import { gather, standardDeviation } from '../stats/order.js'
+import { bootstrap, type Random, seededRandom } from '../stats/random.js'
+import type { Job } from '../threads/pool.js'
+import type { Learner } from '../tree/family.js'
+import { growTree } from '../tree/grow.js'
+import { descend, type TreeNode } from '../tree/node.js'
+import { pruneAt, weakestLink } from '../tree/prune.js'
+import { assignFolds, chooseSize, pruningTable, splitFold } from '../tree/validate.js'
+
+export interface Member {
+  flat: FlatTrees
+  /** The rows outside the bootstrap sample, and the leaf of `flat` that each reaches. */
+  leftOut: Int32Array
+  reached: Int32Array
+}
+
+function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Random): TreeNode {
+  const sample = root.rows.slice().sort()
+  const count = Math.min(problem.options.folds ?? 0, new Set(sample).size)
+  if (count < 2) return root
+  const foldOf = assignFolds(sample, problem.strata, count, random)
+  const scores = Array.from({ length: count }, (_, fold) =>
+    scoreFold(problem, learner, splitFold(sample, foldOf, fold), random),
+  )
+  return pruneAt(root, chooseSize(pruningTable(weakestLink(root), scores, random), sizeRule(problem)).alpha)
+}
+
+/** Means are kept to within a ten-thousandth of the response's SD: short to write, and often shared between leaves. */
+function leafRounder({ response, rows }: Problem): (leaf: Leaf) => Leaf {
+  const sd = response.y.length > 0 ? standardDeviation(gather(response.y[0], rows)) : 0
+  const digits = 4 - Math.floor(Math.log10(sd))
+  if (!(Math.abs(digits) <= 22)) return (leaf) => leaf
+  const power = Number(`1e${Math.abs(digits)}`)
+  return (leaf) =>
+    (digits > 0 ? Math.round((leaf as number) * power) / power : Math.round((leaf as number) / power) * power) + 0
+}
+
+export const membersJob: Job<undefined, Member> = {
+  stage: 'trees',
+  async start(problem) {
+    const { variables, rules, rows, options } = problem
+    const learner = (await loadFamily(problem))(problem)
+    const round = leafRounder(problem)
+    return (index) => {
+      const random = seededRandom(options.seed, 'tree', index)
+      const { sample, leftOut } = bootstrap(rows, random)
+      const { family, root: whole } = growTree(learner, sample, { variables, rules, random })
+      const root = options.ensemble === 'bagging' ? pruned(problem, learner, whole, random) : whole
+      const leafOf = (node: TreeNode): Leaf => round(family.leaf(node.fit))
+      const flattener = new Flattener(variables.length).add(root, leafOf)
+      const member = {
+        flat: flattener.flat,
+        leftOut: new Int32Array(leftOut.length),
+        reached: new Int32Array(leftOut.length),
+      }
+      let at = 0
+      descend(root, leftOut, variables, (node, arrived) => {
+        if (node.branch) return
+        const code = flattener.leafCode(leafOf(node))
+        for (let i = 0; i < arrived.length; i++, at++) {
+          member.leftOut[at] = arrived[i]
+          member.reached[at] = code
+        }
+      })
+      return member
+    }
+  },
+}

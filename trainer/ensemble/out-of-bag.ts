@@ -1,0 +1,57 @@
+/** Each row predicted by only the trees that did not see it. */
+import type { Shares } from '../../shared/model.js'
+import { cheapestClass } from '../../shared/outcomes/classes.js'
+import type { Training } from '../../shared/training.js'
+import { Classification } from '../families/classification.js'
+import { explainedVariance } from '../families/means.js'
+import type { Problem } from '../problem/problem.js'
+import type { Member } from './members.js'
+
+export class OutOfBag {
+  private readonly width: number
+  private readonly totals: Float64Array
+  private readonly votes: Int32Array
+
+  constructor(private readonly problem: Problem) {
+    this.width = Math.max(1, problem.response.classes.length)
+    this.totals = new Float64Array(problem.rowCount * this.width)
+    this.votes = new Int32Array(problem.rowCount)
+  }
+
+  add({ flat, leftOut, reached }: Member): void {
+    const { totals, votes, width } = this
+    for (let i = 0; i < leftOut.length; i++) {
+      const row = leftOut[i]
+      const leaf = flat.leaves[reached[i]] as number | Shares
+      votes[row]++
+      if (typeof leaf === 'number') totals[row] += leaf
+      else for (let k = 0; k < leaf.length; k += 2) totals[row * width + leaf[k]] += leaf[k + 1]
+    }
+  }
+
+  statistics(): Partial<Training> {
+    const { problem, totals, votes, width } = this
+    const { response } = problem
+    const rows = problem.rows.filter((row) => votes[row] > 0)
+    if (rows.length === 0) return {}
+    if (problem.family === 'least-squares') {
+      const loss = rows.reduce(
+        (total, row) => total + response.weight[row] * (response.y[0][row] - totals[row] / votes[row]) ** 2,
+        0,
+      )
+      return { oobLoss: loss / rows.length, ...explainedVariance({ ...problem, rows }, [{ fit: { loss } }]) }
+    }
+    const family = new Classification(problem, problem.rows)
+    const confusion = response.classes.map(() => response.classes.map(() => 0))
+    let loss = 0
+    for (const row of rows) {
+      const predicted = cheapestClass(
+        totals.subarray(row * width, (row + 1) * width).map((total) => total / votes[row]),
+        family.costs,
+      )
+      confusion[predicted][response.labels[row]]++
+      loss += family.mass[row] * family.costOf(predicted, response.labels[row])
+    }
+    return { oobLoss: loss / rows.length, confusion }
+  }
+}

@@ -1,0 +1,72 @@
+/** The tests that look for differential treatment effects (Loh, He and Man 2015). */
+import { tableScore } from '../../stats/contingency.js'
+import type { Solver } from '../../stats/regression/solver.js'
+import { chiSquareCritical } from '../../stats/tails.js'
+import type { Contrast } from '../../tree/family.js'
+import type { Variable } from '../../tree/variable.js'
+
+/** Gi fits a column per group and arm, so rarer levels than the most common few are pooled. */
+const MOST_GROUPS = 16
+
+type Test = NonNullable<Contrast['test']>
+
+/** Gs: the residual's sign against the variable within each arm, summed over the arms. */
+export function signsWithinArms(rows: Int32Array, signs: Int32Array, { codes, size }: Variable): Test {
+  return (groups, groupCount) => {
+    const table = new Int32Array(groupCount * size * 2)
+    for (let i = 0; i < rows.length; i++) table[(groups[i] * size + codes[rows[i]]) * 2 + signs[rows[i]]]++
+    let total = 0
+    for (let arm = 0; arm < size; arm++) total += tableScore(table, groupCount, 2, 2 * size, 2 * arm)
+    return total
+  }
+}
+
+function pooledGroups(groups: Int32Array, groupCount: number): { pooled: Int32Array; count: number } {
+  const sizes = new Int32Array(groupCount)
+  for (let i = 0; i < groups.length; i++) sizes[groups[i]]++
+  const order = [...sizes.keys()].filter((group) => sizes[group] > 0).sort((a, b) => sizes[b] - sizes[a])
+  order.forEach((group, place) => {
+    sizes[group] = Math.min(place, MOST_GROUPS - 1)
+  })
+  return { pooled: groups.map((group) => sizes[group]), count: Math.min(order.length, MOST_GROUPS) }
+}
+
+/** Gi: does group × treatment improve on group + treatment, given the prognostic columns? */
+export function treatmentInteraction(
+  rows: Int32Array,
+  prognostic: Float64Array[],
+  { codes, size: armCount }: Variable,
+  tester: (columns: Float64Array[], rows: Int32Array, cellOf?: Int32Array) => Solver,
+): Test {
+  return (groups, groupCount) => {
+    const { pooled, count } = pooledGroups(groups.subarray(0, rows.length), groupCount)
+    if (count < 2) return 0
+    const cells = pooled.map((group, i) => group * armCount + codes[rows[i]])
+    // With no prognostic columns the fits depend on the rows only through the totals of the occupied cells.
+    const byCell = prognostic.length === 0
+    const units = byCell ? Int32Array.from(new Set(cells)) : cells
+    const indicator = (group: number, arm: number): Float64Array => {
+      const column = new Float64Array(units.length)
+      for (let i = 0; i < units.length; i++)
+        column[i] = +(
+          (group === 0 || Math.floor(units[i] / armCount) === group) &&
+          (arm === 0 || units[i] % armCount === arm)
+        )
+      return column
+    }
+    const additive = [indicator(0, 0), ...prognostic]
+    const products: Float64Array[] = []
+    for (let group = 0; group < count; group++) {
+      for (let arm = group === 0 ? 1 : 0; arm < armCount; arm++)
+        (group > 0 && arm > 0 ? products : additive).push(indicator(group, arm))
+    }
+    const columns = [...additive, ...products]
+    const unitOf = new Int32Array(count * armCount)
+    if (byCell) for (let unit = 0; unit < units.length; unit++) unitOf[units[unit]] = unit
+    const solver = tester(columns, rows, byCell ? cells.map((cell) => unitOf[cell]) : undefined)
+    const smaller = solver.solve([...additive.keys()])
+    const start = smaller && columns.map((_, column) => smaller.coefficients[smaller.columns.indexOf(column)] ?? 0)
+    const larger = smaller && solver.solve([...columns.keys()], start)
+    return smaller && larger ? Math.min(1e30, chiSquareCritical(solver.logP?.(smaller, larger) ?? 0, 1)) : 0
+  }
+}

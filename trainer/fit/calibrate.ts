@@ -1,0 +1,73 @@
+/** Intervals for treatment effects that allow for the search, by bootstrap calibration (Loh et al. 2016). */
+import type { NodeSummary } from '../../shared/training.js'
+import { loadFamily } from '../families/index.js'
+import type { Problem } from '../problem/problem.js'
+import { bootstrap, seededRandom } from '../stats/random.js'
+import { type Job, type Progress, runJob } from '../threads/pool.js'
+import { growTree } from '../tree/grow.js'
+import { descend, leavesOf, type TreeNode } from '../tree/node.js'
+import { pruneAt, weakestLink } from '../tree/prune.js'
+
+/**
+ * One bootstrap tree, with no more leaves than the real one. The original sample plays the population: for each effect
+ * in each leaf, the result is how many nominal half-widths the estimate lies from the original rows' effect there.
+ */
+export const calibrationJob: Job<number, number[]> = {
+  stage: 'calibration',
+  async start(problem, leaves) {
+    const { variables, rules, rows, options } = problem
+    const learner = (await loadFamily(problem))(problem)
+    return (index) => {
+      const random = seededRandom(options.seed, 'calibration', index)
+      const grown = growTree(learner, bootstrap(rows, random).sample, { variables, rules, random })
+      const root = pruneAt(grown.root, weakestLink(grown.root).find((step) => step.leaves <= leaves)?.alpha ?? 0)
+      const effects = (family: typeof grown.family): NodeSummary['effects'] => {
+        const settled = family.settle?.(root) ?? family
+        return leavesOf(root).flatMap((leaf) => settled.describe(leaf.rows, leaf.fit).effects ?? [])
+      }
+      const estimates = effects(grown.family) ?? []
+      const original = learner(rows)
+      descend(root, rows, variables, (node: TreeNode, reached) => {
+        node.rows = reached.slice()
+        node.fit = original.fit(node.rows)
+      })
+      const truths = effects(original) ?? []
+      if (truths.length !== estimates.length) return []
+      return estimates.flatMap(({ estimate, interval }, k) =>
+        interval ? [Math.abs(estimate - truths[k].estimate) / (interval[1] - estimate)] : [],
+      )
+    }
+  },
+}
+
+/** Widens the leaves' intervals until they cover 95% of the time, on average over the leaves of a tree. */
+export async function calibrate(
+  problem: Problem,
+  leaves: NodeSummary[],
+  onProgress?: (progress: Progress) => void,
+): Promise<void> {
+  const misses: { distance: number; weight: number }[] = []
+  let trees = 0
+  const consume = (distances: number[]): void => {
+    trees += Number(distances.length > 0)
+    for (const distance of distances) misses.push({ distance, weight: 1 / distances.length })
+  }
+  await runJob(calibrationJob, problem, {
+    setup: leaves.length,
+    count: problem.options.calibrate as number,
+    consume,
+    onProgress,
+  })
+  let covered = 0
+  const needed = misses
+    .sort((a, b) => a.distance - b.distance)
+    .find(({ weight }) => {
+      covered += weight
+      return covered >= 0.95 * (trees + 1) || covered >= trees - 1e-9
+    })
+  for (const effect of leaves.flatMap((leaf) => leaf.effects ?? [])) {
+    if (!effect.interval || !needed) continue
+    const margin = Math.max(1, needed.distance) * (effect.interval[1] - effect.estimate)
+    effect.calibrated = [effect.estimate - margin, effect.estimate + margin]
+  }
+}

@@ -1,0 +1,88 @@
+/** Trees as the flat arrays of a model file. Equal splits and equal leaves are stored once. */
+import type { Cut, Derived, Leaf, Splits } from '../../shared/model.js'
+import type { Split, TreeNode } from '../tree/node.js'
+
+export interface FlatTrees {
+  trees: ArrayLike<number>[]
+  splits: Splits
+  leaves: Leaf[]
+  /** Linear splits, numbered after the problem's variables. */
+  sums: Derived[]
+}
+
+/** Numbers are much quicker to look up than text, and nearly every leaf of a forest is a number or one pure class. */
+function leafKey(leaf: Leaf): number | string {
+  if (typeof leaf === 'number') return leaf
+  return Array.isArray(leaf) && leaf.length === 2 && leaf[1] === 1 && typeof leaf[0] === 'number'
+    ? leaf[0]
+    : JSON.stringify(leaf)
+}
+
+export class Flattener {
+  readonly flat: FlatTrees = { trees: [], splits: { variable: [], cut: [], missingLeft: [] }, leaves: [], sums: [] }
+  private readonly splitCodes: Map<number | string, number>[] = []
+  private readonly leafCodes = new Map<number | string, number>()
+
+  constructor(private readonly variableCount: number) {}
+
+  private splitCode(variable: number, cut: Cut, missingLeft: 0 | 1): number {
+    const { splits } = this.flat
+    this.splitCodes[2 * variable + missingLeft] ??= new Map()
+    const known = this.splitCodes[2 * variable + missingLeft]
+    const key = typeof cut === 'number' ? cut : String(cut)
+    let code = known.get(key)
+    if (code === undefined) {
+      code = splits.variable.push(variable) - 1
+      splits.cut.push(cut)
+      splits.missingLeft.push(missingLeft)
+      known.set(key, code)
+    }
+    return code
+  }
+
+  leafCode(leaf: Leaf): number {
+    const key = leafKey(leaf)
+    let code = this.leafCodes.get(key)
+    if (code === undefined) {
+      code = this.flat.leaves.push(leaf) - 1
+      this.leafCodes.set(key, code)
+    }
+    return code
+  }
+
+  private variableOf({ variable, sum }: Split): number {
+    return sum ? this.variableCount + this.flat.sums.push(sum) - 1 : variable
+  }
+
+  add(root: TreeNode, leafOf: (node: TreeNode) => Leaf): this {
+    const codes: number[] = []
+    const visit = (node: TreeNode): void => {
+      if (!node.branch) {
+        codes.push(~this.leafCode(leafOf(node)))
+        return
+      }
+      const { split, left, right } = node.branch
+      codes.push(this.splitCode(this.variableOf(split), split.cut, split.missingLeft ? 1 : 0))
+      visit(left)
+      visit(right)
+    }
+    visit(root)
+    this.flat.trees.push(Int32Array.from(codes))
+    return this
+  }
+
+  /** Takes in trees that were flattened elsewhere. */
+  merge({ trees, splits, leaves, sums }: FlatTrees): void {
+    const shift = this.flat.sums.length
+    this.flat.sums.push(...sums)
+    const splitCodes = splits.variable.map((variable, k) =>
+      this.splitCode(variable < this.variableCount ? variable : variable + shift, splits.cut[k], splits.missingLeft[k]),
+    )
+    const leafCodes = leaves.map((leaf) => this.leafCode(leaf))
+    for (const tree of trees) {
+      const codes = new Int32Array(tree.length)
+      for (let i = 0; i < codes.length; i++) codes[i] = tree[i] < 0 ? ~leafCodes[~tree[i]] : splitCodes[tree[i]]
+      this.flat.trees.push(codes)
+    }
+  }
+}

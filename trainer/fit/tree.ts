@@ -1,0 +1,99 @@
+/** One tree: grown, pruned, settled and summarised. */
+import type { Model } from '../../shared/model.js'
+import type { NodeSummary, PruningRow, Training } from '../../shared/training.js'
+import { loadFamily } from '../families/index.js'
+import type { Prepared } from '../problem/prepare.js'
+import type { Problem } from '../problem/problem.js'
+import { seededRandom } from '../stats/random.js'
+import { type Progress, runJob } from '../threads/pool.js'
+import type { Learner } from '../tree/family.js'
+import { type Grown, type Growth, growTree } from '../tree/grow.js'
+import { leavesOf, listNodes } from '../tree/node.js'
+import { pruneAt, type Scores, scoreSequence, weakestLink } from '../tree/prune.js'
+import { assignFolds, chooseSize, pruningTable } from '../tree/validate.js'
+import { assemble } from './assemble.js'
+import { calibrate } from './calibrate.js'
+import { Flattener } from './flatten.js'
+import { foldsJob, sizeRule } from './folds.js'
+import { regressorFactor } from './handicap.js'
+
+type OnProgress = ((progress: Progress) => void) | undefined
+
+async function growAndPrune(
+  problem: Problem,
+  learner: Learner,
+  observe: Growth['observe'],
+  onProgress: OnProgress,
+): Promise<Grown & { pruning: PruningRow[] }> {
+  const { variables, rules, rows, options } = problem
+  const { seed } = options
+  let grown!: Grown
+  const growWhole = (): void => {
+    grown = growTree(learner, rows, { variables, rules, random: seededRandom(seed, 'tree'), observe })
+  }
+  const scores: Scores[] = []
+  const count = Math.min(options.folds ?? 0, rows.length)
+  if (count > 1) {
+    const setup = assignFolds(rows, problem.strata, count, seededRandom(seed, 'folds'))
+    await runJob(foldsJob, problem, {
+      setup,
+      count,
+      consume: (fold) => scores.push(fold),
+      meanwhile: growWhole,
+      onProgress,
+    })
+  } else growWhole()
+
+  const steps = weakestLink(grown.root)
+  if (options.prune === 'test') scores.push(scoreSequence(grown, steps, problem.testRows, variables))
+  const pruning = scores.length > 0 ? pruningTable(steps, scores, seededRandom(seed, 'bootstrapSe')) : []
+  const { leaves } = options
+  const chosen = leaves
+    ? steps.find((step) => step.leaves <= leaves)
+    : pruning.length > 0
+      ? chooseSize(pruning, sizeRule(problem))
+      : undefined
+  return { family: grown.family, root: chosen ? pruneAt(grown.root, chosen.alpha) : grown.root, pruning }
+}
+
+function summarizeNodes({ family, root }: Grown, { variables }: Problem): NodeSummary[] {
+  return listNodes(root).map(({ node: { rows, fit, branch }, id }) => ({
+    id,
+    rows: rows.length,
+    ...(branch && { variable: variables[branch.split.variable].name }),
+    ...(branch?.partner !== undefined && { partner: variables[branch.partner].name }),
+    loss: fit.loss / rows.length,
+    ...family.describe(rows, fit),
+  }))
+}
+
+/** Also returns the trainer's own tree, whose nodes hold the rows that it routed there. */
+export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Promise<Grown & { model: Model }> {
+  const makeLearner = await loadFamily(prepared.problem)
+  const factor = regressorFactor(prepared.problem, makeLearner)
+  const problem = { ...prepared.problem, rules: { ...prepared.problem.rules, regressorFactor: factor ?? 1 } }
+  let strongest: number[] = []
+  const observe: Growth['observe'] = ({ ranking }, _, depth) => {
+    if (depth === 0) strongest = ranking.slice(0, 2)
+  }
+  const { root, pruning, family: unsettled } = await growAndPrune(problem, makeLearner(problem), observe, onProgress)
+  const family = unsettled.settle?.(root) ?? unsettled
+
+  const nodes = summarizeNodes({ family, root }, problem)
+  if (problem.options.calibrate)
+    await calibrate(
+      problem,
+      nodes.filter((node) => node.variable === undefined),
+      onProgress,
+    )
+  const runnerUp = strongest.find((v, k) => (root.branch ? v !== root.branch.split.variable : k === 1))
+  const statistics: Partial<Training> = {
+    nodes,
+    pruning,
+    ...(runnerUp !== undefined && { secondBest: problem.variables[runnerUp].name }),
+    ...(factor !== undefined && { regressorFactor: factor }),
+    ...family.assess?.(leavesOf(root)),
+  }
+  const { flat } = new Flattener(problem.variables.length).add(root, (node) => family.leaf(node.fit))
+  return { family, root, model: assemble(prepared, flat, family.outcome(flat.leaves), statistics) }
+}

@@ -1,0 +1,21 @@
+/** The entry point of a worker thread; the build names it thread.js. */
+import { parentPort, workerData } from 'node:worker_threads'
+import { InputError } from '../../shared/errors.js'
+import { membersJob } from '../ensemble/members.js'
+import { calibrationJob } from '../fit/calibrate.js'
+import { foldsJob } from '../fit/folds.js'
+import { permutationsJob } from '../importance/scores.js'
+import type { Assignment, Job, Report } from './pool.js'
+
+const jobs: Job<never, unknown>[] = [foldsJob, membersJob, permutationsJob, calibrationJob]
+const { stage, problem, setup, count, counter }: Assignment = workerData
+const send = (report: Report<unknown>): void => parentPort?.postMessage(report)
+
+try {
+  const task = await (jobs.find((job) => job.stage === stage) as Job<unknown, unknown>).start(problem, setup)
+  for (let index = Atomics.add(counter, 0, 1); index < count; index = Atomics.add(counter, 0, 1))
+    send({ index, result: task(index) })
+} catch (error) {
+  if (!(error instanceof InputError)) throw error
+  send({ refusal: error.message })
+}

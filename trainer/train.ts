@@ -1,0 +1,70 @@
+/** The library's two verbs: train a model, and score the variables. */
+import type { Model } from '../shared/model.js'
+import type { Importance, Training } from '../shared/training.js'
+import { toTable } from './data/read.js'
+import type { Table } from './data/table.js'
+import { fitTree } from './fit/tree.js'
+import type { GivenOptions } from './options/training.js'
+import { type Prepared, prepare } from './problem/prepare.js'
+import type { Progress } from './threads/pool.js'
+
+export type TrainOptions = GivenOptions & {
+  /** A test sample to prune by. */
+  test?: Table | object[]
+  /** For a list of objects: the texts that mean missing. */
+  missing?: string | string[]
+  onProgress?(progress: Progress): void
+  /** Told what was assumed or left out. Without it, nothing is printed. */
+  onWarning?(message: string): void
+}
+
+async function prepareFrom(
+  data: Table | object[],
+  { test, missing, onProgress: _, onWarning, ...options }: TrainOptions,
+): Promise<Prepared> {
+  const reading = { missing, categorical: options.categorical }
+  const prepared = prepare(
+    await toTable(data, reading),
+    options,
+    test && (await toTable(test, reading, 'the test data')),
+  )
+  for (const note of prepared.notes) onWarning?.(note)
+  return prepared
+}
+
+async function score({ problem }: Prepared, onProgress: TrainOptions['onProgress']): Promise<Importance> {
+  const scores = await (await import('./importance/scores.js')).importanceScores(problem, onProgress)
+  return problem.options.dif
+    ? { scores, dif: (await import('./importance/dif.js')).differentialItems(problem) }
+    : { scores }
+}
+
+/**
+ * Fits a model to a table or a list of plain objects. The result is plain JSON data.
+ *
+ * @example
+ * const model = await train(await readTable('trial.csv'), { target: 'died', time: 'days' })
+ */
+export async function train(
+  data: Table | object[],
+  options: TrainOptions = {},
+): Promise<Model & { training: Training }> {
+  const prepared = await prepareFrom(data, options)
+  const { onProgress } = options
+  const fitted = options.ensemble
+    ? await (await import('./ensemble/fit.js')).fitEnsemble(prepared, onProgress)
+    : (await fitTree(prepared, onProgress)).model
+  const model = fitted as Model & { training: Training }
+  if (options.importance || options.dif) model.training.importance = await score(prepared, onProgress)
+  return model
+}
+
+/**
+ * Scores each variable, highest first. Those above 1 are important.
+ *
+ * @example
+ * const { scores } = await importance(rows, { target: 'species' })
+ */
+export async function importance(data: Table | object[], options: TrainOptions = {}): Promise<Importance> {
+  return score(await prepareFrom(data, options), options.onProgress)
+}
