@@ -1,0 +1,74 @@
+import { short, svg } from './dom.js'
+
+const COLORS = ['var(--accent)', '#d55e00', '#009e73', '#cc79a7', '#e69f00']
+const DASHES = ['', '7 4', '2 3', '9 3 2 3']
+
+function scale(low: number, high: number, from: number, to: number): (value: number) => number {
+  return (value) => (high > low ? from + ((value - low) * (to - from)) / (high - low) : (from + to) / 2)
+}
+
+export interface Series {
+  name: string
+  points: [number, number][]
+}
+
+/** Lines differ in dash as well as colour. */
+export function curves(label: string, series: Series[], range?: [number, number]): Element {
+  const [xs, ys] = [0, 1].map((axis) => series.flatMap(({ points }) => points.map((point) => point[axis])))
+  const [left, right] = [Math.min(...xs), Math.max(...xs)]
+  const [low, high] = range ?? [Math.min(...ys), Math.max(...ys)]
+  const [x, y] = [scale(left, right, 52, 335), scale(low, high, 170, 12)]
+  const grid = [0, 0.5, 1].flatMap((share) => {
+    const [time, level] = [left + share * (right - left), low + share * (high - low)]
+    return [
+      svg('path', { d: `M52 ${y(level)}H335`, stroke: 'var(--line)' }),
+      svg('text', { x: 46, y: y(level) + 4, 'text-anchor': 'end' }, short(level)),
+      svg('text', { x: x(time), y: 188, 'text-anchor': 'middle' }, short(time)),
+    ]
+  })
+  const lines = series.flatMap(({ name, points }, k) => {
+    const style = {
+      fill: 'none',
+      stroke: COLORS[k % COLORS.length],
+      'stroke-width': 2.5,
+      'stroke-dasharray': DASHES[k % DASHES.length],
+    }
+    const dots =
+      points.length > 12
+        ? []
+        : points.map(([time, value]) => svg('circle', { cx: x(time), cy: y(value), r: 3.5, fill: style.stroke }))
+    const key = name
+      ? [svg('path', { ...style, d: `M52 ${220 + 18 * k}h30` }), svg('text', { x: 90, y: 224 + 18 * k }, name)]
+      : []
+    return [
+      svg('polyline', { ...style, points: points.map(([time, value]) => `${x(time)},${y(value)}`).join(' ') }),
+      ...dots,
+      ...key,
+    ]
+  })
+  const height = 212 + (series[0].name ? 18 * series.length : 0)
+  return svg(
+    'svg',
+    { viewBox: `0 0 360 ${height}`, role: 'img', 'aria-label': label },
+    ...grid,
+    svg('text', { x: 193, y: 205, 'text-anchor': 'middle' }, 'time'),
+    ...lines,
+  )
+}
+
+export function interval(values: number[]): Element {
+  const [low, high] = [Math.min(...values), Math.max(...values)]
+  const x = scale(low, high, 30, 330)
+  const marks = values.map((value) => svg('circle', { cx: x(value), cy: 14, r: 6, fill: COLORS[0] }))
+  const ends = [...new Set([low, high])].map((value) =>
+    svg('text', { x: x(value), y: 40, 'text-anchor': 'middle' }, short(value)),
+  )
+  const bar = svg('path', { d: `M${x(low)} 14H${x(high)}`, stroke: COLORS[0], 'stroke-width': 3 })
+  return svg(
+    'svg',
+    { viewBox: '0 0 360 48', role: 'img', 'aria-label': `Quantile interval from ${short(low)} to ${short(high)}` },
+    bar,
+    ...marks,
+    ...ends,
+  )
+}

@@ -1,0 +1,158 @@
+/** /openapi.json, with a path and a row schema for each model. */
+import type { Signature } from '../../shared/api.js'
+import { RELEASE } from '../../shared/release.js'
+import type { Limits } from '../config.js'
+
+export interface Described {
+  name: string
+  version: string
+  signature: Signature
+}
+
+type Schema = Record<string, unknown>
+
+const NUMBER = { type: 'number' }
+const TEXT = { type: 'string' }
+const NUMBER_OR_NULL = { type: ['number', 'null'] }
+
+const object = (properties: Record<string, Schema>, required = Object.keys(properties)): Schema => ({
+  type: 'object',
+  properties,
+  required,
+})
+const list = (items: Schema, maxItems?: number): Schema => ({ type: 'array', items, maxItems })
+const keyed = (keys: unknown[] = [], schema: Schema = NUMBER): Schema =>
+  object(Object.fromEntries(keys.map((key) => [key, schema])))
+const json = (description: string, schema: Schema): Schema => ({
+  description,
+  content: { 'application/json': { schema } },
+})
+const points = (value: string): Schema =>
+  list(object({ time: NUMBER, [value]: NUMBER, extrapolated: { const: true } }, ['time', value]))
+
+function rowSchema({ inputs }: Signature): Schema {
+  const properties = inputs.map((input) => {
+    if (input.kind === 'categorical') return [input.name, { type: ['string', 'null'], enum: [...input.levels, null] }]
+    return [
+      input.name,
+      input.kind === 'date'
+        ? { type: ['string', 'null'], format: 'date', description: 'An ISO 8601 date or time.' }
+        : NUMBER_OR_NULL,
+    ]
+  })
+  return object(
+    Object.fromEntries(properties),
+    inputs.filter((input) => !input.optional).map((input) => input.name),
+  )
+}
+
+function predictionSchema({ family, outputs }: Signature): Schema {
+  const { fields, classes, quantiles, responses, arms } = outputs
+  const known: Record<string, Schema> = {
+    prediction: classes
+      ? { type: 'string', enum: classes }
+      : responses
+        ? keyed(responses)
+        : family === 'longitudinal'
+          ? points('value')
+          : arms || family === 'poisson'
+            ? NUMBER_OR_NULL
+            : NUMBER,
+    probabilities: keyed(classes),
+    quantiles: keyed(quantiles),
+    rate: NUMBER,
+    relativeRisk: NUMBER,
+    medianSurvival: NUMBER_OR_NULL,
+    survival: points('probability'),
+  }
+  const estimate = Object.fromEntries(fields.filter((field) => field in known).map((field) => [field, known[field]]))
+  if (family === 'survival') estimate.survivalQuantiles = { type: 'object', additionalProperties: NUMBER_OR_NULL }
+  const byArm: Record<string, Schema> = arms
+    ? { arms: keyed(arms, object(estimate, ['prediction'])), effects: keyed(arms.slice(1)) }
+    : {}
+  return object({ ...estimate, ...byArm, node: { type: 'integer' }, warnings: list(TEXT), path: list(TEXT) }, [
+    'prediction',
+  ])
+}
+
+export function openApiDocument(models: Described[], limits: Limits, server: string): Schema {
+  const error = json(
+    'The request was refused.',
+    object({
+      error: object({ code: TEXT, message: TEXT, row: { type: 'integer' }, field: TEXT }, ['code', 'message']),
+    }),
+  )
+  const operation = (operationId: string, summary: string, schema: Schema, more: Schema = {}): Schema => ({
+    operationId,
+    summary,
+    responses: { 200: json('Success.', schema), default: error },
+    ...more,
+  })
+  const parameters = [{ name: 'name', in: 'path', required: true, schema: TEXT }]
+  const moved = object({ model: TEXT, version: TEXT, previous: { type: ['string', 'null'] } })
+  const publishing = { parameters, security: [{ publishKey: [] }] }
+
+  const predictPaths = models.map(({ name, version, signature }) => {
+    const row = { $ref: `#/components/schemas/${name}.Row` }
+    const options = {
+      times: list(NUMBER, limits.times),
+      quantiles: list(NUMBER, limits.times),
+      explain: { type: 'boolean' },
+      strict: { type: 'boolean' },
+    }
+    const content = {
+      'application/json': { schema: object({ rows: list(row, limits.rows), ...options }, ['rows']) },
+      'text/csv': { schema: TEXT },
+    }
+    const response = object({
+      model: TEXT,
+      version: TEXT,
+      predictions: list({ $ref: `#/components/schemas/${name}.Prediction` }),
+    })
+    return [
+      `/v1/models/${name}/predict`,
+      {
+        post: operation(`predict_${name}`, `Predict with the ${signature.family} model ${name}@${version}`, response, {
+          requestBody: { required: true, content },
+        }),
+      },
+    ]
+  })
+  const schemas = models.flatMap(({ name, signature }) => [
+    [`${name}.Row`, rowSchema(signature)],
+    [`${name}.Prediction`, predictionSchema(signature)],
+  ])
+  const bearer = { type: 'http', scheme: 'bearer' }
+  return {
+    openapi: '3.1.0',
+    info: { title: 'guide-trees', version: RELEASE },
+    servers: [{ url: server }],
+    security: [{ apiKey: [] }],
+    paths: {
+      ...Object.fromEntries(predictPaths),
+      '/v1/models': {
+        get: operation(
+          'listModels',
+          'List the models',
+          object({ models: list(object({ name: TEXT, version: TEXT })) }),
+        ),
+      },
+      '/v1/models/{name}': {
+        get: operation('getModel', "A model's inputs, outputs and versions", { type: 'object' }, { parameters }),
+        put: operation('publish', 'Publish a model file', moved, {
+          ...publishing,
+          requestBody: json('A model file.', { type: 'object' }),
+        }),
+      },
+      '/v1/models/{name}/pin': {
+        post: operation('pin', 'Move the name to a version', moved, {
+          ...publishing,
+          requestBody: json('The version.', object({ version: TEXT })),
+        }),
+      },
+      '/v1/models/{name}/rollback': { post: operation('rollback', 'Move the name back', moved, publishing) },
+      '/health': { get: operation('health', 'Whether the service is up', object({ status: TEXT }), { security: [] }) },
+    },
+    components: { schemas: Object.fromEntries(schemas), securitySchemes: { apiKey: bearer, publishKey: bearer } },
+  }
+}

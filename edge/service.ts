@@ -1,0 +1,28 @@
+import type { Context } from 'hono'
+import { authorize, limitRate, type Right } from './access.js'
+import { type AppOptions, DEFAULT_LIMITS, type Env, type Limits } from './config.js'
+import { Catalog, type Resolved } from './store/catalog.js'
+
+/** What every route needs: the limits, the models, and the door. */
+export class Service {
+  readonly limits: Limits
+  readonly catalog: Catalog
+
+  constructor(private readonly options: AppOptions) {
+    this.limits = { ...DEFAULT_LIMITS, ...options.limits }
+    this.catalog = new Catalog(options, this.limits)
+  }
+
+  async admit(c: Context<Env>, right: Right): Promise<void> {
+    if (c.env?.RATE_LIMITER) await limitRate(c)
+    authorize(c, right, this.options)
+  }
+
+  /** Admits the request and finds its model, which the log then names. */
+  async open(c: Context<Env>, right: Right, reference: string, fresh = false): Promise<Resolved> {
+    await this.admit(c, right)
+    const resolved = await this.catalog.resolve(c.env?.MODELS, reference, fresh)
+    c.set('served', resolved)
+    return resolved
+  }
+}
