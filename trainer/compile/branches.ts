@@ -1,0 +1,84 @@
+/**
+ * A single tree with constant leaves as plain conditionals. They handle the usual call, a complete and well-typed row
+ * with no options, and pass anything else to the general predictor, so the two cannot disagree about a warning.
+ */
+import { type Model, optionalInputs } from '../../shared/model.js'
+import { leafReaderFor } from '../../shared/predictor.js'
+import { levelFinder } from '../../shared/values.js'
+import { leavesIn, type ViewNode, viewTree } from '../report/view.js'
+import { literal } from './literal.js'
+
+/** Beyond these, the engine's optimiser gives up on a function, and the tables are as fast. */
+const MOST_NODES = 1000
+const MOST_NAMES = 300
+
+const FALL_BACK = 'return general.predict(row, options)'
+
+function suits(model: Model): boolean {
+  const names = model.inputs.reduce(
+    (count, input) => count + (input.kind === 'categorical' ? input.levels.length : 1),
+    model.ignored.length,
+  )
+  if (model.ensemble || model.trees[0].length > MOST_NODES || names > MOST_NAMES || optionalInputs(model).length > 0)
+    return false
+  if (
+    model.family === 'longitudinal' ||
+    model.inputs.some(({ kind }) => kind === 'date') ||
+    model.derived.some(({ kind }) => kind === 'product')
+  )
+    return false
+  return leavesIn(viewTree(model)).every(({ leaf }) => [leaf].flat().every((part) => typeof part === 'number'))
+}
+
+function readInputs(model: Model): string[] {
+  const lines = model.inputs.flatMap((input, v) => {
+    const value = `row[${literal(input.name)}]`
+    if (input.kind !== 'categorical') return [`const x${v} = ${value}`, `if (!Number.isFinite(x${v})) ${FALL_BACK}`]
+    const find = levelFinder(input.levels)
+    const cases = input.levels.map((level, code) => {
+      const typed = [Number(level), true, false].filter((other) => !Number.isNaN(other) && find(String(other)) === code)
+      return `  ${[level, ...typed].map((spelling) => `case ${literal(spelling)}:`).join(' ')} x${v} = ${code}; break`
+    })
+    return [`let x${v}`, `switch (${value}) {`, ...cases, `  default: ${FALL_BACK}`, '}']
+  })
+  const sums = model.derived.flatMap((derived, d) => {
+    const name = `x${model.inputs.length + d}`
+    const terms =
+      derived.kind === 'sum' ? derived.terms.map(({ variable, weight }) => `${literal(weight)} * x${variable}`) : []
+    return [`const ${name} = ${terms.join(' + ') || 0}`, `if (!Number.isFinite(${name})) ${FALL_BACK}`]
+  })
+  return [...lines, ...sums]
+}
+
+/** The body of `predict`. */
+export function predictBody(model: Model): string[] {
+  if (!suits(model)) return [FALL_BACK]
+  const read = leafReaderFor(model)
+  const branch = ({ split, children, leaf, id }: ViewNode): string[] => {
+    if (split === undefined)
+      return [
+        `return ${literal({ ...read([(model.leaves as unknown[]).indexOf(leaf)], new Float64Array(0), {}), node: id })}`,
+      ]
+    const x = `x${model.splits.variable[split]}`
+    const cut = model.splits.cut[split]
+    if (cut === null || (Array.isArray(cut) && cut.length === 0)) return branch(children[cut === null ? 0 : 1])
+    const test =
+      typeof cut === 'number' ? `${x} <= ${literal(cut)}` : cut.map((level) => `${x} === ${level}`).join(' || ')
+    return [`if (${test}) {`, ...branch(children[0]).map((line) => `  ${line}`), '}', ...branch(children[1])]
+  }
+  const cases = (names: string[]): string => names.map((name) => `case ${literal(name)}:`).join(' ')
+  return [
+    `if (options !== undefined || typeof row !== "object" || row === null || Array.isArray(row)) ${FALL_BACK}`,
+    'let found = 0',
+    'for (const key in row) {',
+    '  switch (key) {',
+    ...(model.inputs.length > 0 ? [`    ${cases(model.inputs.map(({ name }) => name))} found++; break`] : []),
+    ...(model.ignored.length > 0 ? [`    ${cases(model.ignored)} break`] : []),
+    `    default: ${FALL_BACK}`,
+    '  }',
+    '}',
+    `if (found !== ${model.inputs.length}) ${FALL_BACK}`,
+    ...readInputs(model),
+    ...branch(viewTree(model)),
+  ]
+}

@@ -1,0 +1,84 @@
+/** TypeScript declarations for one model's rows and results. */
+import { type Input, type Model, optionalInputs } from '../../shared/model.js'
+import { literal } from './literal.js'
+
+function inputType(input: Input): string {
+  if (input.kind !== 'categorical') return input.kind === 'date' ? 'string | Date' : 'number'
+  const alternatives = input.levels.flatMap((level) => [
+    literal(level),
+    ...(/^(true|false)$/i.test(level)
+      ? [level.toLowerCase()]
+      : String(Number(level)) === level && Number.isFinite(Number(level))
+        ? [level]
+        : []),
+  ])
+  // Known levels are offered by the editor, and others still compile, since they only warn.
+  return [...alternatives, '(string & {})'].join(' | ')
+}
+
+const record = (keys: string[], type: string): string =>
+  `{ ${keys.map((key) => `${literal(key)}: ${type}`).join('; ')} }`
+
+function estimateFields(model: Model): Record<string, string> {
+  switch (model.family) {
+    case 'classification':
+    case 'propensity':
+      return { prediction: model.classes.map(literal).join(' | '), probabilities: record(model.classes, 'number') }
+    case 'quantile':
+      return { prediction: 'number', quantiles: record(model.quantiles.map(String), 'number') }
+    case 'poisson':
+      return { prediction: model.offset === undefined ? 'number' : 'number | null', rate: 'number' }
+    case 'survival':
+      return {
+        prediction: 'number',
+        relativeRisk: 'number',
+        medianSurvival: 'number | null',
+        survival: '{ time: number; probability: number; extrapolated?: true }[]',
+        'survivalQuantiles?': 'Record<string, number | null>',
+      }
+    case 'multiresponse':
+      return { prediction: record(model.responses, 'number') }
+    case 'longitudinal':
+      return { prediction: '{ time: number; value: number; extrapolated?: true }[]' }
+    default:
+      return { prediction: 'number' }
+  }
+}
+
+const block = (name: string, fields: [string, string][]): string =>
+  `export interface ${name} {\n${fields.map(([key, type]) => `  ${key}: ${type}\n`).join('')}}\n`
+
+export function declarations(model: Model, arms: string[]): string {
+  const optional = optionalInputs(model)
+  const row = model.inputs.map((input, v): [string, string] => [
+    literal(input.name) + (optional.includes(v) ? '?' : ''),
+    `${inputType(input)} | null`,
+  ])
+  const unread = model.ignored.map((name): [string, string] => [`${literal(name)}?`, 'unknown'])
+  const estimate = Object.entries(estimateFields(model))
+  const own: [string, string][] =
+    arms.length === 0
+      ? estimate
+      : [
+          ['prediction', 'number | null'],
+          ...estimate.slice(1).map(([key, type]): [string, string] => [key.replace(/\??$/, '?'), type]),
+          ['arms', record(arms, 'ArmEstimate')],
+          ['effects', record(arms.slice(1), 'number')],
+        ]
+  return [
+    block('Row', [...row, ...unread]),
+    block('Options', [
+      ['times?', 'number[]'],
+      ['quantiles?', 'number[]'],
+      ['explain?', 'boolean'],
+      ['strict?', 'boolean'],
+    ]),
+    ...(arms.length > 0 ? [block('ArmEstimate', estimate)] : []),
+    block('Prediction', [
+      ...own,
+      ...(model.ensemble ? [] : [['node', 'number'] as [string, string]]),
+      ['warnings?', 'string[]'],
+      ['path?', 'string[]'],
+    ]),
+  ].join('\n')
+}

@@ -1,0 +1,37 @@
+/** Numbers and tables for people to read. */
+
+export function formatNumber(value: number, digits = 4): string {
+  const size = Math.abs(value)
+  if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(digits - 1).replace(/\.?0+e/, 'e')
+  return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)))
+}
+
+export const formatP = (p: number): string => (p < 1e-4 ? '<0.0001' : p.toFixed(4))
+
+export const plural = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`
+
+/** Control characters in users' text could steer a terminal or break a line, so they are spelled out. */
+export const printable = (text: string): string =>
+  text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  )
+
+/** A titled part of a report, which the terminal and the HTML page each lay out in their own way. */
+export interface Section {
+  title: string
+  notes?: string[]
+  /** The first row holds the headings. */
+  table?: string[][]
+  /** Positions of the columns that hold text rather than numbers. */
+  textColumns?: number[]
+}
+
+export function layOut({ title, notes = [], table = [], textColumns = [0] }: Section): string {
+  const rows = table.map((row) => row.map(printable))
+  const widths = rows[0]?.map((_, c) => rows.reduce((most, row) => Math.max(most, row[c].length), 0))
+  const lines = rows.map((row) =>
+    row.map((cell, c) => (textColumns.includes(c) ? cell.padEnd(widths[c]) : cell.padStart(widths[c]))).join('  '),
+  )
+  return [printable(title), ...[...lines, ...notes.map(printable)].map((line) => `  ${line}`.trimEnd())].join('\n')
+}

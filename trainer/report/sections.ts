@@ -1,0 +1,287 @@
+/** The tables of a report, worded once for the terminal and for HTML. */
+import type { Model } from '../../shared/model.js'
+import type { Effect, Importance, Training } from '../../shared/training.js'
+import { formatDate } from '../../shared/values.js'
+import { sizeRule } from '../fit/folds.js'
+import { flagOf } from '../options/spec.js'
+import { estimateOf } from '../tree/validate.js'
+import { formatNumber, formatP, plural, type Section } from './format.js'
+import { leafCount } from './view.js'
+
+const ROLE_NAMES: Record<string, string> = {
+  b: 'splits, fits',
+  c: 'splits',
+  d: 'response',
+  f: 'fits',
+  n: 'splits, fits',
+  r: 'treatment',
+  s: 'splits',
+  t: 'time',
+  w: 'weight',
+  x: 'excluded',
+  z: 'offset',
+}
+
+const LOSS_NAMES: Record<Model['family'], string> = {
+  classification: 'misclassification cost',
+  propensity: 'misclassification cost under equal priors',
+  'least-squares': 'squared error',
+  lms: 'median absolute residual',
+  quantile: 'check loss',
+  poisson: 'deviance',
+  survival: 'deviance',
+  multiresponse: 'squared error, averaged over the responses',
+  longitudinal: 'squared error, summed over a subject',
+}
+
+export function dataSection({ columns, omitted, options }: Training, most: number): Section {
+  const linear = !['constant', 'kernel', 'neighbor', undefined].includes(options.nodeModel as string)
+  const telling = columns.length > most ? columns.filter(({ role, reason }) => role !== 'x' || reason) : columns
+  const shown =
+    telling.length > most
+      ? telling.filter(({ role, reason }, k) => k < most || reason || 'drtwz'.includes(role))
+      : telling
+  const rows = shown.map(({ name, kind, role, missing, levels, range, reason }) => [
+    name,
+    kind,
+    reason ? `excluded: ${reason}` : !linear && 'bn'.includes(role) ? 'splits' : (ROLE_NAMES[role] ?? role),
+    String(missing),
+    levels === undefined
+      ? (range?.map((value) => (kind === 'date' ? formatDate(value) : formatNumber(value))).join(' to ') ?? '')
+      : plural(levels, 'level'),
+  ])
+  const more =
+    shown.length < columns.length
+      ? [
+          `${plural(columns.length - shown.length, 'more column')} not listed, ${columns.length - telling.length} of them excluded.`,
+        ]
+      : []
+  const notes = [
+    ...more,
+    ...omitted.map(({ reason, rows: count }) => `Left out of training: ${plural(count, 'row')} with ${reason}.`),
+  ]
+  return {
+    title: 'Data',
+    table: [['column', 'type', 'use', 'missing', 'values'], ...rows],
+    textColumns: [0, 1, 2, 4],
+    notes,
+  }
+}
+
+export function pruningPoints(
+  model: Model,
+  { pruning = [], options }: Training,
+): { leaves: number; loss: number; se: number; chosen: boolean }[] {
+  const rule = sizeRule({ family: model.family, options })
+  return pruning.map((row) => ({
+    leaves: row.leaves,
+    ...estimateOf(row, rule),
+    chosen: row.leaves === leafCount(model),
+  }))
+}
+
+export function pruningSection(model: Model, training: Training, most: number): Section | undefined {
+  const points = pruningPoints(model, training)
+  if (points.length === 0) return undefined
+  const { options } = training
+  const best = points.reduce((least, point) => (point.loss <= least.loss ? point : least))
+  const stride = Math.ceil(points.length / (most / 2))
+  const shown = points.filter(
+    (point, k) =>
+      points.length <= most || point.chosen || point === best || k % stride === 0 || k >= points.length - most / 2,
+  )
+  const marks = (point: (typeof points)[number]): string =>
+    [point.chosen && 'chosen', point === best && 'lowest'].filter(Boolean).join(', ')
+  const how =
+    options.prune === 'test'
+      ? 'on the test sample'
+      : `by ${options.folds}-fold cross-validation${options.cvStatistic === 'median' ? ', median of the folds' : ''}`
+  const why = options.leaves
+    ? `The size was set by --leaves ${options.leaves}.`
+    : `The smallest tree within ${options.se ?? 0.5} standard errors of the lowest loss is chosen.`
+  return {
+    title: 'Pruning',
+    table: [
+      ['leaves', 'loss', 'SE', ''],
+      ...shown.map((point) => [
+        String(point.leaves),
+        formatNumber(point.loss),
+        formatNumber(point.se, 3),
+        marks(point),
+      ]),
+    ],
+    textColumns: [3],
+    notes: [
+      `Loss is ${LOSS_NAMES[model.family]}, ${how}.`,
+      why,
+      ...(shown.length < points.length ? [`${shown.length} of ${points.length} subtrees are listed.`] : []),
+    ],
+  }
+}
+
+export function confusionSection(title: string, classes: string[], confusion: number[][]): Section {
+  const total = confusion.flat().reduce((a, b) => a + b, 0)
+  const wrong = total - confusion.reduce((right, row, i) => right + (row[i] ?? 0), 0)
+  const table =
+    classes.length > 30
+      ? undefined
+      : [['predicted \\ observed', ...classes], ...confusion.map((row, i) => [classes[i], ...row.map(String)])]
+  return {
+    title,
+    table,
+    notes: [`${wrong} of ${total} rows are misclassified (${formatNumber((100 * wrong) / total, 3)}%).`],
+  }
+}
+
+export function fitSection(
+  model: Model,
+  { confusion, rSquared, oobLoss, secondBest, regressorFactor }: Training,
+): Section | undefined {
+  const title = model.ensemble ? 'Out-of-bag fit' : 'Fit to the training rows'
+  const section: Section =
+    confusion && 'classes' in model ? confusionSection(title, model.classes, confusion) : { title }
+  const notes = [
+    ...(section.notes ?? []),
+    rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
+    oobLoss !== undefined && `Out-of-bag loss (${LOSS_NAMES[model.family]}) is ${formatNumber(oobLoss)}.`,
+    secondBest !== undefined && `The second-best variable at the root is ${secondBest}.`,
+    regressorFactor !== undefined &&
+      `Regressors' z scores were multiplied by ${regressorFactor} to keep the selection unbiased.`,
+  ].filter((note) => note !== false)
+  return notes.length > 0 ? { ...section, notes } : undefined
+}
+
+const optional = (value: number | undefined, format: (value: number) => string = formatNumber): string =>
+  value === undefined ? '' : format(value)
+
+export function coefficientSection(model: Model, { nodes = [] }: Training): Section | undefined {
+  const rows = nodes.flatMap(({ id, variable, coefficients = [] }) =>
+    variable === undefined
+      ? coefficients.map(({ term, estimate, se, p }, k) => [
+          k === 0 ? String(id) : '',
+          term,
+          formatNumber(estimate, 5),
+          optional(se),
+          optional(p, formatP),
+        ])
+      : [],
+  )
+  if (rows.length === 0) return undefined
+  const tested = rows.some((row) => row[3] !== '')
+  const table = [['leaf', 'term', 'estimate', 'SE', 'p'], ...rows].map((row) => (tested ? row : row.slice(0, 3)))
+  const scale =
+    model.family === 'survival'
+      ? ['Coefficients are on the log relative risk.']
+      : model.family === 'poisson'
+        ? ['Coefficients are on the log rate.']
+        : []
+  return {
+    title: 'Coefficients',
+    table,
+    textColumns: [1],
+    notes: [
+      ...scale,
+      ...(tested
+        ? ['Standard errors and p-values are not adjusted for the search that found the tree, so they are too small.']
+        : []),
+    ],
+  }
+}
+
+export function effectSection(model: Model, { nodes = [], averageEffects = [] }: Training): Section | undefined {
+  const span = (limits: [number, number] | undefined): string =>
+    limits?.map((limit) => formatNumber(limit)).join(' to ') ?? ''
+  const row = (where: string, { arm, estimate, se, interval, calibrated }: Effect): string[] => [
+    where,
+    arm,
+    formatNumber(estimate, 5),
+    optional(se),
+    span(interval),
+    span(calibrated),
+  ]
+  const rows = nodes.flatMap(({ id, variable, effects = [] }) =>
+    variable === undefined ? effects.map((effect) => row(String(id), effect)) : [],
+  )
+  if (rows.length === 0) return undefined
+  const calibrated = rows.some((cells) => cells[5] !== '')
+  const table = [
+    ['leaf', 'arm', 'effect', 'SE', '95% interval', 'allowing for the search'],
+    ...rows,
+    ...averageEffects.map((effect) => row('average', effect)),
+  ]
+  const scale =
+    model.family === 'survival'
+      ? 'log hazard ratios'
+      : model.family === 'poisson'
+        ? 'log rate ratios'
+        : 'differences in means'
+  const caveat = calibrated
+    ? 'The last column is calibrated by the bootstrap.'
+    : `Intervals are not adjusted for the search${model.family === 'propensity' ? '' : '; --calibrate adds ones that are'}.`
+  return {
+    title: 'Treatment effects',
+    table: table.map((cells) => (calibrated ? cells : cells.slice(0, 5))),
+    textColumns: [1],
+    notes: [`Effects are ${scale}, against the reference arm.`, caveat],
+  }
+}
+
+export function importanceSections({ scores, dif }: Importance): Section[] {
+  const bar = (score: number): string => '█'.repeat(Math.round((40 * score) / Math.max(1, scores[0].score)))
+  const rows = scores.map(({ variable, score, important }) => [
+    variable,
+    score.toFixed(2),
+    important ? 'yes' : 'no',
+    important ? bar(score) : bar(score).replaceAll('█', '░'),
+  ])
+  const count = scores.filter(({ important }) => important).length
+  const sections: Section[] = [
+    {
+      title: 'Importance',
+      table: [['variable', 'score', 'important', ''], ...rows],
+      textColumns: [0, 2, 3],
+      notes: [`${count} of ${plural(scores.length, 'variable')} score above the threshold of 1.`],
+    },
+  ]
+  if (!dif) return sections
+  const predictors = Object.keys(dif[0].pValues)
+  const table = [
+    ['item', ...predictors, 'flagged'],
+    ...dif.map(({ item, flagged, pValues }) => [
+      item,
+      ...predictors.map((name) => formatNumber(pValues[name], 2)),
+      flagged ? 'yes' : 'no',
+    ]),
+  ]
+  return [
+    ...sections,
+    {
+      title: 'Differential item functioning',
+      table,
+      notes: ['Cells are p-values. An item is flagged when one is below 0.01 divided by their number.'],
+    },
+  ]
+}
+
+const shellWord = (text: string): string => (/^[\w.,=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`)
+
+/** The flags that give the same model from the same data. */
+export function reproduceSection({ options }: Training): Section {
+  const item = (value: unknown): string => String(value).replaceAll(',', '\\,')
+  const files: string[] = []
+  const flags = Object.entries(options).flatMap(([name, value]) => {
+    if (typeof value === 'boolean') return value ? [flagOf(name)] : []
+    if (Array.isArray(value) && (name === 'priors' || name === 'costs')) {
+      files.push(`${name}.txt holds: ${value.map((line) => [line].flat().join(' ')).join(' / ')}`)
+      return [`${flagOf(name)} ${name}.txt`]
+    }
+    const parts = Array.isArray(value)
+      ? value.map(item)
+      : typeof value === 'object' && value
+        ? Object.entries(value).map(([key, role]) => `${item(key)}=${role}`)
+        : [['target', 'time', 'exclude', 'categorical'].includes(name) ? item(value) : String(value)]
+    return [`${flagOf(name)} ${shellWord(parts.join(','))}`]
+  })
+  if (options.prune === 'test' && !options.testFraction) flags.push('--test TEST')
+  return { title: 'To reproduce', notes: [`guide-train DATA ${flags.join(' ')}`, ...files] }
+}

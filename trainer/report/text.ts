@@ -1,0 +1,48 @@
+/** The report for a terminal. */
+import type { Model } from '../../shared/model.js'
+import { describeStep } from '../../shared/wording.js'
+import { layOut, plural, printable } from './format.js'
+import {
+  coefficientSection,
+  dataSection,
+  effectSection,
+  fitSection,
+  importanceSections,
+  pruningSection,
+  reproduceSection,
+} from './sections.js'
+import { nodePhrases, sizeOf, titleOf, type ViewNode, viewTree } from './view.js'
+
+function treeLines(model: Model, node: ViewNode, lead: string, indent: string): string[] {
+  const step = node.path.at(-1)
+  const facts = [
+    ...(node.summary ? [plural(node.summary.rows, 'row')] : []),
+    ...(node.children.length === 0 ? nodePhrases(model, node) : []),
+  ]
+  const line = `${lead}[${node.id}] ${step ? describeStep(model, step, 12) : 'all'}${facts.length > 0 ? `: ${facts.join(', ')}` : ''}`
+  return [
+    printable(line),
+    ...node.children.flatMap((child, k) =>
+      treeLines(model, child, indent + (k === 0 ? '├─ ' : '└─ '), indent + (k === 0 ? '│  ' : '   ')),
+    ),
+  ]
+}
+
+export function textReport(model: Model): string {
+  const { training } = model
+  const tree = model.ensemble ? [] : [['Tree', ...treeLines(model, viewTree(model), '  ', '  ')].join('\n')]
+  const after = training && [
+    pruningSection(model, training, 24),
+    coefficientSection(model, training),
+    effectSection(model, training),
+    fitSection(model, training),
+    ...(training.importance ? importanceSections(training.importance) : []),
+    reproduceSection(training),
+  ]
+  const parts = [
+    `${printable(titleOf(model))}\n  ${sizeOf(model)}`,
+    ...(training ? [layOut(dataSection(training, 70))] : []),
+    ...tree,
+  ]
+  return `${[...parts, ...(after ?? []).filter((section) => section !== undefined).map(layOut)].join('\n\n')}\n`
+}
