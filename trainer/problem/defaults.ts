@@ -7,7 +7,7 @@ type Draft = Omit<Problem, 'rules'>
 
 function usualMinNode({ family, options, rows, treatment, response }: Draft): number {
   const n = rows.length
-  if (options.ensemble === 'forest') return family === 'classification' ? 1 : 2
+  if (options.ensemble === 'forest') return family === 'classification' ? 1 : 3
   if (options.nodeModel === 'kernel' || options.nodeModel === 'neighbor' || options.splits === 'linear-first')
     return Math.max(10, Math.floor(n / 200))
   const plain =
@@ -22,7 +22,7 @@ function usualMinNode({ family, options, rows, treatment, response }: Draft): nu
 
 function usualMtry({ family, variables }: Draft): number {
   const count = variables.filter((variable) => variable.splits).length
-  return Math.max(1, family === 'classification' ? Math.round(Math.sqrt(count)) : Math.ceil(count / 3))
+  return Math.max(1, family === 'classification' ? Math.floor(Math.sqrt(count)) : Math.ceil(count / 2))
 }
 
 export function withDefaults(draft: Draft): Problem {
@@ -45,11 +45,12 @@ export function withDefaults(draft: Draft): Problem {
   const singly =
     options.splits === 'univariate-only' || subgroups || family === 'multiresponse' || family === 'longitudinal'
   const projects = family === 'classification' && nodeModel === 'constant'
+  const local = nodeModel === 'kernel' || nodeModel === 'neighbor'
   const rules: GrowthRules = {
     minNode: options.minNode,
     maxDepth: options.maxDepth,
     grouping: classes ? 'moments' : 'quartiles',
-    pairs: singly ? 'never' : options.bivariate ? 'first' : 'fallback',
+    pairs: singly ? 'never' : options.bivariate ? 'first' : local ? 'dominant' : 'fallback',
     linear:
       options.splits === 'linear-first'
         ? 'first'

@@ -63,8 +63,11 @@ export interface GrowthRules {
   maxDepth: number
   /** How numeric variables are grouped for the tests. */
   grouping: 'moments' | 'quartiles' | 'importance'
-  /** Pairs and linear splits are tested never, when no single variable is significant, or before single variables. */
-  pairs: 'never' | 'fallback' | 'first'
+  /**
+   * Pairs and linear splits are tested never, when no single variable is significant, or before single variables. A
+   * dominant pair also wins over a significant variable, if it says far more than any two variables alone.
+   */
+  pairs: 'never' | 'fallback' | 'dominant' | 'first'
   linear: 'never' | 'fallback' | 'first'
   /** Significance levels before the Bonferroni division. */
   mainLevel: number

@@ -30,8 +30,8 @@ function growOnce<Fit extends Fitted>(
   function grow(rows: Int32Array, depth: number, parent?: Fit): TreeNode<Fit> {
     const fit = family.fit(rows, parent)
     const node: TreeNode<Fit> = { rows, fit, branch: undefined, alpha: 0 }
-    const divisible = depth < rules.maxDepth && rows.length >= 2 * rules.minNode
-    if (!divisible && !(family.adapt && rows.length >= rules.minNode)) return node
+    const divisible = depth < rules.maxDepth
+    if (rows.length < 2 * rules.minNode || !(divisible || family.adapt)) return node
     const contrast = family.contrast(rows, fit)
     const selection = selector.select(rows, contrast)
     if (!selection) return node

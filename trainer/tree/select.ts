@@ -68,8 +68,13 @@ export class Selector {
     if (rules.linear === 'first') selection.direction = this.significantDirection(rows, contrast, ranking)
     if (rules.pairs === 'first') selection.pair = this.significantPair(rows, contrast, ranking)
     if (selection.direction || selection.pair || (rules.pairs === 'never' && rules.linear === 'never')) return selection
-    if (isSignificant(scores[ranking[0]], rules.mainLevel / ranking.length)) return selection
-    if (rules.pairs === 'fallback') selection.pair = this.significantPair(rows, contrast, ranking)
+    if (isSignificant(scores[ranking[0]], rules.mainLevel / ranking.length)) {
+      const pair = rules.pairs === 'dominant' ? this.significantPair(rows, contrast, ranking) : undefined
+      if (pair && pair.score > 2 * (scores[ranking[0]] + scores[ranking[1]])) selection.pair = pair
+      return selection
+    }
+    if (rules.pairs === 'fallback' || rules.pairs === 'dominant')
+      selection.pair = this.significantPair(rows, contrast, ranking)
     if (rules.linear === 'fallback' && !selection.pair)
       selection.direction = this.significantDirection(rows, contrast, ranking)
     return selection

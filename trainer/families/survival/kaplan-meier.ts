@@ -1,7 +1,7 @@
 import type { Response } from '../../problem/problem.js'
 
-/** A curve keeps a step only once it has fallen this far, which bounds it at about 200 steps. */
-const LEAST_DROP = 0.005
+/** With more rows than this, a curve keeps a step only once it has fallen by one part in this many. */
+const MOST_STEPS = 200
 
 /** The product-limit estimate, ending at the last follow-up. */
 export function kaplanMeier(
@@ -9,6 +9,7 @@ export function kaplanMeier(
   rows: Int32Array,
 ): { times: number[]; survival: number[] } {
   const order = rows.slice().sort((a, b) => time[a] - time[b])
+  const leastDrop = rows.length > MOST_STEPS ? 1 / MOST_STEPS : Number.MIN_VALUE
   const curve = { times: [0], survival: [1] }
   let atRisk = order.reduce((total, row) => total + weight[row], 0)
   let survival = 1
@@ -22,7 +23,7 @@ export function kaplanMeier(
     }
     survival *= Math.max(0, 1 - events / atRisk)
     atRisk -= leaving
-    if (i < order.length && curve.survival[curve.survival.length - 1] - survival < LEAST_DROP) continue
+    if (i < order.length && curve.survival[curve.survival.length - 1] - survival < leastDrop) continue
     curve.times.push(now)
     curve.survival.push(Number(survival.toFixed(5)))
   }

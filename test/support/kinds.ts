@@ -1,0 +1,77 @@
+import { simulate } from './simulate.js'
+
+/** A table with every kind of response, and predictors with gaps, ties and levels. */
+export const mixedRows = (count, seed) =>
+  simulate(count, seed, (r) => {
+    const [x, z, g] = [Math.round(r.normal() * 10) / 10, r.uniform(), r.pick(['a', 'b', 'c', 'd'])]
+    const arm = r.pick(['control', 'drug'])
+    const signal = (x > 0 ? 1.5 : 0) + (g === 'a' ? 1 : 0) + z + (arm === 'drug' && z > 0.5 ? 1 : 0)
+    const [death, end, offset] = [r.exponential() / Math.exp(signal - 1), 3 * r.uniform(), r.uniform()]
+    return {
+      x: r.uniform() < 0.1 ? null : x,
+      z,
+      g: r.uniform() < 0.1 ? null : g,
+      day: `2024-0${r.pick([1, 2, 3])}-1${r.pick([0, 4, 8])}`,
+      arm,
+      offset,
+      y: signal + r.normal() / 2,
+      y2: r.normal() - signal,
+      label: signal + r.normal() / 2 > 2 ? 'high' : x + z > 0.3 ? 'middle' : 'low',
+      count: r.poisson(Math.exp(signal + offset - 1)),
+      time: Math.ceil(Math.min(death, end) * 100),
+      time2: 400 + Math.ceil(100 * r.uniform()),
+      event: Number(death <= end),
+    }
+  })
+
+const SPECIAL = ['arm', 'offset', 'y', 'y2', 'label', 'count', 'time', 'time2', 'event']
+
+function kind(options) {
+  const named = [options.target, options.time, options.treatment, options.offset].flat()
+  return { ...options, exclude: SPECIAL.filter((name) => !named.includes(name)) }
+}
+
+const survival = { target: 'event', time: 'time' }
+const dummies = { role: { g: 'b' } }
+
+/** Every kind of model, as options for `mixedRows`. */
+export const KINDS = {
+  classification: kind({ target: 'label' }),
+  costs: kind({
+    target: 'label',
+    priors: 'equal',
+    costs: [
+      [0, 1, 2],
+      [3, 0, 1],
+      [1, 1, 0],
+    ],
+  }),
+  'linear-splits': kind({ target: 'label', splits: 'linear-first' }),
+  kernel: kind({ target: 'label', nodeModel: 'kernel' }),
+  'kernel-pair': kind({ target: 'label', nodeModel: 'kernel', bivariate: true }),
+  neighbor: kind({ target: 'label', nodeModel: 'neighbor', bivariate: true }),
+  means: kind({ target: 'y' }),
+  polynomial: kind({ target: 'y', nodeModel: 'polynomial', degree: 3, powerAlpha: 1, truncate: 'winsorize' }),
+  multiple: kind({ target: 'y', nodeModel: 'multiple', missingRegressors: 'separate', truncate: 'node', ...dummies }),
+  stepwise: kind({ target: 'y', nodeModel: 'stepwise', missingRegressors: 'constant' }),
+  ancova: kind({ target: 'y', nodeModel: 'ancova' }),
+  lms: kind({ target: 'y', family: 'lms', nodeModel: 'polynomial' }),
+  quantile: kind({ target: 'y', quantiles: [0.5, 0.1, 0.9] }),
+  'quantile-lines': kind({ target: 'y', quantiles: [0.4, 0.5], nodeModel: 'multiple' }),
+  poisson: kind({ target: 'count', offset: 'offset', nodeModel: 'multiple' }),
+  rates: kind({ target: 'count', family: 'poisson' }),
+  survival: kind(survival),
+  'survival-lines': kind({ ...survival, nodeModel: 'polynomial' }),
+  'subgroup-means': kind({ target: 'y', treatment: 'arm' }),
+  'subgroup-poisson': kind({ target: 'count', offset: 'offset', treatment: 'arm', subgroup: 'gs' }),
+  'subgroup-survival': kind({ ...survival, treatment: 'arm', nodeModel: 'polynomial' }),
+  propensity: kind({ target: 'y', treatment: 'arm', family: 'propensity' }),
+  multiresponse: kind({ target: ['y', 'y2'] }),
+  longitudinal: kind({ target: ['y', 'y2'], time: ['time', 'time2'] }),
+  forest: kind({ target: 'label', ensemble: 'forest', trees: 4, minNode: 5, randomMissing: true }),
+  'regression-forest': kind({ target: 'y', ensemble: 'forest', trees: 4, minNode: 8 }),
+  bagging: kind({ target: 'label', ensemble: 'bagging', trees: 4, splits: 'linear-first' }),
+}
+
+/** Single trees are kept at a few leaves, whatever cross-validation would choose. */
+export const sized = (options) => (options.ensemble ? options : { ...options, prune: 'none', leaves: 6 })
