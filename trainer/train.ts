@@ -18,7 +18,7 @@ export type TrainOptions = GivenOptions & {
   onWarning?(message: string): void
 }
 
-async function prepareFrom(
+export async function prepareFrom(
   data: Table | object[],
   { test, missing, onProgress: _, onWarning, ...options }: TrainOptions,
 ): Promise<Prepared> {
@@ -32,11 +32,32 @@ async function prepareFrom(
   return prepared
 }
 
-async function score({ problem }: Prepared, onProgress: TrainOptions['onProgress']): Promise<Importance> {
-  const scores = await (await import('./importance/scores.js')).importanceScores(problem, onProgress)
+/** `minNode` and `maxDepth` apply to the scoring tree only when they are given for it. */
+export async function scorePrepared(
+  { problem }: Prepared,
+  { minNode, maxDepth, onProgress }: TrainOptions,
+): Promise<Importance> {
+  const scores = await (await import('./importance/scores.js')).importanceScores(
+    problem,
+    { minNode, maxDepth },
+    onProgress,
+  )
   return problem.options.dif
     ? { scores, dif: (await import('./importance/dif.js')).differentialItems(problem) }
     : { scores }
+}
+
+export async function fitPrepared(
+  prepared: Prepared,
+  onProgress: TrainOptions['onProgress'],
+): Promise<Model & { training: Training }> {
+  const { options } = prepared.problem
+  const fitted = options.ensemble
+    ? await (await import('./ensemble/fit.js')).fitEnsemble(prepared, onProgress)
+    : (await fitTree(prepared, onProgress)).model
+  const model = fitted as Model & { training: Training }
+  if (options.importance || options.dif) model.training.importance = await scorePrepared(prepared, { onProgress })
+  return model
 }
 
 /**
@@ -49,14 +70,7 @@ export async function train(
   data: Table | object[],
   options: TrainOptions = {},
 ): Promise<Model & { training: Training }> {
-  const prepared = await prepareFrom(data, options)
-  const { onProgress } = options
-  const fitted = options.ensemble
-    ? await (await import('./ensemble/fit.js')).fitEnsemble(prepared, onProgress)
-    : (await fitTree(prepared, onProgress)).model
-  const model = fitted as Model & { training: Training }
-  if (options.importance || options.dif) model.training.importance = await score(prepared, onProgress)
-  return model
+  return fitPrepared(await prepareFrom(data, options), options.onProgress)
 }
 
 /**
@@ -66,5 +80,5 @@ export async function train(
  * const { scores } = await importance(rows, { target: 'species' })
  */
 export async function importance(data: Table | object[], options: TrainOptions = {}): Promise<Importance> {
-  return score(await prepareFrom(data, options), options.onProgress)
+  return scorePrepared(await prepareFrom(data, options), options)
 }

@@ -1,5 +1,5 @@
 /** Bytes from a file or standard input, unpacked if gzipped. */
-import { createReadStream } from 'node:fs'
+import { createReadStream, statSync } from 'node:fs'
 import { InputError } from '../../shared/errors.js'
 
 const CHUNK = 1 << 18
@@ -80,9 +80,12 @@ async function* gunzip(packed: AsyncIterable<Buffer>, path: string, megabytes: n
   }
 }
 
-export async function openBytes(path: string, maxUnpacked: number): Promise<Peeked<Buffer>> {
+/** `seekable` says that the path can be opened again, at any position, to give these same bytes. */
+export async function openBytes(path: string, maxUnpacked: number): Promise<Peeked<Buffer> & { seekable: boolean }> {
   const bytes = await peek(read(path))
-  return bytes.head[0] === 0x1f && bytes.head[1] === 0x8b ? peek(gunzip(bytes.all, path, maxUnpacked)) : bytes
+  if (bytes.head[0] === 0x1f && bytes.head[1] === 0x8b)
+    return { ...(await peek(gunzip(bytes.all, path, maxUnpacked))), seekable: false }
+  return { ...bytes, seekable: path !== '-' && statSync(path).isFile() }
 }
 
 export async function gather(chunks: AsyncIterable<Buffer>): Promise<Buffer> {

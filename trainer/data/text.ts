@@ -31,10 +31,12 @@ function decoderFor(encoding: string): TextDecoder {
   }
 }
 
-const startsAsUtf8 = (chunk: Buffer): boolean =>
-  [0, 1, 2, 3].some(
-    (cut) => isUtf8(chunk.subarray(0, Math.max(1, chunk.length - cut))) && (cut === 0 || chunk.length > 1 << 15),
-  )
+/** Windows-1252 text almost never forms valid UTF-8 sequences, so a few of those outweigh a stray byte. */
+function looksLikeUtf8(chunk: Buffer): boolean {
+  const text = new TextDecoder('utf-8', { ignoreBOM: true }).decode(chunk, { stream: chunk.length > 1 << 15 })
+  const invalid = text.match(/\uFFFD/g)?.length ?? 0
+  return isUtf8(chunk) || text.startsWith('\uFEFF') || (text.match(/[^\p{ASCII}]/gu)?.length ?? 0) >= 2 * invalid
+}
 
 async function* decode(
   bytes: Peeked<Buffer>,
@@ -56,7 +58,7 @@ async function* decode(
   }
   for await (const chunk of bytes.all) {
     if (!decoder && !isAscii(chunk)) {
-      const unicode = startsAsUtf8(chunk) || chunk.toString('latin1', 0, 3) === '\xef\xbb\xbf'
+      const unicode = looksLikeUtf8(chunk)
       decoder = decoderFor(unicode ? 'utf-8' : 'windows-1252')
       if (!unicode) notes.push(`${source} is not UTF-8, so it was read as Windows-1252; --encoding names another`)
     }

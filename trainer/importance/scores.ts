@@ -11,16 +11,22 @@ import { type Growth, growTree } from '../tree/grow.js'
 
 const LEVELS = 4
 
+type Size = { minNode?: number; maxDepth?: number }
+
 /** The same data and loss, with constant fits and the scoring's own rules of growth. */
-function scoringProblem(problem: Problem): Problem {
+function scoringProblem(problem: Problem, { minNode, maxDepth }: Size): Problem {
   const { rules, options, variables, rows } = problem
   return {
     ...problem,
     variables: variables.map((variable) => ({ ...variable, fits: false })),
     options: { ...options, nodeModel: 'constant', noIntercept: false, iterations: 1 },
     rules: {
-      minNode: rules.arms ? Math.max(10, Math.floor(rows.length / 20)) : Math.max(2, Math.floor(rows.length / 200)),
-      maxDepth: LEVELS,
+      minNode:
+        minNode ??
+        (rules.arms ? Math.max(10, Math.floor(rows.length / 20)) : Math.max(2, Math.floor(rows.length / 200))),
+      maxDepth: maxDepth ?? LEVELS,
+      splitFraction: rules.splitFraction,
+      splitPoints: rules.splitPoints,
       grouping: 'importance',
       pairs: rules.pairs === 'never' && !options.ensemble ? 'never' : 'fallback',
       linear: 'never',
@@ -87,9 +93,10 @@ function bySatterthwaite(raw: number[], nulls: number[][], alpha: number): numbe
 
 export async function importanceScores(
   whole: Problem,
+  size: Size,
   onProgress?: (progress: Progress) => void,
 ): Promise<Importance['scores']> {
-  const problem = scoringProblem(whole)
+  const problem = scoringProblem(whole, size)
   const { variables, options } = problem
   const scored = variables.flatMap(({ splits }, v) => (splits ? [v] : []))
   if (scored.length === 0) return []

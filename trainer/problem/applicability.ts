@@ -65,7 +65,12 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
   const linear = hasLinearLeaves(options)
   const pruned = ensemble !== 'forest' && options.prune !== 'none'
   const scopes: [holds: boolean, needs: string, options: (keyof Options)[]][] = [
-    [family === 'classification', 'the classification family', ['priors', 'costs']],
+    [family === 'classification', 'the classification family', ['costs']],
+    [
+      family === 'classification' || (family === 'propensity' && options.priors === 'equal'),
+      'the classification family (propensity groups always use equal priors)',
+      ['priors'],
+    ],
     [family === 'quantile', 'the quantile family', ['quantiles']],
     [family === 'survival', 'the survival family', ['event', 'iterations']],
     [
@@ -105,7 +110,12 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
     ],
     [!!ensemble, '--ensemble', ['trees']],
     [ensemble === 'forest', '--ensemble forest', ['mtry', 'randomMissing']],
-    [!ensemble, 'a single tree', ['prune', 'leaves', 'testFraction']],
+    [!ensemble, 'a single tree', ['leaves', 'testFraction']],
+    [
+      !ensemble || (ensemble === 'bagging' && options.prune !== 'test'),
+      'a single tree, or cv or none in bagging',
+      ['prune'],
+    ],
     [pruned, 'pruning', ['se', 'testFraction']],
     [pruned && options.prune !== 'test', 'cross-validation', ['folds', 'cvStatistic', 'seMethod']],
     [options.prune === 'test', '--prune test', ['testFraction']],

@@ -35,9 +35,9 @@ export function withDefaults(draft: Draft): Problem {
   options.maxDepth ??= ensemble === 'forest' ? 50 : 30
   options.splits ??= ensemble === 'forest' ? 'univariate-only' : ensemble ? 'no-linear' : 'univariate-first'
   if (ensemble) options.trees ??= ensemble === 'forest' ? 500 : 100
-  else options.prune ??= 'cv'
+  if (ensemble !== 'forest') options.prune ??= 'cv'
   if (ensemble === 'forest') options.mtry ??= usualMtry(draft)
-  if (ensemble === 'bagging' || options.prune === 'cv') options.folds ??= ensemble ? 5 : 10
+  if (options.prune === 'cv') options.folds ??= ensemble ? 5 : 10
   if (subgroups) options.subgroup ??= 'gi'
   if (family === 'quantile') options.quantiles ??= [0.5]
 

@@ -53,7 +53,9 @@ function strataOf({
 
 export function prepare(table: Table, given: GivenOptions, test?: Table): Prepared {
   const options = checkOptions(trainingSpecs, given)
-  if (test || options.testFraction) options.prune ??= options.ensemble ? undefined : 'test'
+  if (test || options.testFraction) options.prune ??= 'test'
+  if (test && options.ensemble)
+    throw new InputError('--test needs a single tree; an ensemble reports its out-of-bag loss', 'invalid_option')
   if ((options.prune === 'test') !== (!!test !== !!options.testFraction) || (test && options.testFraction)) {
     throw new InputError(
       '--prune test goes with exactly one of --test and --test-fraction, and those only with it',

@@ -263,7 +263,8 @@ export function importanceSections({ scores, dif }: Importance): Section[] {
   ]
 }
 
-const shellWord = (text: string): string => (/^[\w.,=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`)
+export const shellWord = (text: string): string =>
+  /^[\w./,=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`
 
 /** The flags that give the same model from the same data. */
 export function reproduceSection({ options }: Training): Section {

@@ -1,0 +1,164 @@
+/** Proposes roles for a table's columns, asks what it cannot know, and writes a description file. */
+import { existsSync } from 'node:fs'
+import { basename } from 'node:path'
+import * as ask from '@clack/prompts'
+import { InputError } from '../../shared/errors.js'
+import { describeTable } from '../data/describe.js'
+import { readTable } from '../data/read.js'
+import type { Column, Role, Table } from '../data/table.js'
+import { readingSpecs } from '../options/reading.js'
+import { pickOptions } from '../options/spec.js'
+import { type GivenOptions, roleSpecs } from '../options/training.js'
+import { prepare } from '../problem/prepare.js'
+import { layOut, plural, printable } from '../report/format.js'
+import { dataSection, shellWord } from '../report/sections.js'
+import type { Flags, ReadingFlags } from './commands.js'
+import { emit, save, warn } from './terminal.js'
+
+async function answer<T>(question: Promise<T>): Promise<Exclude<T, symbol>> {
+  const value = await question
+  if (!ask.isCancel(value)) return value as Exclude<T, symbol>
+  ask.cancel('Nothing was written.')
+  process.exit(130)
+}
+
+const distinctValues = (column: Column): string[] =>
+  column.kind === 'categorical'
+    ? column.levels
+    : [...new Set(column.values)]
+        .filter((value) => !Number.isNaN(value))
+        .sort((a, b) => a - b)
+        .map(String)
+
+const choices = (columns: Column[]): { value: string; label: string; hint: string }[] =>
+  columns.map((column) => ({
+    value: column.name,
+    label: printable(column.name),
+    hint: column.kind === 'categorical' ? plural(column.levels.length, 'level') : column.kind,
+  }))
+
+const NONE = ''
+
+async function interview(table: Table): Promise<GivenOptions> {
+  const taken: string[] = []
+  const free = (suits: (column: Column) => boolean = () => true): Column[] =>
+    table.columns.filter((column) => !taken.includes(column.name) && suits(column))
+  const pick = async (message: string, columns: Column[], optional = false): Promise<string | undefined> => {
+    if (columns.length === 0) return undefined
+    const options = [...(optional ? [{ value: NONE, label: 'none' }] : []), ...choices(columns)]
+    const name = await answer(
+      ask.select({ message, options, maxItems: 12, initialValue: optional ? NONE : columns.at(-1)?.name }),
+    )
+    taken.push(name)
+    return name || undefined
+  }
+  const isNumeric = ({ kind }: Column): boolean => kind === 'numeric'
+  ask.intro(`${printable(table.source)}: ${plural(table.rowCount, 'row')}, ${plural(table.columns.length, 'column')}`)
+  const target = await pick('Which column is to be predicted? For survival, pick the event indicator.', free())
+  const column = table.columns.find(({ name }) => name === target) as Column
+  const values = distinctValues(column)
+  const kinds = [
+    { value: 'classification', label: 'a class', suits: values.length <= 30 || !isNumeric(column) },
+    {
+      value: 'survival',
+      label: 'whether an event happened before follow-up ended',
+      suits: values.length <= 2 && free(isNumeric).length > 0,
+    },
+    { value: 'least-squares', label: 'a number: predict its mean', suits: isNumeric(column) },
+    { value: 'quantile', label: 'a number: predict its median and an 80% interval', suits: isNumeric(column) },
+    { value: 'poisson', label: 'a count', suits: isNumeric(column) && values.every((value) => /^\d+$/.test(value)) },
+  ] as const
+  const fitting = kinds.filter(({ suits }) => suits).map(({ value, label }) => ({ value, label }))
+  const family =
+    fitting.length === 1
+      ? fitting[0].value
+      : await answer(ask.select({ message: 'What does it hold?', options: fitting }))
+  const options: GivenOptions = { target, family, ...(family === 'quantile' && { quantiles: [0.5, 0.1, 0.9] }) }
+  if (family === 'survival') {
+    options.time = await pick('Which column is the time followed?', free(isNumeric))
+    if (String(values) !== '0,1')
+      options.event = await answer(
+        ask.select({
+          message: 'Which value means the event?',
+          options: values.map((value) => ({ value, label: printable(value) })),
+        }),
+      )
+  }
+  if (family === 'poisson') options.offset = await pick('Is a column the log of the exposure?', free(isNumeric), true)
+  if (family !== 'classification' && family !== 'quantile') {
+    options.treatment = await pick(
+      'Is a column a treatment whose effect you want by subgroup?',
+      free((own) => [2, 3, 4, 5].includes(distinctValues(own).length)),
+      true,
+    )
+  }
+  const several = async (message: string, columns: Column[], initialValues: string[] = []): Promise<string[]> =>
+    columns.length === 0
+      ? []
+      : answer(
+          ask.multiselect({
+            message: `${message} (space marks, enter goes on)`,
+            options: choices(columns),
+            initialValues,
+            required: false,
+            maxItems: 12,
+          }),
+        )
+  options.exclude = await several(
+    'Leave any columns out?',
+    free(),
+    free(({ fault }) => !!fault).map(({ name }) => name),
+  )
+  taken.push(...options.exclude)
+  options.categorical = await several(
+    'Are any of these numbers really codes for categories?',
+    free((own) => isNumeric(own) && distinctValues(own).length <= 12),
+  )
+  ask.outro('Roles are set.')
+  return options
+}
+
+export async function run([data]: [string], flags: Flags<'init'> & ReadingFlags): Promise<void> {
+  const given: GivenOptions = pickOptions(roleSpecs, flags)
+  if (!given.target && !(process.stdin.isTTY && process.stdout.isTTY))
+    throw new InputError('init asks its questions on a terminal; without one, give --target and any other roles')
+  const stem = basename(data)
+    .replace(/(\.[^.]*)?(\.gz)?$/, '')
+    .replace(/^-$/, 'data')
+  const out = flags.out ?? `${stem}.dsc`
+  const refuseExisting = (path: string): void => {
+    if (existsSync(path)) throw new InputError(`${path} exists already; remove it, or name another with --out`)
+  }
+  refuseExisting(out)
+  const table = await readTable(data, pickOptions(readingSpecs, flags))
+  const options = given.target ? given : await interview(table)
+  const { summary, problem, notes } = prepare(table, options)
+  notes.forEach(warn)
+  const files = await describeTable(
+    table,
+    summary.columns.map(({ role }) => role as Role),
+    out,
+  )
+  for (const path of files.keys()) refuseExisting(path)
+  for (const [path, content] of files) await save(path, content)
+
+  const more = (['quantiles', 'event', 'subject', 'reference'] as const).flatMap((name) =>
+    options[name] ? [`--${name}`, String(options[name])] : [],
+  )
+  const command = [
+    'guide-train',
+    out,
+    '--family',
+    problem.family,
+    ...more,
+    '--out',
+    `${stem}.model.json`,
+    '--report',
+    `${stem}.html`,
+  ]
+    .map(shellWord)
+    .join(' ')
+  await emit(
+    `${layOut(dataSection(summary, 70))}\n\nWrote ${printable([...files.keys()].join(' and '))}. To fit the model:\n\n  ${printable(command)}\n`,
+  )
+}

@@ -1,0 +1,172 @@
+/** A table in the formats that GUIDE converts to. */
+import { InputError, quote } from '../../shared/errors.js'
+import { csvCell } from '../../shared/tabular.js'
+import { type Column, cellOf, type Table } from '../data/table.js'
+import { quoted } from './layout.js'
+
+interface Format {
+  separator: string
+  /** For text, and for numbers. */
+  missing: [string, string]
+  /** Rewrites a level to suit the format; levels become 1, 2, ... in sorted order without it. */
+  level?(text: string): string
+  longestLevel?: number
+  name?(text: string): string
+  longestName?: number
+  /** Protects a name or level once it is final. */
+  escape?(text: string): string
+  head?(names: string[], levels: (string[] | undefined)[]): string[]
+  tail?: string[]
+}
+
+const same = (text: string): string => text
+const unspaced = (text: string): string => text.replace(/\s/g, '_')
+const identifier = (text: string): string => text.replace(/\W/g, '_').replace(/^(?=\d)/, '_')
+const header =
+  (separator: string) =>
+  (names: string[]): string[] => [names.join(separator)]
+const commas = { separator: ',', level: same, escape: csvCell, head: header(',') }
+
+/** In the order of GUIDE's menu. */
+export const FORMATS = {
+  r: { separator: ' ', missing: ['NA', 'NA'], level: same, escape: quoted, head: header(' ') },
+  sas: {
+    separator: ' ',
+    missing: ['.', '.'],
+    level: (text) => text.replace(/[\s;]/g, '_'),
+    longestLevel: 8,
+    name: identifier,
+    longestName: 32,
+    head: (names, levels) => [
+      'data converted;',
+      'input',
+      ...names.map((name, c) => `  ${name}${levels[c] ? ' $' : ''}`),
+      ';',
+      'datalines;',
+    ],
+    tail: [';', 'run;'],
+  },
+  text: { ...commas, missing: ['', ''], longestLevel: 8 },
+  statistica: { ...commas, missing: ['', ''], level: (text) => text.replaceAll(',', '') },
+  systat: { ...commas, missing: [' ', '.'], longestLevel: 8 },
+  bmdp: {
+    separator: ' ',
+    missing: ['*', '*'],
+    name: identifier,
+    longestName: 8,
+    head: (names) => [
+      `/INPUT VARIABLES=${names.length}. FORMAT=FREE.`,
+      `/VARIABLE NAMES=${names.join(',\n')}.`,
+      '/END',
+    ],
+  },
+  datadesk: { separator: ' ', missing: ['?', '*'], level: unspaced, name: unspaced, head: header(' ') },
+  minitab: {
+    separator: ' ',
+    missing: ['*', '*'],
+    name: identifier,
+    longestName: 8,
+    head: (names) => [...names.map((name, c) => `NAME C${c + 1} '${name}'`), `READ C1-C${names.length}`],
+    tail: ['END'],
+  },
+  numbers: { separator: ',', missing: ['NA', 'NA'], escape: csvCell, head: header(',') },
+  c45: {
+    separator: ',',
+    missing: ['?', '?'],
+    level: (text) => text.replace(/[\n\r]/g, ' '),
+    escape: (text) => text.replace(/[,:?|\\]|\.(?=\s|$)/g, '\\$&'),
+  },
+  arff: {
+    separator: ',',
+    missing: ['?', '?'],
+    level: same,
+    escape: (text) => (/^[\w.+-]+$/.test(text) ? text : `'${text.replace(/['\\]/g, '\\$&').replaceAll('\n', '\\n')}'`),
+    head: (names, levels) => [
+      '@relation converted',
+      ...names.map((name, c) => `@attribute ${name} ${levels[c] ? `{${levels[c].join(',')}}` : 'numeric'}`),
+      '@data',
+    ],
+  },
+} satisfies Record<string, Format>
+
+export type FormatName = keyof typeof FORMATS
+
+/** Rewrites and shortens texts, numbering any that would otherwise become the same. */
+function keptApart(texts: string[], rewrite: (text: string) => string, longest = Number.POSITIVE_INFINITY): string[] {
+  const taken = new Set<string>()
+  let clashes = 1
+  return texts.map((text) => {
+    let result = rewrite(text).slice(0, longest)
+    while (result === '' || taken.has(result)) {
+      const suffix = `_${++clashes}`
+      result = rewrite(text).slice(0, longest - suffix.length) + suffix
+    }
+    taken.add(result)
+    return result
+  })
+}
+
+export interface Converted {
+  data: Iterable<string>
+  /** C4.5 declares its columns in a second file. */
+  names?: string
+  notes: string[]
+}
+
+export function convertTable(
+  table: Table,
+  original: Column[],
+  formatName: FormatName,
+  target: Column | undefined,
+): Converted {
+  const format: Format = FORMATS[formatName]
+  const { escape: protect = same, separator } = format
+  if (formatName === 'c45' && !target) throw new InputError('C4.5 needs to know the class; name it with --target')
+  const columns =
+    formatName === 'c45' && target ? [...original.filter((column) => column !== target), target] : original
+  const notes: string[] = []
+  const noteChanges = (what: string, before: string[], after: string[]): void => {
+    const changed = before.flatMap((text, k) => (text === after[k] ? [] : [`${quote(text)} as ${after[k]}`]))
+    if (changed.length > 0)
+      notes.push(
+        `${what} are written to suit the format: ${changed.slice(0, 8).join(', ')}${changed.length > 8 ? `, and ${changed.length - 8} more` : ''}`,
+      )
+  }
+  const given = columns.map(({ name }) => name)
+  const plainNames = keptApart(given, format.name ?? same, format.longestName)
+  noteChanges('names', given, plainNames)
+  const names = plainNames.map(protect)
+  const levels = columns.map((column) => {
+    if (column.kind === 'date') notes.push(`dates in ${quote(column.name)} are written as days since 1970-01-01`)
+    if (column.kind !== 'categorical') return undefined
+    const own = format.level
+      ? keptApart(column.levels, format.level, format.longestLevel)
+      : column.levels.map((_, code) => String(code + 1))
+    noteChanges(`levels of ${quote(column.name)}`, column.levels, own)
+    return own.map(protect)
+  })
+
+  function* data(): Generator<string> {
+    for (const line of format.head?.(names, levels) ?? []) yield `${line}\n`
+    for (let row = 0; row < table.rowCount; row++) {
+      const cell = (column: Column, c: number): string | number =>
+        cellOf(column, row) === null
+          ? format.missing[levels[c] ? 0 : 1]
+          : column.kind === 'categorical'
+            ? (levels[c] as string[])[column.codes[row]]
+            : column.values[row]
+      yield `${columns.map(cell).join(separator)}\n`
+    }
+    for (const line of format.tail ?? []) yield `${line}\n`
+  }
+  const declare = (c: number): string => `${levels[c]?.join(', ') ?? 'continuous'}.\n`
+  const declared =
+    formatName === 'c45'
+      ? declare(columns.length - 1) +
+        names
+          .slice(0, -1)
+          .map((name, c) => `${name}: ${declare(c)}`)
+          .join('')
+      : undefined
+  return { data: data(), names: declared, notes }
+}

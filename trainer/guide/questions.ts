@@ -1,0 +1,169 @@
+/** What each question of GUIDE's dialogue means here. Questions are known by their words, since numbering varies by version. */
+
+/** Flags of `fit`, `importance` or `convert`, and the few answers that are not flags. */
+export type Settings = Record<string, unknown>
+
+/** A setting that the following line supplies, whatever its label. */
+export class Next {
+  constructor(readonly setting: string) {}
+}
+
+/** For a question with choices: its label, then what the words of each choice mean. A choice not listed is unsupported. */
+export type Choices = [question: RegExp, ...choices: [words: RegExp, meaning: Settings | Next][]]
+
+const NOTHING = {}
+const ANY: [RegExp, Settings] = [/./, NOTHING]
+const orNext = (question: RegExp, setting: string): Choices => [
+  question,
+  [/default/, NOTHING],
+  [/specify|change/, new Next(setting)],
+]
+
+export const CHOICES: Choices[] = [
+  [
+    /model fitting/,
+    [/fitting/, { job: 'fit' }],
+    [/importance/, { job: 'importance' }],
+    [/conversion/, { job: 'convert' }],
+  ],
+  [/=one tree|=single tree/, ANY],
+  [/=bagging/, [/bagging/, { ensemble: 'bagging' }], [/forest/, { ensemble: 'forest' }]],
+  [/random splits of missing/, [/^random/, { randomMissing: true }], [/nonrandom/, NOTHING]],
+  [
+    /=classification/,
+    [/classification/, { family: 'classification' }],
+    [/regression/, { family: 'least-squares' }],
+    [/propensity/, { family: 'propensity' }],
+  ],
+  [
+    /=quantile.*=poisson/,
+    [/^linear/, { family: 'least-squares' }],
+    [/quantile/, { family: 'quantile' }],
+    [/poisson/, { family: 'poisson' }],
+    [/hazard|censored/, { family: 'survival' }],
+    [/multiresponse/, { family: 'multiresponse' }],
+    [/longitudinal/, { family: 'longitudinal' }],
+  ],
+  [/=least squares/, [/median/, { family: 'lms' }], ANY],
+  [/=proportional hazards/, [/proportional hazards/, NOTHING]],
+  [/=simple model/, [/simple/, NOTHING], [/neighbor/, { nodeModel: 'neighbor' }], [/kernel/, { nodeModel: 'kernel' }]],
+  [
+    /=multiple.*=constant/,
+    [/ancova/, { nodeModel: 'ancova' }],
+    [/stepwise/, { nodeModel: 'stepwise' }],
+    [/multiple/, { nodeModel: 'multiple' }],
+    [/polynomial|simple/, { nodeModel: 'polynomial' }],
+    [/constant/, NOTHING],
+  ],
+  [
+    /=linear 1st/,
+    [/^linear/, { splits: 'linear-first' }],
+    [/univariate/, NOTHING],
+    [/interaction/, { splits: 'univariate-only' }],
+    [/skip linear/, { splits: 'no-linear' }],
+  ],
+  [/=linear split priority/, [/linear/, { splits: 'linear-first' }], ANY],
+  [
+    /=interaction tests|=univariate and interaction/,
+    [/skip/, { splits: 'univariate-only' }],
+    [/./, { splits: 'no-linear' }],
+  ],
+  [/=bivariate preference/, [/bivariate/, { bivariate: true }], ANY],
+  [
+    /=prune by cv/,
+    [/by cv/, NOTHING],
+    [/test sample/, { prune: 'test' }],
+    [/no pruning/, { prune: 'none' }],
+    [/fixed no/, { prune: 'none' }],
+  ],
+  [/=use part of training/, [/part/, { testFraction: 1 / 3 }], [/external/, NOTHING]],
+  [/=mean-based/, [/^mean/, NOTHING], [/median/, { cvStatistic: 'median' }]],
+  [/=estimated priors/, [/equal/, { priors: 'equal' }], [/estimated/, { priors: 'estimated' }], ANY],
+  [/=unit misclassification/, ANY],
+  [/=split point from quantiles/, [/quantiles/, { splitPoints: 100 }], [/exhaustive/, NOTHING]],
+  orNext(/splitting fraction/, 'splitFraction'),
+  orNext(/split levels/, 'maxDepth'),
+  orNext(/min\. node size/, 'minNode'),
+  orNext(/cases per treatment/, 'minArm'),
+  orNext(/number of trees/, 'trees'),
+  orNext(/number of variables for splitting/, 'mtry'),
+  [
+    /=no truncation/,
+    [/^no/, { truncate: 'none' }],
+    [/10%/, { truncate: 'node-widened' }],
+    [/^node/, { truncate: 'node' }],
+    [/global/, { truncate: 'global' }],
+    [/2-sided/, { truncate: 'winsorize' }],
+  ],
+  [
+    /missing regressor/,
+    [/separate/, { missingRegressors: 'separate' }],
+    [/means/, NOTHING],
+    [/constant/, { missingRegressors: 'constant' }],
+  ],
+  [/=intercept included/, [/excluded/, { noIntercept: true }], ANY],
+  [/=drop insignificant/, [/keep/, { powerAlpha: 1 }], ANY],
+  [/=forward/, [/backward/, NOTHING], [/forward/, { stepwise: 'forward' }], [/subsets/, { stepwise: 'all-subsets' }]],
+  [/=one quantile/, ANY],
+  [/=gs/, [/gs/, { subgroup: 'gs' }], [/gi/, { subgroup: 'gi' }]],
+  [/=multivariate/, [/multivariate/, { selection: 'multivariate' }], ANY],
+  [/normalized d/, [/no normalization/, { noStandardize: true }], ANY],
+  [/weights for d/, [/unequal/, new Next('responseWeights')], ANY],
+  [/=use all obs/, [/complete/, { completeRows: true }], ANY],
+  [/=use pca/, [/pca/, { pca: true }], ANY],
+  [/=lowess/, [/spline/, { smoother: 'spline' }], ANY],
+  [/=roughly equal-sized/, ANY],
+  [/p-value matrix/, [/save/, { dif: true }], ANY],
+  [/=keep only/, [/exclude/, { selected: 'dropSelected' }], ANY],
+  [/=no storage/, [/fit and split/, { variablesAs: 'variableNames' }], ANY],
+  [
+    /d variable is categorical|=d is categorical|=categorical.*=real/,
+    [/categorical/, { family: 'classification' }],
+    ANY,
+  ],
+  // Whether a file is wanted shows by whether its name follows.
+  [/=do not (save|write|create)|=create file|=write latex|=no latex/, ANY],
+  // The looks of the diagram.
+  [/=vertical tree|node numbers|=number all nodes|=color|=red-green|=white|=#errors|=print .* in tree/, ANY],
+]
+
+/** For a question that takes a value: its label, its setting, and whether the value is text. The first match counts. */
+export const VALUES: [question: RegExp, setting: string, isText?: true][] = [
+  [/^version of guide/, 'guideVersion'],
+  [/name of (output|log) file/, 'text', true],
+  [/name of data description file/, 'data', true],
+  [/description file/, 'selectedFile', true],
+  [/name of test/, 'test', true],
+  [/line number of 1st data record/, 'testFirstLine'],
+  [/(fraction|proportion).*(prun|test)/, 'testFraction'],
+  [/priors file/, 'priors', true],
+  [/cost file/, 'costs', true],
+  [/latex file/, 'latex', true],
+  [/split variable file/, 'variablesFile', true],
+  [/regress(or|ion).*file/, 'coefficients', true],
+  [/file name for node fitted/, 'leafValues', true],
+  [/file name for fitted values/, 'fitted', true],
+  [/file name for terminal node ids/, 'nodeIds', true],
+  [/file name for predicted class/, 'probabilities', true],
+  [/file name for predicted values/, 'fitted', true],
+  [/r code file/, 'rFunction', true],
+  [/file name for importance/, 'scores', true],
+  [/dif p-value file/, 'pValues', true],
+  [/new data file/, 'converted', true],
+  [/format/, 'formatNumber'],
+  [/number of cross-validations/, 'folds'],
+  [/^se number/, 'se'],
+  [/(number|no\.) of (terminal )?nodes/, 'leaves'],
+  [/highest degree/, 'degree'],
+  [/significance level/, 'powerAlpha'],
+  [/^max\. number of variables/, 'maxRegressors'],
+  [/f-to-enter/, 'fEnter'],
+  [/f-to-delete/, 'fDelete'],
+  [/^(1st |2nd )?quantile/, 'quantiles'],
+  [/number of iterations/, 'iterations'],
+  [/equal-sized groups/, 'segments'],
+  [/interpolating points/, 'gridPoints'],
+  [/weight/, 'responseWeights'],
+  [/fraction of noise/, 'alpha'],
+  [/rank of top variable/, 'rootRank'],
+]

@@ -1,0 +1,258 @@
+/** The small plot in each leaf. All leaves of a tree share their axes, so they can be compared by eye. */
+import type { Curve, Model } from '../../../shared/model.js'
+import { curveTimes } from '../../../shared/outcomes/longitudinal.js'
+import type { NodeSummary } from '../../../shared/training.js'
+import { extent } from '../../stats/order.js'
+import { formatNumber } from '../format.js'
+import { armsOf, type ViewNode } from '../view.js'
+import { colorOf, INK, label, PALE, type Point, QUIET, RULE, rule, type Shape, scale, strokeOf } from './scene.js'
+
+export interface LeafPlot {
+  height: number
+  /** How to read the plots. */
+  caption: string
+  key: { name: string; style: 'swatch' | 'line' }[]
+  draw(leaf: NodeSummary, node: ViewNode, x: number, y: number, width: number): Shape[]
+}
+
+const small = { size: 9, fill: QUIET }
+
+function axis(range: number[], x: number, y: number, width: number): Shape[] {
+  return [
+    rule([x, y + 3], [x, y], [x + width, y], [x + width, y + 3]),
+    label(x, y + 12, formatNumber(range[0], 3), small),
+    label(x + width, y + 12, formatNumber(range[1], 3), { ...small, anchor: 'end' }),
+  ]
+}
+
+function classBars(classes: string[]): LeafPlot {
+  const numbered = classes.length <= 10
+  const short = numbered && classes.every((name) => name.length <= 12 / classes.length + 1)
+  return {
+    height: 44,
+    caption: `Bars show each class's share of the leaf's training rows${numbered ? '' : ', classes in sorted order'}.`,
+    key: numbered && !short ? classes.map((name, j) => ({ name: `${j + 1}: ${name}`, style: 'swatch' })) : [],
+    draw({ classCounts = [], rows }, _, x, y, width) {
+      const step = width / classes.length
+      const bars = classCounts.flatMap((count, j): Shape[] => {
+        const frame = { kind: 'box' as const, x: x + (j + 0.12) * step, width: 0.76 * step }
+        const height = (32 * count) / rows
+        const name = numbered
+          ? [label(x + (j + 0.5) * step, y + 43, short ? classes[j] : String(j + 1), { ...small, anchor: 'middle' })]
+          : []
+        return [
+          { ...frame, y, height: 32, fill: PALE },
+          { ...frame, y: y + 32 - height, height, fill: colorOf(numbered ? j : 0) },
+          ...name,
+        ]
+      })
+      return [...bars, rule([x, y + 32], [x + width, y + 32])]
+    },
+  }
+}
+
+function boxPlots(leaves: NodeSummary[], quantiles: boolean): LeafPlot {
+  // The response's whole range would squeeze the quantiles together, so for them the whiskers are cut off.
+  const range = extent(
+    leaves.flatMap(({ box = [], values = [] }) => (quantiles ? [...values, ...box.slice(1, 4)] : box)),
+  )
+  return {
+    height: 34,
+    caption: quantiles
+      ? 'Dots mark the quantiles, beside the grey quartile box of the response.'
+      : 'Box plots show the range and quartiles of the response; the dot is the value in the leaf.',
+    key: [],
+    draw({ box = [], value, values }, _, x, y, width) {
+      const at = scale(range, x, x + width)
+      const [least, lower, middle, upper, most] = box.map(at)
+      const marks = (quantiles ? (values ?? []) : [Number(value)]).map(at)
+      const stroke = quantiles ? RULE : INK
+      return [
+        {
+          kind: 'line',
+          points: [
+            [least, y + 8],
+            [most, y + 8],
+          ],
+          stroke,
+        },
+        { kind: 'box', x: lower, y: y + 1, width: upper - lower, height: 14, fill: PALE, stroke },
+        {
+          kind: 'line',
+          points: [
+            [middle, y + 1],
+            [middle, y + 15],
+          ],
+          stroke,
+        },
+        { kind: 'line', points: extent(marks).map((mark): Point => [mark, y + 8]), stroke: colorOf(0), width: 3 },
+        ...marks.map((mark): Shape => ({ kind: 'dot', x: mark, y: y + 8, radius: 3, fill: colorOf(0) })),
+        ...axis(range, x, y + 20, width),
+      ]
+    },
+  }
+}
+
+function dotRows(leaves: NodeSummary[], names: string[]): LeafPlot {
+  const shown = names.slice(0, 8)
+  const ranges = shown.map((_, k) => extent(leaves.map(({ values = [] }) => values[k])))
+  return {
+    height: 11 * shown.length + 2,
+    caption: 'Each dot places a mean between the lowest and highest among the leaves.',
+    key: shown.map((name, k) => ({ name: `${k + 1}: ${name}`, style: 'swatch' })),
+    draw: ({ values = [] }, _, x, y, width) =>
+      ranges.flatMap((range, k): Shape[] => [
+        label(x, y + 11 * k + 9, String(k + 1), small),
+        rule([x + 12, y + 11 * k + 6], [x + width - 4, y + 11 * k + 6]),
+        {
+          kind: 'dot',
+          x: scale(range, x + 12, x + width - 4)(values[k]),
+          y: y + 11 * k + 6,
+          radius: 3.5,
+          fill: colorOf(k),
+        },
+      ]),
+  }
+}
+
+function rateBars(leaves: NodeSummary[]): LeafPlot {
+  const range = [0, extent(leaves.map(({ value }) => Number(value)))[1]]
+  return {
+    height: 30,
+    caption: 'Bars show the rate in each leaf.',
+    key: [],
+    draw: ({ value }, _, x, y, width) => [
+      { kind: 'box', x, y: y + 2, width: scale(range, 0, width)(Number(value)), height: 11, fill: colorOf(0) },
+      ...axis(range, x, y + 16, width),
+    ],
+  }
+}
+
+function effectIntervals(leaves: NodeSummary[], arms: string[], ratios: boolean): LeafPlot {
+  const range = extent([
+    0,
+    ...leaves.flatMap(({ effects = [] }) =>
+      effects.flatMap(({ estimate, interval, calibrated }) => calibrated ?? interval ?? estimate),
+    ),
+  ])
+  const depth = 10 * (arms.length - 1) + 4
+  const calibrated = leaves.some(({ effects }) => effects?.some((effect) => effect.calibrated))
+  return {
+    height: depth + 15,
+    caption: `Dots show the effect against ${arms[0]}, with its 95% interval (${calibrated ? 'allowing' : 'not adjusted'} for the search); the dashed upright marks no effect.`,
+    key: [],
+    draw({ effects = [] }, _, x, y, width) {
+      const at = scale(range, x, x + width)
+      const marks = effects.flatMap(({ estimate, interval, calibrated: widened }, k): Shape[] => [
+        {
+          kind: 'line',
+          points: (widened ?? interval ?? [estimate, estimate]).map((limit): Point => [at(limit), y + 6 + 10 * k]),
+          stroke: colorOf(k + 1),
+          width: 2,
+        },
+        { kind: 'dot', x: at(estimate), y: y + 6 + 10 * k, radius: 3, fill: INK },
+      ])
+      return [
+        {
+          kind: 'line',
+          points: [
+            [at(0), y],
+            [at(0), y + depth],
+          ],
+          stroke: QUIET,
+          dash: [2, 2],
+        },
+        ...marks,
+        ...axis(ratios ? range.map(Math.exp) : range, x, y + depth, width),
+      ]
+    },
+  }
+}
+
+function linePlot(
+  caption: string,
+  key: string[],
+  leaves: ViewNode[],
+  seriesOf: (node: ViewNode) => Point[][],
+  levels?: number[],
+): LeafPlot {
+  const all = leaves.flatMap(seriesOf).flat()
+  const times = extent(all.map(([time]) => time))
+  const range = levels ?? extent(all.map(([, value]) => value))
+  const [low, high] = range.map((value) => formatNumber(value, 3))
+  const margin = 4 + 5.4 * Math.max(low.length, high.length)
+  return {
+    height: 70,
+    caption,
+    key: key.map((name) => ({ name, style: 'line' })),
+    draw(_, node, x, y, width) {
+      const [across, up] = [scale(times, x + margin, x + width), scale(range, y + 56, y + 3)]
+      const lines = seriesOf(node).map(
+        (series, k): Shape => ({
+          kind: 'line',
+          points: series.map(([time, value]) => [across(time), up(value)]),
+          ...strokeOf(k),
+        }),
+      )
+      const ends = [
+        label(x + margin - 3, y + 7, high, { ...small, anchor: 'end' }),
+        label(x + margin - 3, y + 57, low, { ...small, anchor: 'end' }),
+      ]
+      return [
+        rule([x + margin, y + 3], [x + margin, y + 56]),
+        ...ends,
+        ...axis(times, x + margin, y + 56, width - margin),
+        ...lines,
+      ]
+    },
+  }
+}
+
+function stacked(upper: LeafPlot, lower: LeafPlot): LeafPlot {
+  return {
+    height: upper.height + lower.height + 3,
+    caption: `${upper.caption} ${lower.caption}`,
+    key: upper.key,
+    draw: (leaf, node, x, y, width) => [
+      ...upper.draw(leaf, node, x, y, width),
+      ...lower.draw(leaf, node, x, y + upper.height + 3, width),
+    ],
+  }
+}
+
+export function leafPlot(model: Model, nodes: ViewNode[]): LeafPlot {
+  const leaves = nodes.flatMap(({ summary }) => summary ?? [])
+  if (leaves.length < nodes.length) return { height: 0, caption: '', key: [], draw: () => [] }
+  const arms = armsOf(model)
+  if ('classes' in model) return classBars(model.classes)
+  const effects = effectIntervals(leaves, arms, model.family !== 'least-squares')
+  switch (model.family) {
+    case 'survival': {
+      const steps = ({ summary }: ViewNode): Point[][] =>
+        (summary?.kaplanMeier ?? []).map(({ times, survival }) =>
+          times.flatMap((time, k): Point[] => [
+            [time, survival[k - 1] ?? 1],
+            [time, survival[k]],
+          ]),
+        )
+      const curves = linePlot(
+        `Curves are Kaplan-Meier estimates of survival${arms.length > 0 ? ', by arm' : ''}.`,
+        arms,
+        nodes,
+        steps,
+        [0, 1],
+      )
+      return arms.length > 0 ? stacked(curves, effects) : curves
+    }
+    case 'longitudinal':
+      return linePlot('Curves are the smoothed response over time.', [], nodes, ({ leaf }) => [
+        curveTimes(leaf as Curve).map((time, k) => [time, (leaf as Curve).values[k]]),
+      ])
+    case 'multiresponse':
+      return dotRows(leaves, model.responses)
+    case 'quantile':
+      return boxPlots(leaves, true)
+    default:
+      return arms.length > 0 ? effects : model.family === 'poisson' ? rateBars(leaves) : boxPlots(leaves, false)
+  }
+}

@@ -1,0 +1,77 @@
+/** The diagram of a tree: title, nodes, key and notes. */
+import type { Model } from '../../../shared/model.js'
+import { describeStep, variableName } from '../../../shared/wording.js'
+import { plural, printable } from '../format.js'
+import { leavesIn, nodePhrases, preorder, titleOf, type ViewNode, viewTree } from '../view.js'
+import { LINE, outline, topDown, type Wording } from './layouts.js'
+import { leafPlot } from './plots.js'
+import { colorOf, label, QUIET, type Scene, type Shape, strokeOf, textWidth, wrap } from './scene.js'
+
+const MARGIN = 14
+const MOST_SIDE_BY_SIDE = 7
+const MOST_LEVELS = 4
+const MOST_PHRASES = 8
+
+/** `spell` rewrites text that the medium cannot show, before it is measured. */
+export function treeScene(model: Model, spell: (text: string) => string = printable): Scene {
+  const root = viewTree(model)
+  const leaves = leavesIn(root)
+  const plot = leafPlot(model, leaves)
+  const conditionOf = ({ path }: ViewNode, most?: number): string => describeStep(model, path[path.length - 1], most)
+  const isAbridged = (node: ViewNode): boolean =>
+    node.path.length > 0 && conditionOf(node, MOST_LEVELS) !== conditionOf(node)
+  const abridged = preorder(root).filter((node) => node.id % 2 === 0 && isAbridged(node))
+  const nameAt = (split: number): string => variableName(model, model.splits.variable[split])
+  const words: Wording = {
+    variable: ({ split }) => spell(nameAt(split as number)),
+    condition(node, named) {
+      const note = abridged.findIndex(({ id }) => id === node.id - (node.id % 2)) + 1
+      const text = conditionOf(node, MOST_LEVELS) + (note > 0 ? ` (note ${note})` : '')
+      return spell(named ? text : text.slice(nameAt(node.path[node.path.length - 1].split).length + 1))
+    },
+    heading: ({ id, summary }) => `leaf ${id}${summary ? `, ${plural(summary.rows, 'row')}` : ''}`,
+    phrases: (node) => nodePhrases(model, node).slice(0, MOST_PHRASES).map(spell),
+  }
+
+  const layout = leaves.length <= MOST_SIDE_BY_SIDE ? topDown : outline
+  const treeWidth = layout(root, leaves, words, plot, 0, 0).width
+  const width = Math.max(360, treeWidth)
+  const title = spell(titleOf(model))
+  const shapes: Shape[] = []
+  let y = MARGIN
+  const paragraph = (text: string, size: number, more: Parameters<typeof label>[3]): void => {
+    for (const line of wrap(text, width, more?.bold ? 1.08 * size : size)) {
+      y += size + 4
+      shapes.push(label(MARGIN, y - 4, line, { size, ...more }))
+    }
+  }
+  paragraph(title, 15, { bold: true })
+  const placed = layout(root, leaves, words, plot, MARGIN + (width - treeWidth) / 2, y + 12)
+  y += placed.height + 24
+
+  let x = MARGIN
+  plot.key.forEach(({ name, style }, k) => {
+    const texts = wrap(spell(name), width - 30, 11)
+    const span = 36 + textWidth(texts[0], 11)
+    if (x > MARGIN && x + span > MARGIN + width) [x, y] = [MARGIN, y + LINE]
+    shapes.push(
+      style === 'line'
+        ? {
+            kind: 'line',
+            points: [
+              [x, y + 7],
+              [x + 20, y + 7],
+            ],
+            ...strokeOf(k),
+          }
+        : { kind: 'box', x: x + 10, y: y + 2, width: 10, height: 10, fill: colorOf(k) },
+    )
+    shapes.push(...texts.map((text, line) => label(x + 25, y + 11 + LINE * line, text, { size: 11 })))
+    y += LINE * (texts.length - 1)
+    x += texts.length > 1 ? width : span
+  })
+  if (plot.key.length > 0) y += LINE + 4
+  const notes = abridged.map((node, k) => `Note ${k + 1}: ${conditionOf(node)}.`)
+  for (const text of [plot.caption, ...notes].filter(Boolean)) paragraph(spell(text), 11, { fill: QUIET })
+  return { title, width: width + 2 * MARGIN, height: y + MARGIN, shapes: [...placed.shapes, ...shapes] }
+}

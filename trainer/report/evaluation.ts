@@ -1,0 +1,40 @@
+import type { Model } from '../../shared/model.js'
+import { formatNumber, layOut, type Section } from './format.js'
+import { confusionSection } from './sections.js'
+import { titleOf } from './view.js'
+
+const NAMES: Record<string, string> = { auc: 'AUC', rmse: 'RMSE', mae: 'MAE', rSquared: 'R²', brier: 'Brier score' }
+
+const nameOf = (key: string): string => NAMES[key] ?? key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+const shown = (value: unknown): string =>
+  typeof value === 'number'
+    ? Number.isFinite(value)
+      ? formatNumber(value)
+      : 'undefined'
+    : String(value ?? 'undefined')
+
+/** The result of `evaluate` for a terminal: its single numbers, then a table for each list. */
+export function evaluationReport(model: Model, result: object): string {
+  const {
+    family: _,
+    classes,
+    confusion,
+    ...rest
+  } = result as { family: string; classes?: string[]; confusion?: number[][] }
+  const entries = Object.entries(rest)
+  const singles = entries
+    .filter(([, value]) => !Array.isArray(value))
+    .map(([key, value]) => [nameOf(key), shown(value)])
+  const lists = entries.flatMap(([key, value]): Section[] => {
+    if (!Array.isArray(value) || value.length === 0) return []
+    const title = nameOf(key)
+    return [
+      {
+        title: title[0].toUpperCase() + title.slice(1),
+        table: [Object.keys(value[0]).map(nameOf), ...value.map((row) => Object.values(row).map(shown))],
+      },
+    ]
+  })
+  const matrix = classes && confusion ? [confusionSection('Confusion matrix', classes, confusion)] : []
+  return `${[{ title: titleOf(model), table: singles }, ...lists, ...matrix].map(layOut).join('\n\n')}\n`
+}
