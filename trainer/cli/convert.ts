@@ -6,7 +6,7 @@ import { protectInputs } from '../data/write.js'
 import { convertTable } from '../guide/convert.js'
 import { readingSpecs } from '../options/reading.js'
 import { pickOptions } from '../options/spec.js'
-import type { Flags, ReadingFlags } from './commands.js'
+import type { Flags, ReadingFlags } from './flags.js'
 import { emit, save, warn } from './terminal.js'
 
 async function* inChunks(lines: Iterable<string>): AsyncGenerator<string> {

@@ -11,7 +11,7 @@ import { readingSpecs } from '../options/reading.js'
 import { listOf, pickOptions } from '../options/spec.js'
 import { eventIndicator } from '../problem/events.js'
 import { evaluationReport } from '../report/evaluation.js'
-import type { Flags, ReadingFlags } from './commands.js'
+import type { Flags, ReadingFlags } from './flags.js'
 import { emit, warn } from './terminal.js'
 
 /** A compiled model knows its target's name but not its time columns; the flags fill in or override. */

@@ -12,7 +12,7 @@ import { type GivenOptions, roleSpecs } from '../options/training.js'
 import { prepare } from '../problem/prepare.js'
 import { layOut, plural, printable } from '../report/format.js'
 import { dataSection, shellWord } from '../report/sections.js'
-import type { Flags, ReadingFlags } from './commands.js'
+import type { Flags, ReadingFlags } from './flags.js'
 import { emit, save, warn } from './terminal.js'
 
 async function answer<T>(question: Promise<T>): Promise<Exclude<T, symbol>> {

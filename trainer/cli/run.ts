@@ -1,4 +1,5 @@
 /** Runs a GUIDE batch file as the command that it amounts to. */
+
 import { existsSync } from 'node:fs'
 import { dirname, isAbsolute, join } from 'node:path'
 import { InputError } from '../../shared/errors.js'
@@ -9,7 +10,10 @@ import { FORMATS } from '../guide/convert.js'
 import { parseJob } from '../guide/job.js'
 import { readingSpecs } from '../options/reading.js'
 import { checkOptions } from '../options/spec.js'
-import { commands, fitFiles, specs } from './commands.js'
+import { run as convert } from './convert.js'
+import { run as fit } from './fit.js'
+import { fitFiles, specs } from './flags.js'
+import { run as importance } from './importance.js'
 import { emit, save } from './terminal.js'
 
 /** GUIDE's importance scores come from one tree of this many levels, which some versions also draw. */
@@ -25,8 +29,8 @@ export async function run([path = '-']: [string | undefined]): Promise<void> {
     if (typeof flags[name] === 'string' && !/^(equal|estimated)$/.test(flags[name])) flags[name] = locate(flags[name])
   const data = locate(named)
   const text = flags.text as string
-  const execute = async (name: keyof typeof commands, given: object): Promise<void> =>
-    (await commands[name].load()).run([data], given)
+  const execute = (name: typeof command, given: object): Promise<void> =>
+    ({ fit, importance, convert })[name]([data], given as never)
   if (command === 'fit') flags.out = `${text.replace(/\.[^./\\]*$/, '')}.model.json`
   const files = [...new Set([...Object.keys(fitFiles), ...Object.keys(specs.importance), 'converted'])].flatMap(
     (name) => (typeof flags[name] === 'string' ? [flags[name]] : []),

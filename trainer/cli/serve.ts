@@ -4,7 +4,7 @@ import { serve } from '@hono/node-server'
 import { createApp } from '../../edge/index.js'
 import { InputError } from '../../shared/errors.js'
 import { listOf } from '../options/spec.js'
-import type { Flags } from './commands.js'
+import type { Flags } from './flags.js'
 import { readNamedModels } from './named-models.js'
 import { emit, say } from './terminal.js'
 

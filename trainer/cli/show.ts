@@ -2,7 +2,7 @@ import { extname } from 'node:path'
 import { readModel } from '../data/model-file.js'
 import { protectInputs } from '../data/write.js'
 import { renderers } from '../report/index.js'
-import type { Flags } from './commands.js'
+import type { Flags } from './flags.js'
 import { emit } from './terminal.js'
 
 const BY_EXTENSION: Record<string, keyof typeof renderers> = {

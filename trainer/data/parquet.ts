@@ -1,49 +1,68 @@
-/** Parquet files, a row group at a time. */
-import { type AsyncBuffer, asyncBufferFromFile, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet'
-import { compressors } from 'hyparquet-compressors'
+/** Parquet files, a row group at a time. A damaged file can make the decoder loop forever, so it runs in a thread that can be stopped. */
+import { once } from 'node:events'
+import { Worker } from 'node:worker_threads'
 import { InputError, quote } from '../../shared/errors.js'
 import { tooLargeUnpacked } from './bytes.js'
+import type { ParquetLayout } from './parquet-thread.js'
 import { type Batch, checkNames, type Records, toCell } from './records.js'
 
 const BATCH_CELLS = 100_000
+/** Far slower than any sound file decodes: a fixed allowance, plus this many cells a millisecond. */
+const PATIENCE = { ms: 10_000, cellsPerMs: 100 }
 
 /** `content` is the file's path, or its bytes when it came through a pipe or gzip. */
 export async function readParquet(content: string | Buffer, source: string, maxUnpacked: number): Promise<Records> {
-  const unreadable = (error: Error): never => {
-    throw new InputError(`${source} is not a readable Parquet file (${error.message}); write it again`)
+  const decoder = new Worker(new URL('./parquet-thread.js', import.meta.url), { workerData: content, execArgv: [] })
+  async function reply<T>(cells: number): Promise<T> {
+    decoder.ref()
+    try {
+      return (
+        await once(decoder, 'message', {
+          signal: AbortSignal.timeout(
+            Math.min(2 ** 30, PATIENCE.ms + Math.ceil(Math.abs(cells) / PATIENCE.cellsPerMs)),
+          ),
+        })
+      )[0]
+    } catch (error) {
+      void decoder.terminate()
+      const { name, message } = error as Error
+      throw new InputError(
+        `${source} is not a readable Parquet file (${name === 'AbortError' ? 'decoding does not finish' : message}); write it again`,
+      )
+    } finally {
+      decoder.unref()
+    }
   }
-  const file: AsyncBuffer =
-    typeof content === 'string' ? await asyncBufferFromFile(content) : new Uint8Array(content).buffer
-  const metadata = await parquetMetadataAsync(file).catch(unreadable)
-  if (metadata.row_groups.reduce((size, group) => size + Number(group.total_byte_size), 0) > maxUnpacked * 2 ** 20)
-    throw tooLargeUnpacked(source, maxUnpacked)
-  const names = checkNames(
-    parquetSchema(metadata).children.map(({ element }) => element.name),
-    source,
-  )
+  // One fault can raise several errors, and only the first is awaited.
+  decoder.on('error', () => {})
+  const { names, groups } = await reply<ParquetLayout>(0)
 
   async function* batches(): AsyncGenerator<Batch> {
-    let rowStart = 0
-    for (const group of metadata.row_groups) {
-      const rowEnd = rowStart + Number(group.num_rows)
-      const columns = new Map(names.map((name) => [name, new Array<unknown>(rowEnd - rowStart)]))
-      const onChunk = (chunk: { columnName: string; columnData: ArrayLike<unknown>; rowStart: number }): void => {
-        const column = columns.get(chunk.columnName) ?? []
-        for (let i = 0; i < chunk.columnData.length; i++) column[chunk.rowStart - rowStart + i] = chunk.columnData[i]
+    try {
+      checkNames(names, source)
+      if (
+        groups.reduce((size, { rows, bytes }) => size + Math.max(bytes, rows * names.length), 0) >
+        maxUnpacked * 2 ** 20
+      )
+        throw tooLargeUnpacked(source, maxUnpacked)
+      let start = 0
+      for (const { rows: count } of groups) {
+        decoder.postMessage([start, start + count])
+        const columns = await reply<unknown[][]>(count * names.length)
+        const size = Math.ceil(BATCH_CELLS / names.length)
+        for (let from = 0; from < count; from += size) {
+          const lines = Array.from({ length: Math.min(size, count - from) }, (_, r) => start + from + r + 1)
+          const rows = lines.map((line, r) =>
+            columns.map((column, c) =>
+              toCell(column[from + r], () => `${source}, row ${line}, column ${quote(names[c])}`),
+            ),
+          )
+          yield { rows, lines }
+        }
+        start += count
       }
-      await parquetRead({ file, metadata, compressors, rowStart, rowEnd, onChunk }).catch(unreadable)
-      const values = [...columns.values()]
-      const size = Math.ceil(BATCH_CELLS / names.length)
-      for (let from = rowStart; from < rowEnd; from += size) {
-        const lines = Array.from({ length: Math.min(size, rowEnd - from) }, (_, r) => from + r + 1)
-        const rows = lines.map((line) =>
-          values.map((column, c) =>
-            toCell(column[line - 1 - rowStart], () => `${source}, row ${line}, column ${quote(names[c])}`),
-          ),
-        )
-        yield { rows, lines }
-      }
-      rowStart = rowEnd
+    } finally {
+      void decoder.terminate()
     }
   }
   return { source, unit: 'row', names, batches: batches() }

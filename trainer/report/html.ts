@@ -72,6 +72,12 @@ export function htmlReport(model: Model): string {
       .filter(({ role }) => role === 'x')
       .map(({ name, reason }) => `${name} (${reason ?? 'as asked'})`)
     const data = dataSection(training, Number.POSITIVE_INFINITY)
+    const kinds = ['numeric', 'date', 'categorical'].map(
+      (kind) => `${training.columns.filter((column) => column.kind === kind).length} ${kind}`,
+    )
+    data.notes?.unshift(
+      `Columns: ${kinds.join(', ')}; ${training.columns.filter(({ missing }) => missing > 0).length} have missing values.`,
+    )
     if (excluded.length > 0)
       data.notes?.push(
         `Excluded columns: ${excluded.slice(0, 20).join(', ')}${excluded.length > 20 ? `, and ${excluded.length - 20} more` : ''}.`,

@@ -29,8 +29,8 @@ const SYMBOLS: Record<string, string> = {
 const escapeLatex = (text: string): string =>
   spellForLatex(text).replace(/[\\<>|≤×~^"`{}$&%#_-]/g, (char) => SYMBOLS[char] ?? `\\${char}`)
 
-/** No length in TeX may pass 16,383 points, and no PDF page 14,400. */
-const LONGEST = 14_000
+/** LaTeX cannot set a page much longer than this many points. */
+const LONGEST = 8000
 const ANCHORS = { start: 'base west', middle: 'base', end: 'base east' }
 
 export function toLatex({ width, height, shapes }: Scene): string {
@@ -63,12 +63,12 @@ export function toLatex({ width, height, shapes }: Scene): string {
     '% Compile with pdflatex, or copy the colours and the picture into your own document.',
     '\\documentclass{article}',
     '\\usepackage{tikz}',
-    `\\usepackage[paperwidth=${pt(width)},paperheight=${pt(height + 2)},margin=0pt]{geometry}`,
+    `\\usepackage[paperwidth=${pt(width + 4 / unit)},paperheight=${pt(height + 4 / unit)},margin=0pt]{geometry}`,
     ...[...colors].map((hex) => `\\definecolor{c${hex}}{HTML}{${hex.toUpperCase()}}`),
     '\\pagestyle{empty}',
     '\\begin{document}',
     '\\noindent\\begin{tikzpicture}[inner sep=0pt,font=\\sffamily]',
-    `\\useasboundingbox ${at(0, 0)} rectangle ${at(width - 1, height)};`,
+    `\\useasboundingbox ${at(0, 0)} rectangle ${at(width, height)};`,
     ...body,
     '\\end{tikzpicture}',
     '\\end{document}\n',

@@ -5,7 +5,20 @@ import type { NodeSummary } from '../../../shared/training.js'
 import { extent } from '../../stats/order.js'
 import { formatNumber } from '../format.js'
 import { armsOf, type ViewNode } from '../view.js'
-import { colorOf, INK, label, PALE, type Point, QUIET, RULE, rule, type Shape, scale, strokeOf } from './scene.js'
+import {
+  colorOf,
+  INK,
+  label,
+  PALE,
+  type Point,
+  QUIET,
+  RULE,
+  rule,
+  type Shape,
+  scale,
+  strokeOf,
+  textWidth,
+} from './scene.js'
 
 export interface LeafPlot {
   height: number
@@ -27,7 +40,8 @@ function axis(range: number[], x: number, y: number, width: number): Shape[] {
 
 function classBars(classes: string[]): LeafPlot {
   const numbered = classes.length <= 10
-  const short = numbered && classes.every((name) => name.length <= 12 / classes.length + 1)
+  const short =
+    numbered && classes.every((name) => /^[ -~]+$/.test(name) && textWidth(name, small.size) <= 130 / classes.length)
   return {
     height: 44,
     caption: `Bars show each class's share of the leaf's training rows${numbered ? '' : ', classes in sorted order'}.`,

@@ -1,0 +1,61 @@
+import { readFileSync } from 'node:fs'
+import { train } from 'guide-trees'
+import { expect, test } from 'vitest'
+import { KINDS, mixedRows, sized } from '../support/kinds.js'
+import { scratch } from '../support/shell.js'
+import { toCsv } from '../support/simulate.js'
+
+/** R's answers, from fixtures/metrics.R. */
+const R = JSON.parse(readFileSync('test/fixtures/metrics.json', 'utf8'))
+const { write, json, ok, run } = scratch()
+write('test.csv', toCsv(R.test))
+
+async function evaluate(columns, options, ...flags) {
+  const model = await train(
+    R.train.map((row) => Object.fromEntries(columns.map((name) => [name, row[name]]))),
+    { prune: 'none', ...options },
+  )
+  return json('evaluate', write('model.json', model), 'test.csv', '--json', ...flags)
+}
+const near = (values) =>
+  Object.fromEntries(Object.entries(values).map(([key, value]) => [key, expect.closeTo(value, 6)]))
+const line = { nodeModel: 'multiple', maxDepth: 0 }
+
+test('class measures agree with R', async () => {
+  expect(await evaluate(['g', 'label'], { target: 'label' })).toMatchObject({
+    ...near(R.classification),
+    confusion: R.confusion,
+  })
+})
+
+test('errors, check loss, coverage and deviance agree with R', async () => {
+  expect(await evaluate(['x', 'y'], { target: 'y', ...line })).toMatchObject(near(R.means))
+  expect((await evaluate(['y'], { target: 'y', quantiles: [0.25] })).quantiles).toMatchObject([near(R.quantile)])
+  expect(await evaluate(['x', 'count'], { target: 'count', family: 'poisson', ...line })).toMatchObject(near(R.poisson))
+})
+
+test('concordance and Brier scores agree with R', async () => {
+  const result = await evaluate(['x', 'time', 'event'], { target: 'event', time: 'time', ...line }, '--times', '3,8')
+  expect(result).toMatchObject({ ...near(R.survival), brier: R.brier.map((score) => near({ score })) })
+})
+
+test.each([
+  ['multiresponse', /Responses.*y2/s],
+  ['longitudinal', /observations +400/],
+  ['propensity', /AUC/],
+  ['subgroup-survival', /concordance.*Brier/s],
+  ['forest', /Confusion/],
+])('%s models get a text report', async (name, pattern) => {
+  const rows = mixedRows(200, 1)
+  expect(
+    ok('evaluate', write('kind.json', await train(rows, sized(KINDS[name]))), write('rows.csv', toCsv(rows))),
+  ).toMatch(pattern)
+})
+
+test('a table without the outcome is refused', async () => {
+  const model = write('means.json', await train(mixedRows(100, 1), KINDS.means))
+  expect(run(['evaluate', model, write('inputs.csv', 'x,z,g\n1,1,a\n')])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('has no column "y"'),
+  })
+})

@@ -1,0 +1,93 @@
+/** The flags that belong to one command. Those for reading and training are in options/, shared with the library. */
+import type { readingSpecs } from '../options/reading.js'
+import { choice, numbers, orElse, shares, text, texts, toggle, type WithDefaults, whole } from '../options/spec.js'
+import { roleSpecs, type trainingSpecs } from '../options/training.js'
+
+const json = toggle('print JSON in place of the text report')
+const test = text('FILE', 'test sample to prune by')
+const out = text('FILE', 'write here in place of standard output')
+const times = numbers('times', () => true, 'times at which to give survival probabilities or curves')
+
+const textFile = text('FILE', 'write the text report here in place of standard output')
+
+/** The files that `fit` can write, in the order it writes them. From `fitted` on, they have GUIDE's columns. */
+export const fitFiles = {
+  out: text('FILE', 'write the model'),
+  report: text('FILE.html', 'write the HTML report'),
+  text: textFile,
+  latex: text('FILE', 'write the tree as LaTeX'),
+  rFunction: text('FILE', 'write an R function that predicts'),
+  fitted: text('FILE', "write each row's leaf, observed and fitted value"),
+  nodeIds: text('FILE', "write each row's leaf"),
+  probabilities: text('FILE', "write each row's class probabilities"),
+  splitVariables: text('FILE', "write each node's split variable and values"),
+  variableNames: text('FILE', 'write the names of the variables that the model uses'),
+  coefficients: text('FILE', "write each leaf's coefficients"),
+  leafValues: text('FILE', "write each leaf's means or curve"),
+}
+
+export const specs = {
+  fit: { test, json, ...fitFiles },
+  predict: {
+    times,
+    quantiles: shares('survival models: give the times by which these shares have failed'),
+    explain: toggle('add the path through the tree, in words'),
+    strict: toggle('fail on an unseen level or an absent column'),
+    keep: texts('NAME', 'columns of the data to copy into the output'),
+    format: orElse(choice(['csv', 'json'], 'output format'), 'csv'),
+    out,
+  },
+  compile: {
+    to: choice(['json', 'js', 'ts', 'r', 'worker'], 'target (default: by the extension of --out)'),
+    out: text('PATH', 'file to write; a folder for a worker (default: standard output)'),
+    bucket: text('NAME', 'worker: bind this R2 bucket, so that models can be published'),
+    public: toggle('worker: let anyone predict without a key'),
+  },
+  evaluate: {
+    times: numbers('times', (time) => time >= 0, 'times at which to give the Brier score of a survival model'),
+    target: texts('NAME', 'the outcome, if it is not named as in training'),
+    time: texts('NAME', 'the time column, if it is not named as in training or the model is compiled'),
+    event: roleSpecs.event,
+    json,
+  },
+  show: {
+    format: choice(['text', 'html', 'svg', 'latex', 'dot'], 'format (default: by the extension of --out, else text)'),
+    out,
+  },
+  importance: {
+    json,
+    text: textFile,
+    scores: text('FILE', "write the scores in GUIDE's columns"),
+    pValues: text('FILE', "write the DIF p-values in GUIDE's columns"),
+    keepSelected: text('FILE', 'write a description file with only the important variables'),
+    dropSelected: text('FILE', 'write a description file without them'),
+  },
+  convert: {
+    to: choice(
+      ['r', 'sas', 'text', 'statistica', 'systat', 'bmdp', 'datadesk', 'minitab', 'numbers', 'c45', 'arff'],
+      'format',
+    ),
+    target: text('NAME', 'the class, for C4.5'),
+    out,
+  },
+  run: {},
+  init: {
+    out: text('FILE', "description file to write (default: the data's stem with .dsc)"),
+  },
+  serve: {
+    port: orElse(whole(0, 65535, 'port on 127.0.0.1; 0 picks a free one'), 8787),
+    origin: texts('URL', 'origins whose pages may call the server'),
+  },
+  publish: {
+    url: text('URL', "the worker's address (default: $GUIDE_URL); the key is read from $GUIDE_PUBLISH_KEY"),
+    name: text('NAME', "the model's name (default: the file's stem)"),
+    list: toggle("list the models, or one model's versions"),
+    pin: text('VERSION', 'move the name to this version'),
+    rollback: toggle('move the name back to where it was before'),
+    json,
+  },
+}
+
+export type Flags<Name extends keyof typeof specs> = WithDefaults<(typeof specs)[Name]>
+export type ReadingFlags = WithDefaults<typeof readingSpecs>
+export type TrainingFlags = Partial<Record<keyof typeof trainingSpecs, unknown>>
