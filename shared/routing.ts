@@ -1,9 +1,13 @@
 /** The one rule that sends a row left or right, and the walk down a model's trees. */
 import type { Cut, Model } from './model.js'
 
+/** `goesLeft` for a threshold, as 1 or 0. It has no branch, since in a hot loop this one could not be predicted. */
+export const belowThreshold = (value: number, cut: number, missingLeft: number): number =>
+  +(value <= cut) | (+Number.isNaN(value) & missingLeft)
+
 export function goesLeft(value: number, cut: Cut, missingLeft: boolean): boolean {
+  if (typeof cut === 'number') return belowThreshold(value, cut, +missingLeft) === 1
   if (Number.isNaN(value)) return missingLeft
-  if (typeof cut === 'number') return value <= cut
   return cut === null || cut.includes(value)
 }
 

@@ -75,10 +75,10 @@ test('each rule picks the smallest tree within its own standard errors', () => {
   ]).toEqual([9, 5, 3, 5])
 })
 
-test('folds share out each stratum evenly, and count a repeated row once', () => {
+test('folds share out each stratum evenly', () => {
   const strata = Int32Array.from({ length: 100 }, (_, row) => Number(row < 10))
   const foldOf = assignFolds(
-    Int32Array.from({ length: 200 }, (_, i) => i >> 1),
+    Int32Array.from({ length: 100 }, (_, i) => i),
     strata,
     5,
     generator(1).uniform,

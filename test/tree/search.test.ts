@@ -3,7 +3,8 @@ import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
 import { indices } from '../../trainer/stats/order.js'
-import { Grouper } from '../../trainer/tree/groups.js'
+import { byQuantiles } from '../../trainer/tree/cuts.js'
+import { grouperFor } from '../../trainer/tree/groups.js'
 import { numericVariable } from '../../trainer/tree/variable.js'
 import { average, leafNodes, simulate } from '../support/simulate.js'
 
@@ -58,7 +59,7 @@ test.each(Object.keys(COSTS))('the %s split is the best of all, by brute force',
 test('the counting, bucketing and selecting paths all give the χ² of the sample quartiles', () => {
   const property = fc.property(
     fc.integer({ min: 8, max: 600 }),
-    fc.constantFrom(3, 20, 1e6),
+    fc.constantFrom(3, 10, 20, 1e6),
     fc.nat(),
     (n, spread, seed) => {
       const rows = simulate(n, seed % 1000, (r) => ({
@@ -90,15 +91,12 @@ test('the counting, bucketing and selecting paths all give the χ² of the sampl
         true,
         false,
       )
-      expect(
-        new Grouper(n).score(
-          variable,
-          indices(n),
-          { parts: 4 },
-          Int32Array.from(rows, ({ label }) => label),
-          2,
-        ),
-      ).toBeCloseTo(wanted, 4)
+      const grouper = grouperFor(n)
+      grouper.load(
+        indices(n),
+        Int32Array.from(rows, ({ label }) => label),
+      )
+      expect(grouper.score(variable, byQuantiles(4))).toBeCloseTo(wanted, 4)
     },
   )
   fc.assert(property, { seed: 4, numRuns: 200 })

@@ -50,7 +50,7 @@ export class OutOfBag {
         family.costs,
       )
       confusion[predicted][response.labels[row]]++
-      loss += family.mass[row] * family.costOf(predicted, response.labels[row])
+      loss += family.massOf(row) * family.costOf(predicted, response.labels[row])
     }
     return { oobLoss: loss / rows.length, confusion }
   }

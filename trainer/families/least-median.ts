@@ -19,6 +19,7 @@ export function leastMedianLearner(problem: Problem): Learner {
 
   const objective: Objective = {
     quadratic: false,
+    closedForm: true,
     onResponseScale: true,
     solver: (sample) => leastMedianRegression(sample, problem.options.seed),
     fallback: (rows) => ({ intercept: centerOf(rows), terms: [] }),

@@ -59,7 +59,7 @@ class LocalClassification extends Classification {
       const key = this.keyOf(variables, row) * this.classes.length + this.labels[row]
       const point = points.get(key) ?? { row, count: 0, weight: 0 }
       point.count++
-      point.weight += this.mass[row]
+      point.weight += this.massOf(row)
       points.set(key, point)
     }
     // Sorted, the points do not give away the order of the training rows.

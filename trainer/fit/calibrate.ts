@@ -2,7 +2,7 @@
 import type { NodeSummary } from '../../shared/training.js'
 import { loadFamily } from '../families/index.js'
 import type { Problem } from '../problem/problem.js'
-import { bootstrap, seededRandom } from '../stats/random.js'
+import { bootstrapCounts, seededRandom } from '../stats/random.js'
 import { type Job, type Progress, runJob } from '../threads/pool.js'
 import { growTree } from '../tree/grow.js'
 import { descend, leavesOf, type TreeNode } from '../tree/node.js'
@@ -19,7 +19,10 @@ export const calibrationJob: Job<number, number[]> = {
     const learner = (await loadFamily(problem))(problem)
     return (index) => {
       const random = seededRandom(options.seed, 'calibration', index)
-      const grown = growTree(learner, bootstrap(rows, random).sample, { variables, rules, random })
+      const sample = Int32Array.from(
+        Array.from(bootstrapCounts(rows.length, random), (copies, i) => Array(copies).fill(rows[i])).flat(),
+      )
+      const grown = growTree(learner, sample, { variables, rules, random })
       const root = pruneAt(grown.root, weakestLink(grown.root).find((step) => step.leaves <= leaves)?.alpha ?? 0)
       const effects = (family: typeof grown.family): NodeSummary['effects'] => {
         const settled = family.settle?.(root) ?? family

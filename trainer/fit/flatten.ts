@@ -1,6 +1,7 @@
 /** Trees as the flat arrays of a model file. Equal splits and equal leaves are stored once. */
 import type { Cut, Derived, Leaf, Splits } from '../../shared/model.js'
-import type { Split, TreeNode } from '../tree/node.js'
+import type { TreeNode } from '../tree/node.js'
+import type { Split } from '../tree/partition.js'
 
 export interface FlatTrees {
   trees: ArrayLike<number>[]

@@ -23,7 +23,7 @@ export function regressorFactor(whole: Problem, makeLearner: LearnerMaker): numb
   const small = restrictedTo(whole, thinned(whole.rows, MOST_ROWS))
   const { rows, variables } = small
   const random = seededRandom(whole.options.seed, 'handicap')
-  const selector = new Selector(variables, { ...whole.rules, pairs: 'never' }, rows.length, random)
+  const selector = new Selector(variables, { ...whole.rules, pairs: 'never' }, random)
   const needed: number[] = []
   for (let resample = 0; resample < RESAMPLES; resample++) {
     const family = makeLearner(

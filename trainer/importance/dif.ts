@@ -4,7 +4,8 @@ import type { Problem } from '../problem/problem.js'
 import { gather, rank } from '../stats/order.js'
 import { Cholesky, sumOfSquares } from '../stats/regression/cholesky.js'
 import { logChiSquareTail } from '../stats/tails.js'
-import { Grouper } from '../tree/groups.js'
+import { byQuantiles } from '../tree/cuts.js'
+import { grouperFor } from '../tree/groups.js'
 
 const FAMILYWISE_LEVEL = 0.01
 /** Totals with more distinct values than this are cut into this many equal strata. */
@@ -53,15 +54,16 @@ function stratify(totals: Float64Array): Int32Array {
 export function differentialItems({ response, variables, rows: all }: Problem): NonNullable<Importance['dif']> {
   const rows = all.filter((row) => response.y.every((values) => !Number.isNaN(values[row])))
   const items = response.y.map((values) => gather(values, rows))
-  const grouper = new Grouper(rows.length)
+  const grouper = grouperFor(rows.length)
+  grouper.load(rows)
   const predictors = variables
     .filter(({ splits }) => splits)
     .map((variable) => {
-      const count = grouper.assign(variable, rows, { parts: 4, ownValues: true })
+      const count = grouper.assign(variable, byQuantiles(4, true))
       return {
         name: variable.name,
         count: Math.min(count, MOST_GROUPS),
-        groups: grouper.groups.map((group) => Math.min(group, MOST_GROUPS - 1)),
+        groups: grouper.groups.subarray(0, rows.length).map((group) => Math.min(group, MOST_GROUPS - 1)),
       }
     })
   return items.map((scores, k) => {

@@ -7,7 +7,7 @@ type Draft = Omit<Problem, 'rules'>
 
 function usualMinNode({ family, options, rows, treatment, response }: Draft): number {
   const n = rows.length
-  if (options.ensemble === 'forest') return family === 'classification' ? 1 : 3
+  if (options.ensemble === 'forest') return family === 'classification' ? 1 : 2
   if (options.nodeModel === 'kernel' || options.nodeModel === 'neighbor' || options.splits === 'linear-first')
     return Math.max(10, Math.floor(n / 200))
   const plain =

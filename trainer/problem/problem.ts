@@ -22,6 +22,8 @@ export interface Response {
   classes: string[]
   time: Float64Array
   weight: Float64Array
+  /** False when every weight is one. */
+  weighted: boolean
   visits?: Visits
 }
 

@@ -109,6 +109,7 @@ export function readResponse(frame: Frame, family: FamilyName, roles: Roles, opt
   const response: Response = {
     names: targets.map(({ name }) => name),
     weight: readWeights(frame, roles.having('w')[0], takesWeights),
+    weighted: takesWeights && roles.having('w').length > 0,
     y: [],
     labels: new Int32Array(0),
     classes: [],

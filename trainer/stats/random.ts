@@ -41,19 +41,11 @@ export function shuffled(items: Int32Array, random: Random): Int32Array {
   return result
 }
 
-/** A sample with replacement, kept in the order of `rows` so that columns are read front to back. */
-export function bootstrap(rows: Int32Array, random: Random): { sample: Int32Array; leftOut: Int32Array } {
-  const n = rows.length
+/** How often each of n rows is drawn in a sample with replacement. */
+export function bootstrapCounts(n: number, random: Random): Int32Array {
   const copies = new Int32Array(n)
   for (let i = 0; i < n; i++) copies[Math.floor(random() * n)]++
-  const sample = new Int32Array(n)
-  const leftOut = new Int32Array(n)
-  let out = 0
-  for (let i = 0, at = 0; i < n; i++) {
-    if (copies[i] === 0) leftOut[out++] = rows[i]
-    for (let copy = copies[i]; copy > 0; copy--) sample[at++] = rows[i]
-  }
-  return { sample, leftOut: leftOut.subarray(0, out) }
+  return copies
 }
 
 /** At most `most` rows, one from each of as many equal stretches. The golden-ratio offset avoids locking on to a cycle. */

@@ -1,7 +1,9 @@
 /** The one grower: fit the node, label its rows, select a variable, split, and go on in each child. */
+
 import type { Random } from '../stats/random.js'
 import type { Family, GrowthRules, Learner } from './family.js'
-import { type Fitted, partition, type TreeNode } from './node.js'
+import type { Fitted, TreeNode } from './node.js'
+import { partition } from './partition.js'
 import { type Selection, Selector } from './select.js'
 import { Splitter } from './splitter.js'
 import type { Variable } from './variable.js'
@@ -24,7 +26,7 @@ function growOnce<Fit extends Fitted>(
   sample: Int32Array,
   { variables, rules, random, observe }: Growth,
 ): TreeNode<Fit> {
-  const selector = new Selector(variables, rules, sample.length, random)
+  const selector = new Selector(variables, rules, random)
   const splitter = new Splitter(variables, family, rules, sample.length, random)
 
   function grow(rows: Int32Array, depth: number, parent?: Fit): TreeNode<Fit> {

@@ -1,8 +1,9 @@
 /** Splits on an interacting pair. Neither variable may help alone, so each first cut is judged two levels down. */
 import { type Random, thinned } from '../stats/random.js'
+import { byQuantiles } from './cuts.js'
 import type { Contrast, GrowthRules, SplitCost } from './family.js'
-import { Grouper } from './groups.js'
-import { partition, type Split } from './node.js'
+import { grouperFor } from './groups.js'
+import { partition, type Split } from './partition.js'
 import { Runs } from './runs.js'
 import { levelCandidate, midpoint, orderByLabels, SplitSearch } from './search.js'
 import type { Candidate } from './shortlist.js'
@@ -17,7 +18,6 @@ const MOST_SUBSET_LEVELS = 7
 export class Lookahead {
   private readonly runs: Runs
   private readonly search: SplitSearch
-  private readonly grouper: Grouper
 
   constructor(
     private readonly variables: Variable[],
@@ -28,7 +28,6 @@ export class Lookahead {
     const size = Math.min(capacity, MOST_ROWS)
     this.runs = new Runs(size)
     this.search = new SplitSearch(size, rules, random)
-    this.grouper = new Grouper(size)
   }
 
   find(pair: [number, number], all: Int32Array, contrast: Contrast, cost: SplitCost): Split | undefined {
@@ -89,13 +88,15 @@ export class Lookahead {
     rows: Int32Array,
     { labels, labelCount }: Contrast,
   ): Candidate[] {
-    const { runs, grouper } = this
+    const { runs } = this
     if (runs.count <= MOST_SUBSET_LEVELS) {
       return Array.from({ length: 2 ** (runs.count - 1) - 1 }, (_, k) =>
         levelCandidate(runs, size, (run) => ((k + 1) & (1 << run)) !== 0, 0),
       )
     }
-    const groupCount = Math.max(1, grouper.assign(other, rows, { parts: 3 }))
+    const grouper = grouperFor(rows.length)
+    grouper.load(rows)
+    const groupCount = Math.max(1, grouper.assign(other, byQuantiles(3)))
     const groupOf = new Map(Array.from(rows, (row, i) => [row, groupCount > 1 ? grouper.groups[i] : 0]))
     const order = orderByLabels(
       runs,

@@ -1,20 +1,11 @@
 /** A tree while it is being trained. */
-import { deriveValue } from '../../shared/encode.js'
-import type { Cut, Derived } from '../../shared/model.js'
-import { goesLeft } from '../../shared/routing.js'
+
+import { partition, type Split } from './partition.js'
 import type { Variable } from './variable.js'
 
 export interface Fitted {
   /** Summed over the node's training rows. */
   loss: number
-}
-
-export interface Split {
-  variable: number
-  /** For a linear split: the sum that is cut in place of the variable. */
-  sum: (Derived & { kind: 'sum' }) | undefined
-  cut: Cut
-  missingLeft: boolean
 }
 
 export interface TreeNode<Fit extends Fitted = Fitted> {
@@ -32,47 +23,6 @@ export interface Branch<Fit extends Fitted> {
   partner: number | undefined
   left: TreeNode<Fit>
   right: TreeNode<Fit>
-}
-
-let spill = new Int32Array(0)
-
-/** Moves the rows that go left to the front, keeping their order on each side, and returns their number. */
-export function partition(rows: Int32Array, { variable, sum, cut, missingLeft }: Split, variables: Variable[]): number {
-  const n = rows.length
-  if (spill.length < n) spill = new Int32Array(n)
-  const right = spill
-  const { values, codes, size } = variables[variable]
-  let leftCount = 0
-  let rightCount = 0
-  if (!sum && typeof cut === 'number') {
-    // Writing to both sides and advancing one spares a branch that cannot be predicted.
-    for (let i = 0; i < n; i++) {
-      const row = rows[i]
-      const left = Number(goesLeft(values[row], cut, missingLeft))
-      rows[leftCount] = row
-      right[rightCount] = row
-      leftCount += left
-      rightCount += 1 - left
-    }
-  } else {
-    const byLevel =
-      Array.isArray(cut) && size < n
-        ? Uint8Array.from({ length: size }, (_, code) => Number(goesLeft(code, cut, missingLeft)))
-        : undefined
-    for (let i = 0; i < n; i++) {
-      const row = rows[i]
-      const left =
-        byLevel && codes[row] < size
-          ? byLevel[codes[row]]
-          : Number(goesLeft(sum ? deriveValue(sum, (v) => variables[v].values[row]) : values[row], cut, missingLeft))
-      rows[leftCount] = row
-      right[rightCount] = row
-      leftCount += left
-      rightCount += 1 - left
-    }
-  }
-  for (let i = 0; i < rightCount; i++) rows[leftCount + i] = right[i]
-  return leftCount
 }
 
 /** Sends rows down the tree, and shows every node those that reach it, parents first. */

@@ -1,6 +1,8 @@
 /** Interaction tests: the labels against the cells of two variables' groups. */
 import { scoreFromRatio } from '../stats/contingency.js'
-import type { Cuts, Grouper } from './groups.js'
+import { withScratch } from '../stats/scratch.js'
+import type { Cuts } from './cuts.js'
+import type { Grouper } from './groups.js'
 import type { Variable } from './variable.js'
 
 export interface Pair {
@@ -12,71 +14,44 @@ export interface Pair {
 /** A variable with more levels than this in the node would leave nearly every cell empty. */
 const MOST_GROUPS = 100
 
-function countBits(word: number): number {
-  const pairs = word - ((word >>> 1) & 0x55555555)
-  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333)
-  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24
-}
-
 /**
  * Each group of each variable becomes a bit mask over the node's rows, with the rows of one label side by side. A cell
  * count is then the number of bits two masks share, which takes a step per 32 rows.
  */
-export class PairTester {
-  private masks = new Int32Array(0)
-  private readonly bitOf: Int32Array
+const testerFor = withScratch((capacity) => {
+  const masks = new Int32Array(capacity)
+  const groups = new Int32Array(capacity)
+  const bitOf = new Int32Array(capacity)
+  /** The first word of each label. */
+  const starts = new Int32Array(1024)
+  const inverse = new Float64Array(1024)
 
-  constructor(
-    private readonly variables: Variable[],
-    private readonly grouper: Grouper,
-    capacity: number,
-  ) {
-    this.bitOf = new Int32Array(capacity)
+  function countBits(word: number): number {
+    const pairs = (word - ((word >>> 1) & 0x55555555)) | 0
+    const nibbles = ((pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333)) | 0
+    return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24
   }
 
-  best(candidates: number[], rows: Int32Array, cuts: Cuts, labels: Int32Array, labelCount: number): Pair | undefined {
-    const n = rows.length
-    const { bitOf, grouper } = this
-    const totals = new Int32Array(labelCount)
-    for (let i = 0; i < n; i++) totals[labels[i]]++
-    const inverse = Float64Array.from(totals, (total) => 1 / total)
-    const starts = new Int32Array(labelCount + 1)
-    for (let j = 0; j < labelCount; j++) starts[j + 1] = starts[j] + Math.ceil(totals[j] / 32)
-    const words = starts[labelCount]
-    const next = starts.map((start) => 32 * start)
-    for (let i = 0; i < n; i++) bitOf[i] = next[labels[i]]++
-
-    const usable: number[] = []
-    const ends = [0]
-    for (const candidate of candidates) {
-      const groupCount = grouper.assign(this.variables[candidate], rows, cuts)
-      if (groupCount === 0 || groupCount > MOST_GROUPS) continue
-      usable.push(candidate)
-      ends.push(this.addMasks(ends[ends.length - 1], groupCount, words, n))
+  /** Gives each row its bit, and returns the words in a mask. */
+  function layOut(labels: Int32Array, n: number, labelCount: number): number {
+    bitOf.set(labels.subarray(0, n))
+    for (let j = 0; j < labelCount; j++) groups[j] = 0
+    for (let i = 0; i < n; i++) groups[bitOf[i]]++
+    for (let j = 0; j < labelCount; j++) {
+      starts[j + 1] = starts[j] + Math.ceil(groups[j] / 32)
+      inverse[j] = 1 / groups[j]
+      groups[j] = 32 * starts[j]
     }
-
-    let best: Pair | undefined
-    for (let a = 0; a < usable.length; a++) {
-      for (let b = a + 1; b < usable.length; b++) {
-        const score = this.score(ends[a], ends[a + 1], ends[b], ends[b + 1], starts, inverse, n)
-        if (!best || score > best.score) best = { first: usable[a], second: usable[b], score }
-      }
-    }
-    return best
+    for (let i = 0; i < n; i++) bitOf[i] = groups[bitOf[i]]++
+    return starts[labelCount]
   }
 
   /** Appends a mask for each group that has rows, and returns where they end. */
-  private addMasks(from: number, groupCount: number, words: number, n: number): number {
+  function addMasks(source: Int32Array, from: number, groupCount: number, words: number): number {
     const end = from + groupCount * words
-    if (this.masks.length < end) {
-      const grown = new Int32Array(2 * end)
-      grown.set(this.masks)
-      this.masks = grown
-    }
-    const { masks, bitOf } = this
-    const { groups } = this.grouper
+    groups.set(source)
     for (let w = from; w < end; w++) masks[w] = 0
-    for (let i = 0; i < n; i++) masks[from + groups[i] * words + (bitOf[i] >>> 5)] |= 1 << bitOf[i]
+    for (let i = 0, n = source.length; i < n; i++) masks[from + groups[i] * words + (bitOf[i] >>> 5)] |= 1 << bitOf[i]
     let kept = from
     for (let start = from; start < end; start += words) {
       let any = 0
@@ -86,17 +61,7 @@ export class PairTester {
     return kept
   }
 
-  private score(
-    fromA: number,
-    toA: number,
-    fromB: number,
-    toB: number,
-    starts: Int32Array,
-    inverse: Float64Array,
-    n: number,
-  ): number {
-    const { masks } = this
-    const labelCount = inverse.length
+  function score(fromA: number, toA: number, fromB: number, toB: number, n: number, labelCount: number): number {
     const words = starts[labelCount]
     let ratio = 0
     let cells = 0
@@ -108,7 +73,7 @@ export class PairTester {
           let count = 0
           for (const end = starts[j + 1]; w < end; w++) count += countBits(masks[a + w] & masks[b + w])
           total += count
-          squares += count * count * inverse[j]
+          squares += count * inverse[j] * count
         }
         if (total === 0) continue
         cells++
@@ -117,4 +82,39 @@ export class PairTester {
     }
     return scoreFromRatio(ratio, n, cells, labelCount)
   }
+  return { layOut, addMasks, score }
+}, 1 << 22)
+
+/** The strongest pair in the node that `grouper` has loaded. */
+export function bestPair(
+  candidates: number[],
+  variables: Variable[],
+  grouper: Grouper,
+  cuts: Cuts,
+  n: number,
+  labelCount: number,
+): Pair | undefined {
+  const mostMasks = candidates.reduce(
+    (total, v) => total + Math.min(MOST_GROUPS, Math.max(5, variables[v].levels.length + 1)),
+    0,
+  )
+  const { layOut, addMasks, score } = testerFor(Math.max(n, mostMasks * ((n >> 5) + labelCount)))
+  const words = layOut(grouper.labels, n, labelCount)
+  const groups = grouper.groups.subarray(0, n)
+  const usable: number[] = []
+  const ends = [0]
+  for (const candidate of candidates) {
+    const groupCount = grouper.assign(variables[candidate], cuts)
+    if (groupCount === 0 || groupCount > MOST_GROUPS) continue
+    usable.push(candidate)
+    ends.push(addMasks(groups, ends[ends.length - 1], groupCount, words))
+  }
+  let best: Pair | undefined
+  for (let a = 0; a < usable.length; a++) {
+    for (let b = a + 1; b < usable.length; b++) {
+      const own = score(ends[a], ends[a + 1], ends[b], ends[b + 1], n, labelCount)
+      if (!best || own > best.score) best = { first: usable[a], second: usable[b], score: own }
+    }
+  }
+  return best
 }

@@ -1,10 +1,11 @@
 /** Chooses the variable before any split is searched, which is what keeps the choice unbiased. */
 import { type Random, thinned } from '../stats/random.js'
 import { chiSquareCritical } from '../stats/tails.js'
-import { type Direction, DiscriminantTester } from './discriminant.js'
+import { mainCuts, pairCuts } from './cuts.js'
+import { bestDirection, type Direction } from './discriminant.js'
 import type { Contrast, GrowthRules } from './family.js'
-import { Grouper, mainCuts, pairCuts } from './groups.js'
-import { type Pair, PairTester } from './pairs.js'
+import { type Grouper, grouperFor } from './groups.js'
+import { bestPair, type Pair } from './pairs.js'
 import type { Variable } from './variable.js'
 
 /** Pair and linear tests are quadratic in the variables, so only this many of the strongest take part. */
@@ -31,25 +32,19 @@ function isSignificant(score: number, alpha: number): boolean {
 
 export class Selector {
   private readonly grouper: Grouper
-  private readonly pairs: PairTester
-  private readonly directions: DiscriminantTester
   private readonly candidates: number[]
   private readonly scores: Float64Array
-  /** Labels by position in the node, renumbered to those present. */
-  private readonly labels: Int32Array
-  private slots = new Int32Array(0)
 
   constructor(
     private readonly variables: Variable[],
     private readonly rules: GrowthRules,
-    capacity: number,
+
     private readonly random: Random,
   ) {
-    this.grouper = new Grouper(capacity)
-    this.pairs = new PairTester(variables, this.grouper, rules.pairs === 'never' ? 0 : capacity)
-    this.directions = new DiscriminantTester(variables, this.grouper)
+    this.grouper = grouperFor(variables[0]?.codes.length ?? 0)
+    this.grouper.begin(variables)
     this.scores = new Float64Array(variables.length)
-    this.labels = new Int32Array(capacity)
+
     // The order settles ties: categorical variables first, then by column.
     const isCategorical = (v: number): number => Number(variables[v].kind === 'categorical')
     this.candidates = variables
@@ -59,7 +54,8 @@ export class Selector {
 
   /** Undefined when the labels are all alike or no variable varies. */
   select(rows: Int32Array, contrast: Contrast): Selection | undefined {
-    const labelCount = this.loadLabels(rows, contrast)
+    if (this.candidates.length === 0) return undefined
+    const labelCount = this.grouper.load(rows, contrast.labels)
     if (labelCount < 2) return undefined
     const ranking = this.rank(rows, contrast, labelCount)
     if (ranking.length === 0) return undefined
@@ -80,19 +76,6 @@ export class Selector {
     return selection
   }
 
-  private loadLabels(rows: Int32Array, { labels: byRow, labelCount }: Contrast): number {
-    if (this.slots.length < labelCount) this.slots = new Int32Array(labelCount)
-    const { labels, slots } = this
-    for (let j = 0; j < labelCount; j++) slots[j] = -1
-    let present = 0
-    for (let i = 0; i < rows.length; i++) {
-      const label = byRow[rows[i]]
-      if (slots[label] < 0) slots[label] = present++
-      labels[i] = slots[label]
-    }
-    return present
-  }
-
   /** A forest draws variables until `mtry` of them vary in the node. */
   private rank(rows: Int32Array, contrast: Contrast, labelCount: number): number[] {
     const { candidates, grouper, rules, scores } = this
@@ -107,9 +90,9 @@ export class Selector {
       const variable = this.variables[v]
       let score = -1
       if (contrast.test) {
-        const groupCount = grouper.assign(variable, rows, cuts)
+        const groupCount = grouper.assign(variable, cuts)
         if (groupCount > 0) score = Math.fround(contrast.test(grouper.groups, groupCount))
-      } else score = grouper.score(variable, rows, cuts, this.labels, labelCount)
+      } else score = grouper.score(variable, cuts)
       if (score < 0) continue
       scores[v] = variable.fits ? score * rules.regressorFactor * rules.regressorFactor : score
       let at = ranking.push(v) - 1
@@ -123,9 +106,9 @@ export class Selector {
   private significantPair(rows: Int32Array, contrast: Contrast, ranking: number[]): Pair | undefined {
     const count = ranking.length
     if (count < 2) return undefined
-    const labelCount = this.loadLabels(rows, contrast)
+    const labelCount = this.grouper.load(rows, contrast.labels)
     const cuts = pairCuts(this.rules.grouping, rows.length, labelCount)
-    const pair = this.pairs.best(strongest(ranking), rows, cuts, this.labels, labelCount)
+    const pair = bestPair(strongest(ranking), this.variables, this.grouper, cuts, rows.length, labelCount)
     return pair && isSignificant(pair.score, this.rules.pairLevel / (count * (count - 1))) ? pair : undefined
   }
 
@@ -133,11 +116,14 @@ export class Selector {
     const numeric = ranking.filter((v) => this.variables[v].kind === 'numeric')
     const count = numeric.length
     if (count < 2) return undefined
+    // Class by class, so that each class's moments add up in registers.
+    const { labels } = contrast
     const rows = thinned(all, MOST_PROJECTED)
-    const labelCount = this.loadLabels(rows, contrast)
+      .slice()
+      .sort((a, b) => labels[a] - labels[b])
+    const cuts = mainCuts(this.rules.grouping, rows.length, this.grouper.load(rows, labels))
     const alpha = this.rules.pairLevel / (count * (count - 1))
-    const cuts = mainCuts(this.rules.grouping, rows.length, labelCount)
-    const direction = this.directions.best(strongest(numeric), rows, cuts, this.labels, labelCount)
+    const direction = bestDirection(strongest(numeric), this.variables, this.grouper, cuts, rows)
     return direction && isSignificant(direction.score, alpha) ? direction : undefined
   }
 }

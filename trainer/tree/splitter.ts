@@ -1,13 +1,12 @@
-/** Turns a selection into the split of a node. */
-import { deriveValue } from '../../shared/encode.js'
 import { gather, mean, rank } from '../stats/order.js'
 import type { Random } from '../stats/random.js'
 import { NO_COST, withEveryArm } from './costs.js'
 import type { Direction } from './discriminant.js'
 import type { Contrast, Family, GrowthRules, SplitCost } from './family.js'
 import { Lookahead } from './lookahead.js'
-import { type Fitted, partition, type Split } from './node.js'
+import type { Fitted } from './node.js'
 import type { Pair } from './pairs.js'
+import { partition, type Split, sumAt } from './partition.js'
 import { type Searchable, SplitSearch } from './search.js'
 import type { Selection } from './select.js'
 import type { Variable } from './variable.js'
@@ -124,7 +123,7 @@ export class Splitter<Fit extends Fitted> {
     ]
     if (!Number.isFinite(terms[1].weight)) return undefined
     const sum = { kind: 'sum' as const, terms }
-    const values = Float64Array.from(rows, (row) => deriveValue(sum, (v) => variables[v].values[row]))
+    const values = Float64Array.from(rows, (row) => sumAt(sum, row, variables))
     const codes = new Int32Array(rows.length)
     const rowCount = variables[first].values.length
     this.projected ??= { kind: 'numeric', values: new Float64Array(rowCount), codes: new Int32Array(rowCount), size: 0 }

@@ -13,19 +13,19 @@ export interface SizeRule {
   seMethod: 'naive' | 'bootstrap'
 }
 
-/** Each row's fold. Every stratum is dealt out evenly, and the copies of a row in a bootstrap sample stay together. */
+/** Each row's fold. Every stratum is dealt out evenly. */
 export function assignFolds(
   rows: Int32Array,
   strata: Int32Array | undefined,
   folds: number,
   random: Random,
 ): Int32Array {
-  const foldOf = new Int32Array(rows[rows.length - 1] + 1).fill(-1)
+  const foldOf = new Int32Array(rows[rows.length - 1] + 1)
   const next: number[] = []
   const sizes: number[] = []
   for (let i = 0; i < rows.length; i++) {
     const stratum = strata ? strata[rows[i]] : 0
-    if (rows[i] !== rows[i - 1]) sizes[stratum] = (sizes[stratum] ?? 0) + 1
+    sizes[stratum] = (sizes[stratum] ?? 0) + 1
   }
   sizes.reduce((dealt, size, stratum) => {
     next[stratum] = dealt
@@ -34,7 +34,7 @@ export function assignFolds(
   const order = shuffled(rows, random)
   for (let i = 0; i < order.length; i++) {
     const row = order[i]
-    if (foldOf[row] < 0) foldOf[row] = next[strata ? strata[row] : 0]++ % folds
+    foldOf[row] = next[strata ? strata[row] : 0]++ % folds
   }
   return foldOf
 }

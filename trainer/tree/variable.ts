@@ -4,7 +4,7 @@ import { type CategoricalColumn, type NumericColumn, sharedFloats, sharedInts } 
 import { rank } from '../stats/order.js'
 
 /** Up to this many distinct values, a node is summarised by counting each of them. */
-const FEW_VALUES = 4096
+export const FEW_VALUES = 4096
 
 export interface Ranked {
   /** Rank among the distinct values, or the level. Missing is `size`. */

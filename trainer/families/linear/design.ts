@@ -81,10 +81,11 @@ function standardize(values: Float64Array, rows: Int32Array, column: Float64Arra
   return { mean, scale, low, high }
 }
 
-/** One node's design at a time: loading the next reuses the memory. */
+/** One node's design at a time: loading the next reuses the memory. Rows are reordered in place when a node is split, so each new fit must `forget` first. */
 export class Design {
   columns: Float64Array[] = []
   private memory = new Float64Array(0)
+  private loaded: Int32Array | undefined
   private moments: Moments[] = []
 
   constructor(
@@ -93,6 +94,8 @@ export class Design {
   ) {}
 
   load(rows: Int32Array): this {
+    if (rows === this.loaded) return this
+    this.loaded = rows
     const { features, intercept } = this.layout
     const n = rows.length
     if (this.memory.length < n * (features.length + 1)) this.memory = new Float64Array(n * (features.length + 1))
@@ -112,6 +115,10 @@ export class Design {
       }
     })
     return this
+  }
+
+  forget(): void {
+    this.loaded = undefined
   }
 
   /** What one unit of the column is in the term's own units. */

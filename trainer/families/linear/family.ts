@@ -72,6 +72,7 @@ export class LinearFamily implements Family<LineFit> {
     const { options, response } = problem
     const { objective } = this
     const bare = (columns?.length ?? layout.features.length + 1) === layout.required.length
+    design.forget()
     if (bare && objective.closedForm && !withInference)
       return { line: objective.fallback(rows), columns: layout.required }
     const sample = {
@@ -82,9 +83,10 @@ export class LinearFamily implements Family<LineFit> {
     }
     const solver = objective.solver(sample, rows)
     const start = parent && design.guess(parent.line)
-    const solution = columns
+    const chosen = columns
       ? solver.solve(columns, start)
       : chooseRegressors(solver, layout, rows.length, options, start)
+    const solution = chosen && (solver.finish?.(chosen) ?? chosen)
     const solved = solution && design.equation(solution, options.truncate === 'winsorize')
     if (
       !solution ||

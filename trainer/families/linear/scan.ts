@@ -1,5 +1,7 @@
 /** The split cost of linear leaves: least squares on each side, from running cross products. */
+
 import { Cholesky, sumOfSquares } from '../../stats/regression/cholesky.js'
+import { withScratch } from '../../stats/scratch.js'
 import type { SplitCost } from '../../tree/family.js'
 
 /** A node's design with the response that the scan explains, by position in `rows`. */
@@ -10,6 +12,23 @@ export interface Working {
   weight: Float64Array
 }
 
+/** Sums the wanted products of each row's entries. Pairs are listed by first column, so a zero there skips them all. */
+const summerFor = withScratch((capacity) => {
+  const entries = new Float64Array(capacity)
+  const starts = new Int32Array(capacity)
+  const seconds = new Int32Array(capacity)
+  const sums = new Float64Array(capacity)
+
+  function addRow(table: Float64Array, at: number, width: number): void {
+    for (let c = 0; c < width; c++) entries[c] = table[at + c]
+    for (let a = 0; a < width - 1; a++) {
+      const value = entries[a]
+      if (value !== 0) for (let k = starts[a], end = starts[a + 1]; k < end; k++) sums[k] += value * entries[seconds[k]]
+    }
+  }
+  return { starts, seconds, sums, addRow }
+}, 1 << 16)
+
 export class LinearCost implements SplitCost {
   readonly subsetLimit = 9
   readonly grid: number | undefined
@@ -18,8 +37,8 @@ export class LinearCost implements SplitCost {
   private table = new Float64Array(0)
   private readonly offsetOf: Int32Array
   private readonly width: number
-  /** The cross products that some set needs, as pairs of columns, and where each is kept. */
-  private readonly firsts: Int32Array
+  /** The cross products that some set needs: column a's are with `seconds` from `starts[a]` to `starts[a + 1]`. */
+  private readonly starts: Int32Array
   private readonly seconds: Int32Array
   private readonly slots: Int32Array
   private readonly left: Float64Array
@@ -36,16 +55,15 @@ export class LinearCost implements SplitCost {
     this.width = width
     this.offsetOf = new Int32Array(rowCount)
     this.slots = new Int32Array(width * width).fill(-1)
-    const pairs: [number, number][] = []
-    for (const set of sets) {
-      for (const a of set) {
-        for (const b of [...set, columnCount]) {
-          if (this.slots[a * width + b] < 0)
-            this.slots[a * width + b] = this.slots[b * width + a] = pairs.push([a, b]) - 1
-        }
-      }
-    }
-    this.firsts = Int32Array.from(pairs, (pair) => pair[0])
+    const partners = Array.from({ length: columnCount }, () => new Set<number>())
+    for (const set of sets)
+      for (const a of set) for (const b of [...set, columnCount]) if (b <= a || b === columnCount) partners[a].add(b)
+    const pairs = partners.flatMap((own, a) => [...own].map((b) => [a, b]))
+    pairs.forEach(([a, b], k) => {
+      this.slots[a * width + b] = this.slots[b * width + a] = k
+    })
+    this.starts = new Int32Array(width)
+    for (let a = 0; a < columnCount; a++) this.starts[a + 1] = this.starts[a] + partners[a].size
     this.seconds = Int32Array.from(pairs, (pair) => pair[1])
     this.left = new Float64Array(pairs.length)
     this.total = new Float64Array(pairs.length)
@@ -67,11 +85,13 @@ export class LinearCost implements SplitCost {
   }
 
   private add(sums: Float64Array, rows: Int32Array, from: number, to: number, direction: number): void {
-    const { table, offsetOf, firsts, seconds } = this
-    for (let i = from; i < to; i++) {
-      const at = offsetOf[rows[i]]
-      for (let k = 0; k < sums.length; k++) sums[k] += direction * table[at + firsts[k]] * table[at + seconds[k]]
-    }
+    const { table, offsetOf, width } = this
+    const summer = summerFor(Math.max(width, sums.length))
+    summer.starts.set(this.starts)
+    summer.seconds.set(this.seconds)
+    summer.sums.fill(0, 0, sums.length)
+    for (let i = from; i < to; i++) summer.addRow(table, offsetOf[rows[i]], width)
+    for (let k = 0; k < sums.length; k++) sums[k] += direction * summer.sums[k]
   }
 
   reset(rows: Int32Array): void {

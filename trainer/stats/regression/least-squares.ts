@@ -1,17 +1,9 @@
 /** Weighted least squares by the normal equations. Callers centre their columns, which keeps those well conditioned. */
+
 import { logFTail } from '../tails.js'
 import { Cholesky, sumOfSquares } from './cholesky.js'
+import { crossProducts } from './cross-products.js'
 import { dot, type Sample, type Solver } from './solver.js'
-
-/** Cross products are computed when first needed and then kept, so trying many subsets of columns costs little. */
-export function crossProducts(columns: Float64Array[], weight: Float64Array): (a: number, b: number) => number {
-  const known: number[][] = columns.map(() => [])
-  return (a, b) => {
-    const row = known[Math.max(a, b)]
-    row[Math.min(a, b)] ??= dot(columns[a], columns[b], weight)
-    return row[Math.min(a, b)]
-  }
-}
 
 /** `extra` is the squared error and the degrees of freedom within rows that stand for cells of a larger sample. */
 export function leastSquares({ columns: design, y, weight, intercept }: Sample, extra = { loss: 0, df: 0 }): Solver {

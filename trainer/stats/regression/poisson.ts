@@ -1,7 +1,7 @@
 /** Poisson regression by Newton's method with step halving. */
 import { logChiSquareTail } from '../tails.js'
 import { Cholesky } from './cholesky.js'
-import { crossProducts } from './least-squares.js'
+import { crossProducts } from './cross-products.js'
 import { combine, dot, type Sample, type Solution, type Solver } from './solver.js'
 
 const MOST_STEPS = 50
@@ -23,6 +23,8 @@ export function poissonRegression(
   const expected = new Float64Array(n)
   const residual = new Float64Array(n)
   const cholesky = new Cholesky()
+  // Convergence is quadratic, so a step this small leaves the deviance, though not a drifting coefficient, settled.
+  const tolerance = Number.isFinite(required) ? 1e-8 : 1e-4
   const unweighted = crossProducts(design, weight)
   const scale = dot(y, design[0], weight)
   const logRate = Math.log(scale / dot(exposure, design[0], weight))
@@ -36,10 +38,16 @@ export function poissonRegression(
     let total = saturated
     for (let i = 0; i < n; i++) {
       expected[i] = weight[i] * exposure[i] * Math.exp(eta[i])
-      residual[i] = weight[i] * y[i] - expected[i]
+      residual[i] = (weight[i] * y[i]) / (expected[i] || 1) - 1
       total += expected[i] - weight[i] * y[i] * eta[i]
     }
     return 2 * total
+  }
+
+  /** Factors the information at the last deviance; the column after the others is the working residual. */
+  function information(columns: number[]): ReturnType<typeof crossProducts> | undefined {
+    const product = crossProducts([...columns.map((column) => design[column]), residual], expected)
+    return cholesky.factor([...columns.keys()], product).kept.length === columns.length ? product : undefined
   }
 
   function solve(asked: number[], start?: number[]): Solution | undefined {
@@ -54,14 +62,14 @@ export function poissonRegression(
     }
     let step = coefficients.map(() => 0)
     for (let round = 0, settled = false; round < MOST_STEPS && !settled; round++) {
-      const { kept } = cholesky.factor(columns, crossProducts(design, expected))
-      if (kept.length < columns.length) break
-      step = cholesky.backward(cholesky.forward(columns.map((column) => dot(design[column], design[0], residual))))
+      const product = information(columns)
+      if (!product) break
+      step = cholesky.backward(cholesky.forward(columns.map((_, k) => product(k, columns.length))))
       for (let length = 1; length > 1e-8; length /= 2) {
         const trial = coefficients.map((value, k) => value + length * step[k])
         const trialLoss = deviance(columns, trial)
         if (!(trialLoss <= loss + 1e-11 * (scale + Math.abs(saturated)))) continue
-        settled = loss - trialLoss < 1e-8 * Math.min(scale, loss + 1e-3 * scale)
+        settled = loss - trialLoss < tolerance * Math.min(scale, loss + 1e-3 * scale)
         coefficients = trial
         loss = trialLoss
         break
@@ -76,9 +84,7 @@ export function poissonRegression(
     }
     const covariance = (): number[][] | undefined => {
       deviance(columns, coefficients)
-      return cholesky.factor(columns, crossProducts(design, expected)).kept.length === columns.length
-        ? cholesky.inverse()
-        : undefined
+      return information(columns) && cholesky.inverse()
     }
     return { columns, coefficients, loss: Math.max(0, loss), covariance }
   }

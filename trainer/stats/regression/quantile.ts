@@ -3,117 +3,178 @@
  * has coefficients, and each step frees one of them and slides to the weighted median of the rows it meets.
  */
 import { select } from '../order.js'
+import { withScratch } from '../scratch.js'
 import { Cholesky } from './cholesky.js'
-import { crossProducts } from './least-squares.js'
-import { combine, dot, type Sample, type Solution, type Solver } from './solver.js'
+import { crossProducts } from './cross-products.js'
+import type { Sample, Solution, Solver } from './solver.js'
 
 export const checkLoss = (residual: number, tau: number): number => residual * (residual < 0 ? tau - 1 : tau)
 
 /** Ties would let the simplex cycle. It runs on a response jittered by this share of its spread, then drops the jitter. */
 const JITTER = 1e-9
 
-/** The position at which the running total of `masses`, in the order of `keys`, reaches `needed`. Reorders all three. */
-function weightedSelect(
-  keys: Float64Array,
-  masses: Float64Array,
-  ids: Int32Array,
-  count: number,
-  needed: number,
-): number {
-  let low = 0
-  let high = count
-  let rest = needed
-  while (high - low > 1) {
-    const pivot = keys[(low + high) >>> 1]
-    let split = low
-    let below = 0
-    let tied = 0
-    let at = low
-    for (let i = low; i < high; i++) {
-      const key = keys[i]
-      if (key > pivot) continue
-      const mass = masses[i]
-      const id = ids[i]
-      keys[i] = keys[split]
-      masses[i] = masses[split]
-      ids[i] = ids[split]
-      keys[split] = key
-      masses[split] = mass
-      ids[split] = id
-      if (key === pivot) {
-        tied += mass
-        at = split
-      } else below += mass
-      split++
+/** The passes over the rows. `capacity` bounds the rows times the columns. */
+const passesFor = withScratch((capacity) => {
+  const x = new Float64Array(capacity)
+  const y = new Float64Array(capacity)
+  const weight = new Float64Array(capacity)
+  const residual = new Float64Array(capacity)
+  const change = new Float64Array(capacity)
+  /** The slope of the check loss in each row; zero in the rows that the fit passes through. */
+  const pull = new Float64Array(capacity)
+  const keys = new Float64Array(capacity)
+  const masses = new Float64Array(capacity)
+  const ids = new Int32Array(capacity)
+  const direction = new Float64Array(1024)
+  const gradient = new Float64Array(1024)
+
+  /** Sets `change` to the fitted values of the given coefficients. */
+  function project(n: number, coefficients: number[]): void {
+    change.fill(0, 0, n)
+    direction.set(coefficients)
+    for (let j = 0; j < coefficients.length; j++) {
+      const coefficient = direction[j]
+      if (coefficient !== 0) for (let i = 0, at = j * n; i < n; i++, at++) change[i] += coefficient * x[at]
     }
-    if (below + tied < rest && split < high) {
-      rest -= below + tied
-      low = split
-    } else if (below < rest || below === 0) return at
-    else {
-      high = low
-      for (let i = low; i < split; i++) {
-        if (keys[i] === pivot) continue
-        keys[high] = keys[i]
-        masses[high] = masses[i]
-        ids[high++] = ids[i]
+  }
+
+  function setPull(n: number, p: number, i: number, value: number): void {
+    for (let j = 0; j < p; j++) gradient[j] += (value - pull[i]) * weight[i] * x[j * n + i]
+    pull[i] = value
+  }
+
+  function start(
+    columns: Float64Array[],
+    sample: Sample,
+    origin: number,
+    jitter: number,
+    guess: number[],
+    tau: number,
+  ): void {
+    const n = sample.y.length
+    for (let j = 0; j < columns.length; j++) x.set(columns[j], j * n)
+    y.set(sample.y)
+    weight.set(sample.weight)
+    project(n, guess)
+    for (let i = 0, noise = 1; i < n; i++) {
+      noise = (Math.imul(noise, 1664525) + 1013904223) | 0
+      residual[i] = y[i] - origin + (jitter * noise) / 2 ** 31 - change[i]
+      pull[i] = tau - +(residual[i] < 0)
+    }
+    for (let j = 0; j < columns.length; j++) {
+      let total = 0
+      for (let i = 0, at = j * n; i < n; i++, at++) total += pull[i] * weight[i] * x[at]
+      gradient[j] = total
+    }
+  }
+
+  /** The row at which the running total of `masses`, in the order of `keys`, reaches `needed`. */
+  function weightedSelect(total: number, needed: number): number {
+    for (let count = total, rest = needed; ; ) {
+      // The answer is nearly always among the smallest keys, so the pivot is the least of a few.
+      let at = count >> 1
+      for (let k = 1; k < 8 && count > 64; k++) if (keys[(k * count) >> 3] < keys[at]) at = (k * count) >> 3
+      const pivot = keys[at]
+      const id = ids[at]
+      let below = 0
+      let through = 0
+      for (let i = 0; i < count; i++) {
+        if (keys[i] > pivot) continue
+        through += masses[i]
+        if (keys[i] < pivot) below += masses[i]
       }
+      const side = below >= rest ? -1 : through < rest ? 1 : 0
+      let kept = 0
+      for (let i = 0; side !== 0 && i < count; i++) {
+        if (side * (keys[i] - pivot) <= 0) continue
+        keys[kept] = keys[i]
+        masses[kept] = masses[i]
+        ids[kept++] = ids[i]
+      }
+      if (kept === 0) return id
+      count = kept
+      if (side > 0) rest -= through
     }
   }
-  return low
-}
 
-export function quantileRegression({ columns: design, y, weight }: Sample, tau: number): Solver {
-  const n = y.length
-  const [jittered, residual, change, pull, keys, masses] = Array.from({ length: 6 }, () => new Float64Array(n))
-  const ids = new Int32Array(n)
-  const product = crossProducts(design, weight)
-  const totalWeight = product(0, 0)
-  // A robust spread, so that one wild response does not drown the others in jitter.
-  const some = Math.min(n, 101)
-  for (let k = 0; k < some; k++) keys[k] = y[Math.floor((k * n) / some)]
-  const origin = select(keys, some, Math.floor(tau * (some - 1)))
-  let spread = select(keys, some, Math.ceil(0.8 * (some - 1))) - select(keys, some, Math.floor(0.2 * (some - 1)))
-  for (let i = 0; spread === 0 && i < n; i++) spread = Math.abs(y[i] - origin)
-  for (let i = 0, noise = 1; i < n; i++) {
-    noise = (Math.imul(noise, 1664525) + 1013904223) | 0
-    jittered[i] = y[i] - origin + (JITTER * (spread || 1) * noise) / 2 ** 31
-  }
-
-  /** The row that stops the slide: where the slope of the loss, at first negative, reaches zero. */
-  function slide(slope: number): number {
+  /** The row that stops a slide along `change`: where the slope of the loss, at first negative, reaches zero. */
+  function blocking(n: number, slope: number): number {
     let count = 0
     for (let i = 0; i < n; i++) {
+      const size = Math.abs(change[i])
       const key = residual[i] / change[i]
       keys[count] = key
-      masses[count] = weight[i] * Math.abs(change[i])
+      masses[count] = weight[i] * size
       ids[count] = i
-      count += +(key > 0) & +(Math.abs(change[i]) > 1e-9)
+      count += +(key > 0) & +(size > 1e-9) & +(pull[i] !== 0)
     }
-    return count === 0 ? -1 : ids[weightedSelect(keys, masses, ids, count, -slope)]
+    return count === 0 ? -1 : weightedSelect(count, -slope)
   }
+
+  /** Slides until `entering` is on the fit. Only the few rows that change sides alter the gradient. */
+  function slide(n: number, p: number, entering: number, leaving: number, tau: number): void {
+    const distance = residual[entering] / change[entering]
+    setPull(n, p, entering, 0)
+    if (leaving >= 0) setPull(n, p, leaving, tau)
+    for (let i = 0; i < n; i++) {
+      residual[i] = pull[i] === 0 ? 0 : residual[i] - distance * change[i]
+      if (residual[i] * pull[i] < 0) setPull(n, p, i, residual[i] < 0 ? tau - 1 : tau)
+    }
+  }
+
+  function loss(n: number, tau: number): number {
+    let total = 0
+    for (let i = 0; i < n; i++) total += weight[i] * (y[i] - change[i]) * (tau - +(y[i] < change[i]))
+    return total
+  }
+  return { gradient, start, project, blocking, slide, loss }
+}, 1 << 20)
+
+/** A value near the quantile, and a robust spread, so that one wild response does not drown the others in jitter. */
+function locate(y: Float64Array, tau: number): { origin: number; spread: number } {
+  const some = Float64Array.from(
+    { length: Math.min(y.length, 101) },
+    (_, k) => y[Math.floor((k * y.length) / Math.min(y.length, 101))],
+  )
+  const at = (p: number): number => select(some, some.length, Math.round(p * (some.length - 1)))
+  const origin = at(tau)
+  return {
+    origin,
+    spread: at(0.8) - at(0.2) || Math.abs((y.find((value) => value !== origin) ?? origin + 1) - origin) || 1,
+  }
+}
+
+export function quantileRegression(sample: Sample, tau: number): Solver {
+  const { columns: design, y, weight } = sample
+  const n = y.length
+  const product = crossProducts(design, weight)
+  const { origin, spread } = locate(y, tau)
 
   function solve(asked: number[], start?: number[]): Solution | undefined {
     const columns = new Cholesky().factor(asked, product).kept
     const p = columns.length
+    const passes = passesFor(n * p)
     const guess = columns.map((column) => (start ? start[column] - (column === 0 ? origin : 0) : 0))
-    combine(design, columns, guess, change)
-    for (let i = 0; i < n; i++) residual[i] = jittered[i] - change[i]
+    passes.start(
+      columns.map((column) => design[column]),
+      sample,
+      origin,
+      JITTER * spread,
+      guess,
+      tau,
+    )
     // Edge k moves the fit at its own basic row by one and leaves the other basic rows in place.
     const edges = columns.map((_, k) => columns.map((_, j) => Number(j === k)))
     const basis = columns.map(() => -1)
 
     for (let round = 0; ; round++) {
       if (round > 200 + 100 * p) return undefined
-      for (let i = 0; i < n; i++) pull[i] = tau - +(residual[i] < 0)
-      for (const row of basis) if (row >= 0) pull[row] = 0
-      const gradient = columns.map((column) => dot(design[column], pull, weight))
       let leaving = -1
       let direction = 0
-      let slope = round < p ? Number.POSITIVE_INFINITY : -1e-11 * totalWeight
+      let slope = round < p ? Number.POSITIVE_INFINITY : -1e-11 * product(0, 0)
       for (let k = 0; k < p; k++) {
         if (round < p && basis[k] >= 0) continue
-        const gain = edges[k].reduce((total, value, j) => total + value * gradient[j], 0)
+        const gain = edges[k].reduce((total, value, j) => total + value * passes.gradient[j], 0)
         const own = basis[k] < 0 ? 0 : weight[basis[k]]
         for (const sign of [1, -1]) {
           const rate = -sign * gain + own * (sign > 0 ? 1 - tau : tau)
@@ -123,19 +184,15 @@ export function quantileRegression({ columns: design, y, weight }: Sample, tau: 
       if (leaving < 0) break
       let entering = -1
       for (let turn = 0; turn < 2 && entering < 0; turn++) {
-        combine(
-          design,
-          columns,
+        passes.project(
+          n,
           edges[leaving].map((value) => (turn ? -direction : direction) * value),
-          change,
         )
-        entering = slide(slope)
+        entering = passes.blocking(n, slope)
       }
       if (entering < 0) return undefined
-      const distance = residual[entering] / change[entering]
-      for (let i = 0; i < n; i++) residual[i] -= distance * change[i]
+      passes.slide(n, p, entering, basis[leaving], tau)
       basis[leaving] = entering
-      for (const row of basis) if (row >= 0) residual[row] = 0
       const along = edges.map((edge) =>
         edge.reduce((total, value, j) => total + value * design[columns[j]][entering], 0),
       )
@@ -149,10 +206,8 @@ export function quantileRegression({ columns: design, y, weight }: Sample, tau: 
       basis.reduce((total, row, k) => total + edges[k][j] * (y[row] - origin), 0),
     )
     coefficients[0] += origin
-    combine(design, columns, coefficients, change)
-    let loss = 0
-    for (let i = 0; i < n; i++) loss += weight[i] * checkLoss(y[i] - change[i], tau)
-    return { columns, coefficients, loss }
+    passes.project(n, coefficients)
+    return { columns, coefficients, loss: passes.loss(n, tau) }
   }
   return { solve }
 }

@@ -22,6 +22,8 @@ export interface Solution {
 export interface Solver {
   /** Undefined when no finite fit exists. `start` holds a guess for every column of the sample. */
   solve(columns: number[], start?: number[]): Solution | undefined
+  /** Polishes the solution that was finally chosen, where that is too slow to do for every candidate. */
+  finish?(chosen: Solution): Solution
   /** The log p-value of the terms that only the larger fit has, where the method has a test. */
   logP?(smaller: Solution, larger: Solution): number
 }
