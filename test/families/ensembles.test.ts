@@ -5,13 +5,13 @@ import { KINDS, mixedRows } from '../support/kinds.js'
 import { average, noise, simulate } from '../support/simulate.js'
 
 describe.each(['forest', 'bagging'])('%s', (ensemble) => {
-  const [rows, held] = [mixedRows(800, 1), mixedRows(4000, 2)]
+  const [rows, held] = [mixedRows(2000, 1), mixedRows(4000, 2)]
 
   test.each([
     ['classification', (row, prediction) => row.label !== prediction],
     ['means', (row, prediction) => (row.y - prediction) ** 2],
   ])('out-of-bag loss estimates the test loss: %s', async (kind, lossOf) => {
-    const model = await train(rows, { ...KINDS[kind], ensemble, trees: 60 })
+    const model = await train(rows, { ...KINDS[kind], ensemble, trees: 100 })
     const testLoss = average(
       loadModel(model)
         .predictMany(held)
