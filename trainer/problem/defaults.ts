@@ -22,7 +22,7 @@ function usualMinNode({ family, options, rows, treatment, response }: Draft): nu
 
 function usualMtry({ family, variables }: Draft): number {
   const count = variables.filter((variable) => variable.splits).length
-  return Math.max(1, family === 'classification' ? Math.floor(Math.sqrt(count)) : Math.ceil(count / 2))
+  return Math.max(1, family === 'classification' ? Math.round(0.75 * Math.sqrt(count)) : Math.ceil(count / 2))
 }
 
 export function withDefaults(draft: Draft): Problem {
