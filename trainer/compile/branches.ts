@@ -11,6 +11,8 @@ import { literal } from './literal.js'
 /** Beyond these, the engine's optimiser gives up on a function, and the tables are as fast. */
 const MOST_NODES = 1000
 const MOST_NAMES = 300
+/** Up to this many levels, comparing with all of them beats a switch, whose jumps the processor cannot predict. */
+const FEW_LEVELS = 8
 
 const FALL_BACK = 'return general.predict(row, options)'
 
@@ -39,7 +41,15 @@ function readInputs(model: Model): string[] {
       const typed = [Number(level), true, false].filter((other) => !Number.isNaN(other) && find(String(other)) === code)
       return `  ${[level, ...typed].map((spelling) => `case ${literal(spelling)}:`).join(' ')} x${v} = ${code}; break`
     })
-    return [`let x${v}`, `switch (${value}) {`, ...cases, `  default: ${FALL_BACK}`, '}']
+    const search = [`switch (v${v}) {`, ...cases, `  default: ${FALL_BACK}`, '}']
+    if (input.levels.length > FEW_LEVELS) return [`const v${v} = ${value}`, `let x${v}`, ...search]
+    const matches = input.levels.map((level, code) => `${code + 1} * +(v${v} === ${literal(level)})`)
+    return [
+      `const v${v} = ${value}`,
+      `let x${v} = ${[...matches, -1].join(' + ')}`,
+      `if (x${v} < 0) ${search[0]}`,
+      ...search.slice(1),
+    ]
   })
   const sums = model.derived.flatMap((derived, d) => {
     const name = `x${model.inputs.length + d}`
