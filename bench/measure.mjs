@@ -33,6 +33,6 @@ export const inR = (code) =>
 export function report(job, ours, peer, unit, remark = '') {
   const cell = (value) => (value === undefined ? '' : `${short(value)} ${unit}`.trim())
   console.log(
-    `| ${job} | ${cell(ours)} | ${cell(peer)} | ${peer === undefined ? '' : (ours / peer).toFixed(2)} | ${remark} |`,
+    `| ${job} | ${cell(ours)} | ${cell(peer)} | ${peer === undefined ? '' : (ours / peer).toPrecision(ours < peer ? 2 : 3)} | ${remark} |`,
   )
 }

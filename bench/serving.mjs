@@ -97,6 +97,10 @@ async function serve(files, body) {
     compatibilityDate: '2026-04-26',
     bindings: { API_KEY: 'key' },
     cf: false,
+    handleRuntimeStdio(stdout, stderr) {
+      stdout.resume()
+      stderr.pipe(process.stderr)
+    },
     unsafeDirectSockets: [{ host: '127.0.0.1' }],
   })
   try {
@@ -125,8 +129,8 @@ export async function worker({ births, letters }) {
     'index.js': buildSync({ stdin: { contents, resolveDir: '.' }, bundle: true, format: 'esm', write: false })
       .outputFiles[0].text,
   }
-  const bundle = ({ training: _, ...model }) => ({
-    'index.js': `import { createApp } from './app.js'; import m from './m.json'; export default createApp({ models: { m }, versions: { m: '0' }, log: false })`,
+  const bundle = ({ training: _, ...model }, log = 'false') => ({
+    'index.js': `import { createApp } from './app.js'; import m from './m.json'; export default createApp({ models: { m }, versions: { m: '0' }, log: ${log} })`,
     'app.js': readFileSync('dist/assets/app.js', 'utf8'),
     'm.json': JSON.stringify(model),
   })
@@ -138,9 +142,10 @@ export async function worker({ births, letters }) {
     JSON.stringify({ rows: [row] }),
   )
   const big = bundle(forest)
-  const [base, small, large] = await inTurn(5, [
+  const [base, small, logged, large] = await inTurn(5, [
     () => serve(echo, treeBody),
     () => serve(bundle(tree), treeBody),
+    () => serve(bundle(tree, 'undefined'), treeBody),
     () => serve(big, forestBody),
   ])
   const megabytes = (bytes) => short(bytes / 2 ** 20)
@@ -151,6 +156,7 @@ export async function worker({ births, letters }) {
     '/s',
     `99th percentile ${short(small.p99)} ms against ${short(base.p99)} ms; logging off`,
   )
+  report('The same, logging each request', logged.rate, base.rate, '/s', 'the log is read and discarded')
   report('CPU per request, tree; echo', small.cpu, base.cpu, 'ms')
   report('CPU per request, 500-tree letter forest; echo', large.cpu, base.cpu, 'ms', 'the same row each time')
   report('CPU to start workerd and answer once, tree; echo', small.cold, base.cold, 'ms')

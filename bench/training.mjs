@@ -45,7 +45,7 @@ export async function forest({ letters, scratch }) {
 }
 
 export async function javascript({ letters }) {
-  const [rows, held] = [letters.slice(0, 2000), letters.slice(2000, 4000)]
+  const [rows, held] = [letters.slice(0, 500), letters.slice(2000, 4000)]
   const classes = [...new Set(letters.map(({ y }) => y))]
   const matrix = (some) => some.map((row) => Object.values(row).slice(0, -1))
   const measure = (fit) => async () => {
@@ -76,7 +76,7 @@ export async function javascript({ letters }) {
     peer(() => new DecisionTreeClassifier({ minNumSamples: 3 })),
   ])
   report(
-    '2,000 letters, one unpruned tree; ml-cart',
+    '500 letters, one unpruned tree; ml-cart',
     ownTree.seconds,
     cart.seconds,
     's',
@@ -87,7 +87,7 @@ export async function javascript({ letters }) {
     peer(() => new RandomForestClassifier({ nEstimators: 10, noOOB: true })),
   ])
   report(
-    '2,000 letters, 10 trees; ml-random-forest',
+    '500 letters, 10 trees; ml-random-forest',
     ownForest.seconds,
     theirs.seconds,
     's',

@@ -25,8 +25,8 @@ export interface Router {
   trace(values: Float64Array, steps?: Step[]): { leaf: number; node: number }
 }
 
-/** In preorder a left child follows its parent, so only right children need finding. */
-function linkTrees(trees: number[][]): { nodes: Int32Array; roots: number[] } {
+/** Pairs each node's code with the position of its right child's pair. In preorder the left child comes next. */
+export function linkTrees(trees: number[][]): { nodes: Int32Array; roots: number[] } {
   const nodes = new Int32Array(2 * trees.reduce((total, tree) => total + tree.length, 0))
   const roots: number[] = []
   const waiting: number[] = []

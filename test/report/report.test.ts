@@ -72,6 +72,31 @@ describe.skipIf(!CHROMIUM)('the HTML report', () => {
   )
 })
 
+describe('options of a diagram', () => {
+  const show = (...flags) => ok('show', write('classes.json', models.classification), '--format', 'svg', ...flags)
+
+  test('numbers, plots and colour can each be left out', () => {
+    const isColor = /#(?!(\w\w)\1\1)\w{6}"/
+    for (const [flag, mark] of [
+      ['--no-node-numbers', /leaf \d/],
+      ['--no-plots', /#0072b2/],
+      ['--no-color', isColor],
+    ]) {
+      expect(show()).toMatch(mark)
+      expect(show(flag)).not.toMatch(mark)
+    }
+  })
+
+  test('the layout can be chosen', () => {
+    expect(show('--layout', 'outline')).toContain('all rows')
+    expect(show('--layout', 'top-down')).not.toContain('all rows')
+  })
+
+  test('they are refused where they would do nothing', () => {
+    expect(() => ok('show', 'classes.json', '--no-color')).toThrow(/exit 2.*add --format svg/)
+  })
+})
+
 test.skipIf(!which('pdflatex')).each(['hostile', '200 leaves', 'subgroup-survival', 'quantile'])(
   'the LaTeX compiles to one page: %s',
   (name) => {

@@ -1,6 +1,9 @@
 import { extname } from 'node:path'
+import { InputError } from '../../shared/errors.js'
 import { readModel } from '../data/model-file.js'
 import { protectInputs } from '../data/write.js'
+import { type DiagramOptions, diagramSpecs } from '../options/diagram.js'
+import { checkOptions, flagOf, pickOptions } from '../options/spec.js'
 import { renderers } from '../report/index.js'
 import type { Flags } from './flags.js'
 import { emit } from './terminal.js'
@@ -13,10 +16,13 @@ const BY_EXTENSION: Record<string, keyof typeof renderers> = {
   '.gv': 'dot',
 }
 
-export async function run([path]: [string], { format, out }: Flags<'show'>): Promise<void> {
-  await protectInputs([out], [path])
-  await emit(
-    renderers[format ?? BY_EXTENSION[extname(out ?? '').toLowerCase()] ?? 'text'](await readModel(path, true)),
-    out,
-  )
+export async function run([path]: [string], flags: Flags<'show'> & DiagramOptions): Promise<void> {
+  const format = flags.format ?? BY_EXTENSION[extname(flags.out ?? '').toLowerCase()] ?? 'text'
+  const looks = checkOptions(diagramSpecs, pickOptions(diagramSpecs, flags))
+  const [asked] = Object.keys(looks)
+  if (asked && format !== 'svg' && format !== 'latex') {
+    throw new InputError(`${flagOf(asked)} shapes a diagram; add --format svg or --format latex`, 'invalid_option')
+  }
+  await protectInputs([flags.out], [path])
+  await emit(renderers[format](await readModel(path, true), looks), flags.out)
 }

@@ -1,5 +1,6 @@
 /** A model as an R function that needs no package. */
 import { type Model, optionalInputs } from '../../shared/model.js'
+import { linkTrees } from '../../shared/routing.js'
 
 /** R's console reads at most 4,096 bytes a line. */
 const ITEMS_PER_LINE = 12
@@ -22,13 +23,8 @@ function rValue(value: unknown): string {
 
 /** The position, counting from 1, of each split's right child. */
 function rightChildren(codes: number[]): number[] {
-  const right = codes.map(() => 0)
-  const waiting: number[] = []
-  codes.forEach((code, at) => {
-    if (code >= 0) waiting.push(at)
-    else if (waiting.length > 0) right[waiting.pop() as number] = at + 2
-  })
-  return right
+  const { nodes } = linkTrees([codes])
+  return codes.map((code, at) => (code < 0 ? 0 : nodes[2 * at + 1] / 2 + 1))
 }
 
 /** GUIDE's own R file predicts newdata.txt into `node` and `pred` when it is sourced, and scripts rely on that. */

@@ -88,7 +88,7 @@ export async function openBytes(path: string, maxUnpacked: number): Promise<Peek
   return { ...bytes, seekable: path !== '-' && statSync(path).isFile() }
 }
 
-export async function gather(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
+export async function wholeBuffer(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
   const parts: Buffer[] = []
   for await (const chunk of chunks) parts.push(chunk)
   return Buffer.concat(parts)

@@ -5,7 +5,7 @@ import type { DateOrder } from './dates.js'
 import { type DecimalMark, detectDecimal } from './numbers.js'
 import type { Batch, Records } from './records.js'
 
-export const USUAL_MISSING = ['NA', 'N/A', 'n/a', '#N/A', '<NA>', 'NaN', 'nan', 'NaT', 'NULL', 'null', '\\N', '.', '?']
+const USUAL_MISSING = ['NA', 'N/A', 'n/a', '#N/A', '<NA>', 'NaN', 'nan', 'NaT', 'NULL', 'null', '\\N', '.', '?']
 
 /** These could be real levels, so they mean missing only among numbers or dates. */
 const MISSING_AMONG_NUMBERS = /^(none|na|n\/a|n\.a\.|nan|null|-+|–|—|#(div\/0!|value!|num!|null!|ref!|name\?))$/i

@@ -29,7 +29,7 @@ export function isDescription(head: string): boolean {
   )
 }
 
-export function productName(factors: Product['factors']): string {
+function productName(factors: Product['factors']): string {
   return factors.map(({ column, power }) => (power === 1 ? column : `${column}^${power}`)).join('*')
 }
 

@@ -1,12 +1,10 @@
 /** Numbers as people write them: grouped, with a decimal comma, a currency or percent sign, or in brackets. */
 import { quote } from '../../shared/errors.js'
 import { parseDecimal } from '../../shared/values.js'
+import { POWERS_OF_TEN } from '../stats/decimal.js'
 import type { Batch } from './records.js'
 
 export type DecimalMark = 'point' | 'comma'
-
-/** Exact in a double, so a short decimal needs just one correctly rounded division. */
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, k) => Number(`1e${k}`))
 
 /** The quick path for nearly every cell: up to 15 digits, a sign and a mark. NaN for anything else, such as 007. */
 export function parsePlain(text: string, mark: number): number {

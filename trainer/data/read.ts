@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join } from 'node:path'
 import { InputError } from '../../shared/errors.js'
 import { type ReadOptions, readingSpecs } from '../options/reading.js'
 import { checkOptions } from '../options/spec.js'
-import { gather, openBytes, sourceName } from './bytes.js'
+import { openBytes, sourceName, wholeBuffer } from './bytes.js'
 import { collect } from './collect.js'
 import { readDescribed } from './described.js'
 import { isDescription, parseDescription } from './description.js'
@@ -24,9 +24,9 @@ export async function openRecords(
   const bytes = await openBytes(path, options.maxUnpacked)
   const magic = bytes.head.toString('latin1', 0, 5)
   if (magic.startsWith('PK\x03\x04'))
-    return (await import('./xlsx.js')).readXlsx(await gather(bytes.all), source, options, notes)
+    return (await import('./xlsx.js')).readXlsx(await wholeBuffer(bytes.all), source, options, notes)
   if (/^PAR1[^ -~]/.test(magic)) {
-    const content = bytes.seekable ? path : await gather(bytes.all)
+    const content = bytes.seekable ? path : await wholeBuffer(bytes.all)
     return (await import('./parquet.js')).readParquet(content, source, options.maxUnpacked)
   }
   const text = await decodeText(bytes, source, options.encoding, notes)

@@ -9,7 +9,7 @@ export class Next {
 }
 
 /** For a question with choices: its label, then what the words of each choice mean. A choice not listed is unsupported. */
-export type Choices = [question: RegExp, ...choices: [words: RegExp, meaning: Settings | Next][]]
+type Choices = [question: RegExp, ...choices: [words: RegExp, meaning: Settings | Next][]]
 
 const NOTHING = {}
 const ANY: [RegExp, Settings] = [/./, NOTHING]
@@ -112,7 +112,7 @@ export const CHOICES: Choices[] = [
   [/=use all obs/, [/complete/, { completeRows: true }], ANY],
   [/=use pca/, [/pca/, { pca: true }], ANY],
   [/=lowess/, [/spline/, { smoother: 'spline' }], ANY],
-  [/=roughly equal-sized/, ANY],
+  [/=roughly equal-sized/, [/equal-sized/, NOTHING]],
   [/p-value matrix/, [/save/, { dif: true }], ANY],
   [/=keep only/, [/exclude/, { selected: 'dropSelected' }], ANY],
   [/=no storage/, [/fit and split/, { variablesAs: 'variableNames' }], ANY],

@@ -1,4 +1,5 @@
 import type { Model } from '../../shared/model.js'
+import type { DiagramOptions } from '../options/diagram.js'
 import { toDot } from './diagram/dot.js'
 import { spellForLatex, toLatex } from './diagram/latex.js'
 import { toSvg } from './diagram/svg.js'
@@ -10,7 +11,7 @@ import { textReport } from './text.js'
 export const renderers = {
   text: textReport,
   html: htmlReport,
-  svg: (model: Model): string => toSvg(treeScene(model)),
-  latex: (model: Model): string => toLatex(treeScene(model, spellForLatex)),
+  svg: (model: Model, options?: DiagramOptions): string => toSvg(treeScene(model, options)),
+  latex: (model: Model, options?: DiagramOptions): string => toLatex(treeScene(model, options, spellForLatex)),
   dot: toDot,
 }

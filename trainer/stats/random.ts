@@ -1,7 +1,7 @@
 /** Seeded random numbers. Each fold, tree and permutation has its own stream, so threads cannot change a result. */
 export type Random = () => number
 
-export const STREAMS = {
+const STREAMS = {
   folds: 1,
   tree: 2,
   bootstrapSe: 3,

@@ -1,5 +1,7 @@
 /** Finds the cheapest splits on one variable. */
+
 import { firstAxis } from '../stats/contingency.js'
+import { POWERS_OF_TEN } from '../stats/decimal.js'
 import type { Random } from '../stats/random.js'
 import type { Contrast, GrowthRules, SplitCost } from './family.js'
 import { Runs } from './runs.js'
@@ -7,8 +9,6 @@ import { type Candidate, Shortlist } from './shortlist.js'
 import type { Variable } from './variable.js'
 
 export type Searchable = Pick<Variable, 'kind' | 'values' | 'codes' | 'size'>
-
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, k) => Number(`1e${k}`))
 
 /** A threshold that separates `low` from `high` even when they are adjacent doubles, in few digits where it can be. */
 export function midpoint(low: number, high: number): number {

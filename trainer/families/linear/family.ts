@@ -41,7 +41,7 @@ export function workspaceFor(problem: Problem): Workspace {
   }
 }
 
-export const asLine = (line: Equation): Line => (line.terms.length === 0 && !line.incomplete ? line.intercept : line)
+const asLine = (line: Equation): Line => (line.terms.length === 0 && !line.incomplete ? line.intercept : line)
 
 interface Request {
   parent?: LineFit

@@ -28,6 +28,8 @@ export interface LeafPlot {
   draw(leaf: NodeSummary, node: ViewNode, x: number, y: number, width: number): Shape[]
 }
 
+export const NO_PLOT: LeafPlot = { height: 0, caption: '', key: [], draw: () => [] }
+
 const small = { size: 9, fill: QUIET }
 
 function axis(range: number[], x: number, y: number, width: number): Shape[] {
@@ -236,7 +238,7 @@ function stacked(upper: LeafPlot, lower: LeafPlot): LeafPlot {
 
 export function leafPlot(model: Model, nodes: ViewNode[]): LeafPlot {
   const leaves = nodes.flatMap(({ summary }) => summary ?? [])
-  if (leaves.length < nodes.length) return { height: 0, caption: '', key: [], draw: () => [] }
+  if (leaves.length < nodes.length) return NO_PLOT
   const arms = armsOf(model)
   if ('classes' in model) return classBars(model.classes)
   const effects = effectIntervals(leaves, arms, model.family !== 'least-squares')

@@ -33,6 +33,7 @@ export const PAPER = '#ffffff'
 
 /** Okabe and Ito's colours, which colour-blind readers tell apart. Position, number or dash always says the same. */
 const COLORS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#333333', '#c9bd1f']
+const GREYS = ['#3a3a3a', '#a8a8a8', '#707070', '#c8c8c8', '#555555', '#8c8c8c', '#1a1a1a', '#bababa']
 const DASHES = [undefined, [5, 3], [1.5, 2.5], [7, 2, 1.5, 2]]
 
 export const colorOf = (k: number): string => COLORS[k % COLORS.length]
@@ -40,6 +41,15 @@ export const strokeOf = (k: number): { stroke: string; dash?: number[]; width: n
   stroke: colorOf(k),
   dash: DASHES[k % DASHES.length],
   width: 1.6,
+})
+
+/** The palette's colours are too alike in lightness to convert, so each has its own grey. The rest keep their green. */
+const greyOf = (color: string): string => GREYS[COLORS.indexOf(color)] ?? `#${color.slice(3, 5).repeat(3)}`
+
+export const inGrey = (shape: Shape): Shape => ({
+  ...shape,
+  ...('fill' in shape && { fill: greyOf(shape.fill) }),
+  ...('stroke' in shape && shape.stroke && { stroke: greyOf(shape.stroke) }),
 })
 
 export const label = (x: number, y: number, text: string, more: Partial<Shape & { kind: 'text' }> = {}): Shape => ({

@@ -1,11 +1,12 @@
 /** The diagram of a tree: title, nodes, key and notes. */
 import type { Model } from '../../../shared/model.js'
 import { describeStep, variableName } from '../../../shared/wording.js'
+import type { DiagramOptions } from '../../options/diagram.js'
 import { plural, printable } from '../format.js'
 import { leavesIn, nodePhrases, preorder, titleOf, type ViewNode, viewTree } from '../view.js'
 import { LINE, outline, topDown, type Wording } from './layouts.js'
-import { leafPlot } from './plots.js'
-import { colorOf, label, QUIET, type Scene, type Shape, strokeOf, textWidth, wrap } from './scene.js'
+import { leafPlot, NO_PLOT } from './plots.js'
+import { colorOf, inGrey, label, QUIET, type Scene, type Shape, strokeOf, textWidth, wrap } from './scene.js'
 
 const MARGIN = 14
 const MOST_SIDE_BY_SIDE = 7
@@ -13,10 +14,14 @@ const MOST_LEVELS = 4
 const MOST_PHRASES = 8
 
 /** `spell` rewrites text that the medium cannot show, before it is measured. */
-export function treeScene(model: Model, spell: (text: string) => string = printable): Scene {
+export function treeScene(
+  model: Model,
+  options: DiagramOptions = {},
+  spell: (text: string) => string = printable,
+): Scene {
   const root = viewTree(model)
   const leaves = leavesIn(root)
-  const plot = leafPlot(model, leaves)
+  const plot = options.noPlots ? NO_PLOT : leafPlot(model, leaves)
   const conditionOf = ({ path }: ViewNode, most?: number): string => describeStep(model, path[path.length - 1], most)
   const isAbridged = (node: ViewNode): boolean =>
     node.path.length > 0 && conditionOf(node, MOST_LEVELS) !== conditionOf(node)
@@ -29,11 +34,13 @@ export function treeScene(model: Model, spell: (text: string) => string = printa
       const text = conditionOf(node, MOST_LEVELS) + (note > 0 ? ` (note ${note})` : '')
       return spell(named ? text : text.slice(nameAt(node.path[node.path.length - 1].split).length + 1))
     },
-    heading: ({ id, summary }) => `leaf ${id}${summary ? `, ${plural(summary.rows, 'row')}` : ''}`,
+    heading: ({ id, summary }) =>
+      [!options.noNodeNumbers && `leaf ${id}`, summary && plural(summary.rows, 'row')].filter(Boolean).join(', '),
     phrases: (node) => nodePhrases(model, node).slice(0, MOST_PHRASES).map(spell),
   }
 
-  const layout = leaves.length <= MOST_SIDE_BY_SIDE ? topDown : outline
+  const isTopDown = options.layout ? options.layout === 'top-down' : leaves.length <= MOST_SIDE_BY_SIDE
+  const layout = isTopDown ? topDown : outline
   const treeWidth = layout(root, leaves, words, plot, 0, 0).width
   const width = Math.max(360, treeWidth)
   const title = spell(titleOf(model))
@@ -73,5 +80,6 @@ export function treeScene(model: Model, spell: (text: string) => string = printa
   if (plot.key.length > 0) y += LINE + 4
   const notes = abridged.map((node, k) => `Note ${k + 1}: ${conditionOf(node)}.`)
   for (const text of [plot.caption, ...notes].filter(Boolean)) paragraph(spell(text), 11, { fill: QUIET })
-  return { title, width: width + 2 * MARGIN, height: y + MARGIN, shapes: [...placed.shapes, ...shapes] }
+  const all = [...placed.shapes, ...shapes]
+  return { title, width: width + 2 * MARGIN, height: y + MARGIN, shapes: options.noColor ? all.map(inGrey) : all }
 }
