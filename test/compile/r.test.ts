@@ -4,6 +4,7 @@ import { loadModel } from 'guide-trees/predict'
 import { describe, expect, test } from 'vitest'
 import { tabulator } from '../../shared/tabular.js'
 import { compileR } from '../../trainer/compile/r.js'
+import { FROZEN } from '../support/frozen.js'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { scratch, which } from '../support/shell.js'
 import { simulate, toCsv } from '../support/simulate.js'
@@ -35,6 +36,9 @@ describe.skipIf(!which('Rscript'))('the R function', () => {
     )
     expectSameInR(await train(mixedRows(300, 1), sized(KINDS[name])), rows)
   })
+
+  // R shares no code with the predictor, so this vouches for the frozen predictions too.
+  test.each(FROZEN)('matches predict on the frozen $name', ({ text, rows }) => expectSameInR(JSON.parse(text), rows))
 
   test('keeps hostile names as text', async () => {
     const name = '`"); stop("ran") # \\ é MODEL $&'
