@@ -99,7 +99,7 @@ async function serve(files, body) {
     cf: false,
     handleRuntimeStdio(stdout, stderr) {
       stdout.resume()
-      stderr.pipe(process.stderr)
+      stderr.on('data', (chunk) => process.stderr.write(chunk))
     },
     unsafeDirectSockets: [{ host: '127.0.0.1' }],
   })

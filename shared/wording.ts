@@ -40,6 +40,7 @@ export function describeStep(model: Worded, { split, left }: Step, mostLevels = 
     return `${name} ${left ? '≤' : '>'} ${threshold}${missingLeft === left ? ' or missing' : ''}`
   }
   const levels = cut.map((code) => (input.kind === 'categorical' ? input.levels[code] : ''))
-  const listed = listLevels(missingLeft ? ['missing', ...levels] : levels, mostLevels)
-  return `${name} is ${left ? '' : 'not '}${listed}`
+  if (levels.length === 0) return `${name} is ${left ? '' : 'not '}missing`
+  const missing = !missingLeft ? '' : left ? `${levels.length > 1 ? ',' : ''} or missing` : ', nor missing'
+  return `${name} is ${left ? '' : 'not '}${listLevels(levels, mostLevels)}${missing}`
 }

@@ -21,6 +21,13 @@ test('the report shows types, tree, pruning, fit and the runner-up, and show rep
   expect(ok('show', 'means.json')).toBe(report)
 })
 
+test('the report says why a column was excluded', () => {
+  write('labelled.csv', toCsv(rows.map(({ x, y }, i) => ({ code: `p${i}`, x, y }))))
+  expect(ok('labelled.csv', '--target', 'y')).toMatch(
+    /code +categorical +excluded .*code was excluded because it looks like an identifier/s,
+  )
+})
+
 test('the printed command reproduces the model byte for byte', () => {
   write('costs.txt', '0 1 2\n1 0 1\n5 1 0\n')
   const printed = ok(
@@ -67,7 +74,9 @@ test.each([
   [[...MEANS, '--out', 'data.csv'], /data\.csv is already an input/],
   [[...MEANS, '--out', 'data.csv/model.json'], /cannot write/],
   [['data.csv', '--target', 'label', '--family', 'poisson'], /data\.csv, line 2, column "label": .* is not a number/],
-  [['predict', 'data.csv', 'data.csv'], /data\.csv: not a usable model/],
+  [['predict', 'data.csv', 'means.json'], /data.csv: not a model; name the file that fit --out wrote/],
+  [['predcit', 'means.json', 'data.csv'], /did you mean "predict"/],
+  [['means.json'], /means.json is a model, not a table/],
   [
     ['predict', 'means.json', write('bad.csv', 'x,z,g\n1,2,a\nold,2,a\n')],
     /bad\.csv, line 3, column "x": "old" is not a number/,

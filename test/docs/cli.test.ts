@@ -22,7 +22,9 @@ function reference() {
     return [
       `## ${name}`,
       `\`guide-train ${name} ${usage}\`: ${summary}.`,
-      ...own.map(([heading, specs]) => [`| ${heading} | |`, '| --- | --- |', ...Object.entries(specs).map(row)].join('\n')),
+      ...own.map(([heading, specs]) =>
+        [`| ${heading} | |`, '| --- | --- |', ...Object.entries(specs).map(row)].join('\n'),
+      ),
       ...(shared.length > 0 ? [`It also takes these groups of options from [fit](#fit): ${shared.join('; ')}.`] : []),
     ]
   })

@@ -47,36 +47,40 @@ async function scriptOf(blocks) {
   return `${preamble(deployed)}\n${body}`
 }
 
-describe.skipIf(!which('bash') || !which('curl')).each(PAGES.filter((page) => blocksOf(page).some(runs)))('%s', (page) => {
-  const { folder, path, write, read } = scratch()
+describe.skipIf(!which('bash') || !which('curl')).each(PAGES.filter((page) => blocksOf(page).some(runs)))(
+  '%s',
+  (page) => {
+    const { folder, path, write, read } = scratch()
 
-  test('runs, and prints what it shows', async () => {
-    write('package.json', { type: 'module' })
-    write('node_modules/.keep', '')
-    cpSync('examples/trial.csv', path('examples/trial.csv'))
-    symlinkSync(resolve('.'), path('node_modules/guide-trees'))
-    for (const name of ['hono', 'vega-datasets']) symlinkSync(resolve('node_modules', name), path(`node_modules/${name}`))
+    test('runs, and prints what it shows', async () => {
+      write('package.json', { type: 'module' })
+      write('node_modules/.keep', '')
+      cpSync('examples/trial.csv', path('examples/trial.csv'))
+      symlinkSync(resolve('.'), path('node_modules/guide-trees'))
+      for (const name of ['hono', 'vega-datasets'])
+        symlinkSync(resolve('node_modules', name), path(`node_modules/${name}`))
 
-    const blocks = blocksOf(page)
-    const log = openSync(path('log'), 'a')
-    const script = write('page.sh', await scriptOf(blocks.filter(runs)))
-    // In a process group of its own, so that the servers it starts end with it.
-    const shell = spawn('bash', [script], { cwd: folder, stdio: ['ignore', log, log], detached: true })
-    const [status] = await once(shell, 'exit', { signal: AbortSignal.timeout(200_000) }).finally(() => {
-      try {
-        process.kill(-shell.pid)
-      } catch {}
-    })
-    expect(status, read('log').slice(-1500)).toBe(0)
+      const blocks = blocksOf(page)
+      const log = openSync(path('log'), 'a')
+      const script = write('page.sh', await scriptOf(blocks.filter(runs)))
+      // In a process group of its own, so that the servers it starts end with it.
+      const shell = spawn('bash', [script], { cwd: folder, stdio: ['ignore', log, log], detached: true })
+      const [status] = await once(shell, 'exit', { signal: AbortSignal.timeout(200_000) }).finally(() => {
+        try {
+          process.kill(-shell.pid)
+        } catch {}
+      })
+      expect(status, read('log').slice(-1500)).toBe(0)
 
-    const outputs = read('log').split(NEXT)
-    blocks.forEach(({ kind, text }, k) => {
-      if (kind !== 'text') return
-      const output = outputs[blocks.slice(0, k).filter(runs).length - 1]
-      for (const line of text.trimEnd().split('\n')) expect(output).toContain(line)
-    })
-  }, 240_000)
-})
+      const outputs = read('log').split(NEXT)
+      blocks.forEach(({ kind, text }, k) => {
+        if (kind !== 'text') return
+        const output = outputs[blocks.slice(0, k).filter(runs).length - 1]
+        for (const line of text.trimEnd().split('\n')) expect(output).toContain(line)
+      })
+    }, 240_000)
+  },
+)
 
 test('the demo fetches a class, an interval and a survival curve from workerd', () => {
   const output = execFileSync('npm', ['run', 'demo'], { encoding: 'utf8' })
@@ -86,11 +90,16 @@ test('the demo fetches a class, an interval and a survival curve from workerd', 
 test.each(PAGES)('%s links only to files and headings that exist', (page) => {
   const anchorsOf = (file) =>
     Array.from(readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm), ([, title]) =>
-      title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'),
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
     )
-  const broken = [...readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]*)(?:#(.*?))?\)/g)].filter(([, file, anchor]) => {
-    const target = file ? join(dirname(page), file) : page
-    return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor))
-  })
+  const broken = [...readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]*)(?:#(.*?))?\)/g)].filter(
+    ([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page
+      return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor))
+    },
+  )
   expect(broken.map(([link]) => link)).toEqual([])
 })

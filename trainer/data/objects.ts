@@ -57,6 +57,8 @@ function parseJson(text: string, source: string, firstLine: number): unknown {
 /** Accepts the layouts that pandas and R write: rows, rows under one key, split, and column by column. */
 function rowsOf(data: unknown, source: string): unknown[] {
   if (Array.isArray(data)) return data
+  if (isObject(data) && 'formatVersion' in data && 'trees' in data)
+    throw new InputError(`${source} is a model, not a table; give it to show, or to predict before the data`)
   const entries = isObject(data) ? Object.entries(data) : []
   const { columns, data: grid } = data as { columns?: unknown; data?: unknown }
   if (

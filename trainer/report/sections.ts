@@ -41,10 +41,10 @@ export function dataSection({ columns, omitted, options }: Training, most: numbe
     telling.length > most
       ? telling.filter(({ role, reason }, k) => k < most || reason || 'drtwz'.includes(role))
       : telling
-  const rows = shown.map(({ name, kind, role, missing, levels, range, reason }) => [
+  const rows = shown.map(({ name, kind, role, missing, levels, range }) => [
     name,
     kind,
-    reason ? `excluded: ${reason}` : !linear && 'bn'.includes(role) ? 'splits' : (ROLE_NAMES[role] ?? role),
+    !linear && 'bn'.includes(role) ? 'splits' : (ROLE_NAMES[role] ?? role),
     String(missing),
     levels === undefined
       ? (range?.map((value) => (kind === 'date' ? formatDate(value) : formatNumber(value))).join(' to ') ?? '')
@@ -58,6 +58,7 @@ export function dataSection({ columns, omitted, options }: Training, most: numbe
       : []
   const notes = [
     ...more,
+    ...shown.flatMap(({ name, reason }) => (reason ? [`${name} was excluded because ${reason}.`] : [])),
     ...omitted.map(({ reason, rows: count }) => `Left out of training: ${plural(count, 'row')} with ${reason}.`),
   ]
   return {
