@@ -26,14 +26,15 @@ export interface Router {
 }
 
 /** Pairs each node's code with the position of its right child's pair. In preorder the left child comes next. */
-export function linkTrees(trees: number[][]): { nodes: Int32Array; roots: number[] } {
+export function linkTrees(trees: ArrayLike<number>[]): { nodes: Int32Array; roots: number[] } {
   const nodes = new Int32Array(2 * trees.reduce((total, tree) => total + tree.length, 0))
   const roots: number[] = []
   const waiting: number[] = []
   let at = 0
   for (const tree of trees) {
     roots.push(at)
-    for (const code of tree) {
+    for (let k = 0; k < tree.length; k++) {
+      const code = tree[k]
       nodes[at] = code
       if (code >= 0) waiting.push(at)
       else if (waiting.length > 0) nodes[(waiting.pop() as number) + 1] = at + 2

@@ -51,7 +51,7 @@ export async function collect(records: Records, options: ReadOptions, notes: str
       builders.push(new ColumnBuilder(names[c], conventions, declaredKind(records, c, listOf(options.categorical))))
       for (let row = 0; row < rowCount; row++) builders[c].push(null)
     }
-    for (const row of rows) for (let c = 0; c < builders.length; c++) builders[c].push(row[c] ?? null)
+    for (let c = 0; c < builders.length; c++) builders[c].pushColumn(rows, c)
     lineBatches.push(Int32Array.from(lines))
     rowCount += rows.length
   }

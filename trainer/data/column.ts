@@ -48,6 +48,10 @@ export class ColumnBuilder {
     this.pointers[row] = pointer
   }
 
+  pushColumn(rows: Cell[][], column: number): void {
+    for (let r = 0; r < rows.length; r++) this.push(rows[r][column] ?? null)
+  }
+
   private grow(): void {
     const values = new Float64Array(Math.ceil(this.length * (this.length < 1 << 17 ? 4 : 1.5)))
     values.set(this.values)

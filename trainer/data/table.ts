@@ -86,8 +86,7 @@ export function categorize(name: string, rowCount: number, textOf: (row: number)
   const codes = sharedInts(rowCount)
   for (let row = 0; row < rowCount; row++) {
     const level = textOf(row)
-    if (level !== null && !seen.has(level)) seen.set(level, seen.size)
-    codes[row] = level === null ? -1 : (seen.get(level) as number)
+    codes[row] = level === null ? -1 : (seen.get(level) ?? seen.set(level, seen.size).size - 1)
   }
   const levels = [...seen.keys()].sort(byText)
   const sorted = new Int32Array(levels.length)

@@ -1,7 +1,7 @@
 /** One tree of a forest or of a bagged ensemble. */
 import type { Leaf } from '../../shared/model.js'
 import { loadFamily } from '../families/index.js'
-import { type FlatTrees, Flattener } from '../fit/flatten.js'
+import { type FlatTrees, Flattener, leavesReached } from '../fit/flatten.js'
 import { scoreFold, sizeRule } from '../fit/folds.js'
 import type { Problem } from '../problem/problem.js'
 import { gather, standardDeviation } from '../stats/order.js'
@@ -9,7 +9,7 @@ import { bootstrapCounts, type Random, seededRandom } from '../stats/random.js'
 import type { Job } from '../threads/pool.js'
 import type { Learner } from '../tree/family.js'
 import { growTree } from '../tree/grow.js'
-import { descend, type TreeNode } from '../tree/node.js'
+import type { TreeNode } from '../tree/node.js'
 import { pruneAt, weakestLink } from '../tree/prune.js'
 import { assignFolds, chooseSize, pruningTable, splitFold } from '../tree/validate.js'
 
@@ -76,23 +76,8 @@ export const membersJob: Job<undefined, Member> = {
       const learner = makeLearner(weighted)
       const { family, root: whole } = growTree(learner, sample, { variables, rules, random })
       const root = options.ensemble === 'bagging' ? pruned(problem, learner, whole, random) : whole
-      const leafOf = (node: TreeNode): Leaf => round(family.leaf(node.fit))
-      const flattener = new Flattener(variables.length).add(root, leafOf)
-      const member = {
-        flat: flattener.flat,
-        leftOut: new Int32Array(leftOut.length),
-        reached: new Int32Array(leftOut.length),
-      }
-      let at = 0
-      descend(root, leftOut, variables, (node, arrived) => {
-        if (node.branch) return
-        const code = flattener.leafCode(leafOf(node))
-        for (let i = 0; i < arrived.length; i++, at++) {
-          member.leftOut[at] = arrived[i]
-          member.reached[at] = code
-        }
-      })
-      return member
+      const { flat } = new Flattener(variables.length).add(root, (node) => round(family.leaf(node.fit)))
+      return { flat, leftOut, reached: leavesReached(flat, leftOut, variables) }
     }
   },
 }

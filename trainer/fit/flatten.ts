@@ -1,7 +1,9 @@
 /** Trees as the flat arrays of a model file. Equal splits and equal leaves are stored once. */
 import type { Cut, Derived, Leaf, Splits } from '../../shared/model.js'
+import { goesLeft, linkTrees } from '../../shared/routing.js'
 import type { TreeNode } from '../tree/node.js'
-import type { Split } from '../tree/partition.js'
+import { type Split, sumAt } from '../tree/partition.js'
+import type { Variable } from '../tree/variable.js'
 
 export interface FlatTrees {
   trees: ArrayLike<number>[]
@@ -41,7 +43,7 @@ export class Flattener {
     return code
   }
 
-  leafCode(leaf: Leaf): number {
+  private leafCode(leaf: Leaf): number {
     const key = leafKey(leaf)
     let code = this.leafCodes.get(key)
     if (code === undefined) {
@@ -86,4 +88,22 @@ export class Flattener {
       this.flat.trees.push(codes)
     }
   }
+}
+
+/** The leaf that each row reaches in the first tree. In a deep tree, that is quicker row by row than node by node. */
+export function leavesReached({ trees, splits, sums }: FlatTrees, rows: Int32Array, variables: Variable[]): Int32Array {
+  const { nodes } = linkTrees(trees)
+  const { variable, cut, missingLeft } = splits
+  const reached = new Int32Array(rows.length)
+  for (let i = 0; i < rows.length; i++) {
+    let at = 0
+    for (let split = nodes[at]; split >= 0; split = nodes[at]) {
+      const v = variable[split]
+      const value =
+        v < variables.length ? variables[v].values[rows[i]] : sumAt(sums[v - variables.length], rows[i], variables)
+      at = goesLeft(value, cut[split], missingLeft[split] === 1) ? at + 2 : nodes[at + 1]
+    }
+    reached[i] = ~nodes[at]
+  }
+  return reached
 }

@@ -30,7 +30,7 @@ export function sortedQuantile(sorted: ArrayLike<number>, p: number): number {
 }
 
 export function median(values: ArrayLike<number>): number {
-  const copy = Float64Array.from(values)
+  const copy = new Float64Array(values)
   const n = copy.length
   const upper = select(copy, n, n >> 1)
   return n % 2 === 1 ? upper : (upper + select(copy, n >> 1, (n >> 1) - 1)) / 2
