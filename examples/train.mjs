@@ -6,7 +6,7 @@ const here = (path) => new URL(path, import.meta.url)
 const penguins = await readTable('node_modules/vega-datasets/data/penguins.json')
 const models = {
   penguins: await train(penguins, { target: 'Species' }),
-  mass: await train(penguins, { target: 'Body Mass (g)', quantiles: [0.1, 0.5, 0.9] }),
+  mass: await train(penguins, { target: 'Body Mass (g)', quantiles: [0.5, 0.1, 0.9] }),
   survival: await train(await readTable('examples/trial.csv'), { target: 'died', time: 'days', exclude: 'arm' }),
 }
 await mkdir(here('models'), { recursive: true })
