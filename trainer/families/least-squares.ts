@@ -1,7 +1,9 @@
 /** Weighted least squares with linear leaves, a treatment, or both. */
+
 import type { Problem } from '../problem/problem.js'
 import { gather, sum } from '../stats/order.js'
 import { leastSquares } from '../stats/regression/least-squares.js'
+import { signedRoot } from '../stats/score.js'
 import type { Learner } from '../tree/family.js'
 import { LinearFamily, workspaceFor } from './linear/family.js'
 import { cellTotals, labelResiduals, type Objective } from './linear/objective.js'
@@ -13,6 +15,7 @@ export function leastSquaresLearner(problem: Problem): Learner {
   const { weight } = response
   const [y] = response.y
   const weightedResiduals = new Float64Array(problem.rowCount)
+  const roots = new Float64Array(problem.rowCount)
   const meanCost = new MeanCost(weightedResiduals, weight, treatment === undefined ? undefined : variables[treatment])
   const meanOf = (rows: Int32Array): number =>
     rows.reduce((total, row) => total + weight[row] * y[row], 0) / sum(gather(weight, rows))
@@ -29,6 +32,11 @@ export function leastSquaresLearner(problem: Problem): Learner {
       return result
     },
     label: (rows, linear, labels) => labelResiduals(y, rows, linear, labels),
+    residuals(rows, linear, labels) {
+      labelResiduals(y, rows, linear, labels)
+      for (let i = 0; i < rows.length; i++) roots[rows[i]] = signedRoot(y[rows[i]] - linear[i])
+      return { values: roots }
+    },
     working(rows, linear) {
       const residuals = gather(y, rows)
       for (let i = 0; i < rows.length; i++) residuals[i] -= linear[i]

@@ -1,8 +1,10 @@
 /** Curves over time (Loh and Zheng 2013). A row is a subject, and its loss is the squared error summed over its visits. */
+
 import type { Curve } from '../../shared/model.js'
 import { curveAt, curveTimes } from '../../shared/outcomes/longitudinal.js'
 import type { Problem, Visits } from '../problem/problem.js'
 import { extent, gather, mean, sum } from '../stats/order.js'
+import { scoreTest, signedRoot, summedTest } from '../stats/score.js'
 import { lowess, spline } from '../stats/smoothers.js'
 import { summedCost } from '../tree/costs.js'
 import type { Family, Learner } from '../tree/family.js'
@@ -21,6 +23,7 @@ export function longitudinalLearner({ response, options, rowCount, rows: trainin
   const timeRanks = ranked(times)
   const runs = new Runs(times.length)
   const labels = new Int32Array(rowCount)
+  const tested = new Float64Array(rowCount)
 
   function visitsOf(rows: Int32Array): Int32Array {
     const visits: number[] = []
@@ -78,7 +81,14 @@ export function longitudinalLearner({ response, options, rowCount, rows: trainin
         }
         for (let segment = 0; segment < balance.length; segment++) signs[segment][i] = +(balance[segment] > 0)
       })
-      return { labels, labelCount: labelPatterns(rows, signs, labels) }
+      const labelCount = labelPatterns(rows, signs, labels)
+      if (options.variableTest === 'sign') return { labels, labelCount }
+      // A subject with no visit in a segment is left out of its test, where a sign would count it as below the curve.
+      const tests = amounts.map(({ residuals, counts }) => {
+        for (let i = 0; i < rows.length; i++) tested[rows[i]] = signedRoot(residuals[rows[i]] / counts[rows[i]])
+        return scoreTest(rows, { values: tested }, undefined)
+      })
+      return { labels, labelCount, test: summedTest(tests) }
     },
     splitCost: () => cost,
     losses,

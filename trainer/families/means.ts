@@ -1,7 +1,9 @@
 /** Weighted least squares with a constant in each leaf. */
+
 import type { Line } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { gather, select } from '../stats/order.js'
+import { signedRoot } from '../stats/score.js'
 import type { Family, Learner } from '../tree/family.js'
 import { MeanCost } from './sums.js'
 
@@ -50,7 +52,8 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
   const { response, rowCount } = problem
   const { weight } = response
   const [y] = response.y
-  const signs = { labels: new Int32Array(rowCount), labelCount: 2 }
+  const roots = problem.options.variableTest === 'score' ? new Float64Array(rowCount) : undefined
+  const signs = { labels: new Int32Array(rowCount), labelCount: 2, residuals: roots && { values: roots } }
   const residuals = new Float64Array(rowCount)
   const cost = new MeanCost(residuals, weight)
 
@@ -63,6 +66,7 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
         const row = rows[i]
         labels[row] = +(y[row] - mean > tolerance)
         residuals[row] = weight[row] * (y[row] - mean)
+        if (roots) roots[row] = signedRoot(y[row] - mean)
       }
       return signs
     },

@@ -1,9 +1,9 @@
 /** Several responses at once (Loh and Zheng 2013). The loss is their weighted mean squared error in standard units. */
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix'
 import type { Problem } from '../problem/problem.js'
-import { tableScore } from '../stats/contingency.js'
 import { gather, standardDeviation, sum } from '../stats/order.js'
 import { combine, dot } from '../stats/regression/solver.js'
+import { scoreTest, signedRoot, summedTest } from '../stats/score.js'
 import { summedCost } from '../tree/costs.js'
 import type { Family, Learner } from '../tree/family.js'
 import { labelPatterns } from './patterns.js'
@@ -13,9 +13,6 @@ interface MeansFit {
   loss: number
   means: number[]
 }
-
-/** Signs are 0 or 1, and this where the response is missing. */
-const UNKNOWN = 2
 
 /** Scores on the principal components that have any variance. */
 function principalComponents(centered: Float64Array[], weight: Float64Array): Float64Array[] {
@@ -28,11 +25,12 @@ function principalComponents(centered: Float64Array[], weight: Float64Array): Fl
   )
 }
 
-export function multiresponseLearner({ response, options, rowCount }: Problem): Learner<MeansFit> {
+export function multiresponseLearner({ response, options, rules, rowCount }: Problem): Learner<MeansFit> {
   const { y, weight, names } = response
   const given = options.responseWeights ?? y.map(() => 1)
   const shares = given.map((share) => share / sum(given))
   const labels = new Int32Array(rowCount)
+  const tested = new Float64Array(rowCount)
   const amounts = y.map(() => ({ residuals: new Float64Array(rowCount), weights: new Float64Array(rowCount) }))
   const cost = {
     ...summedCost(amounts.map(({ residuals, weights }) => new MeanCost(residuals, weights))),
@@ -80,22 +78,25 @@ export function multiresponseLearner({ response, options, rowCount }: Problem): 
           for (let i = 0; i < column.length; i++) column[i] = (column[i] - means[k]) / scales[k]
           return column
         })
-        const signs = (options.pca ? principalComponents(centered, gather(weight, rows)) : centered).map((column) => {
+        const columns = options.pca ? principalComponents(centered, gather(weight, rows)) : centered
+        const signs = columns.map((column) => {
           const own = new Uint8Array(column.length)
-          for (let i = 0; i < own.length; i++) own[i] = Number.isNaN(column[i]) ? UNKNOWN : +(column[i] > 1e-12)
+          for (let i = 0; i < own.length; i++) own[i] = +(column[i] > 1e-12)
           return own
         })
         const labelCount = labelPatterns(rows, signs, labels)
         if (options.selection === 'multivariate') return { labels, labelCount }
-        const test = (groups: Int32Array, groupCount: number): number => {
-          const table = new Int32Array(3 * groupCount)
-          return signs.reduce((total, own, k) => {
-            table.fill(0)
-            for (let i = 0; i < own.length; i++) table[3 * groups[i] + own[i]]++
-            return total + (options.pca ? 1 : shares[k] * y.length) * tableScore(table, groupCount, 2, 3)
-          }, 0)
+        const tests = columns.map((column, k) => {
+          for (let i = 0; i < rows.length; i++)
+            tested[rows[i]] =
+              options.variableTest === 'score' || Number.isNaN(column[i]) ? signedRoot(column[i]) : signs[k][i]
+          return scoreTest(rows, { values: tested }, rules.weight)
+        })
+        return {
+          labels,
+          labelCount,
+          test: summedTest(tests, options.pca ? undefined : shares.map((share) => share * y.length)),
         }
-        return { labels, labelCount, test }
       },
       splitCost(rows, { means }) {
         amounts.forEach(({ residuals, weights }, k) => {

@@ -6,7 +6,7 @@ export function labelPatterns(rows: Int32Array, signs: Uint8Array[], labels: Int
     const slots = new Int32Array(2 * count).fill(-1)
     count = 0
     for (let i = 0; i < rows.length; i++) {
-      const key = 2 * labels[rows[i]] + (own[i] & 1)
+      const key = 2 * labels[rows[i]] + own[i]
       if (slots[key] < 0) slots[key] = count++
       labels[rows[i]] = slots[key]
     }

@@ -1,9 +1,11 @@
 /** Poisson regression. Proportional hazards is this same objective with the baseline hazard as the exposure. */
+
 import type { Equation } from '../../shared/model.js'
 import { boundedExp } from '../../shared/outcomes/line.js'
 import type { Problem } from '../problem/problem.js'
 import { gather } from '../stats/order.js'
 import { poissonDeviance, poissonRegression } from '../stats/regression/poisson.js'
+import type { Residuals } from '../stats/score.js'
 import type { Learner } from '../tree/family.js'
 import { LinearFamily, type Workspace, workspaceFor } from './linear/family.js'
 import { cellTotals, type Objective } from './linear/objective.js'
@@ -12,17 +14,39 @@ import { RateCost } from './sums.js'
 /** A group with no event is given this many, along with the exposure that would yield them at the overall rate. */
 const PRIOR_EVENTS = 0.5
 
+/**
+ * Sets each row's variance to aμ + bμ², with a and b fitted to the squared residuals. One factor on μ would not do:
+ * where counts vary more than Poisson's by a share of their mean, it favours whatever predicts a long exposure.
+ */
+function fitVariances(rows: Int32Array, { values, expected, variances }: Required<Residuals>): void {
+  let [first, second, third, squares, product] = [0, 0, 0, 0, 0]
+  for (let i = 0; i < rows.length; i++) {
+    const mu = expected[rows[i]]
+    const square = values[rows[i]] * values[rows[i]]
+    first += mu
+    second += mu * mu
+    third += mu * mu * mu
+    squares += square
+    product += square * mu
+  }
+  const determinant = first * third - second * second
+  const b = determinant > 1e-9 * first * third ? Math.max(0, (first * product - second * squares) / determinant) : 0
+  const a = Math.max((squares - b * second) / first, Math.min(1, squares / first))
+  for (let i = 0; i < rows.length; i++) variances[rows[i]] = expected[rows[i]] * (a + b * expected[rows[i]])
+}
+
 export function poissonObjective(
   { problem, layout }: Workspace,
   exposure: Float64Array,
   sample: Int32Array,
-): Objective {
+): Objective & Required<Pick<Objective, 'residuals'>> {
   const { response, treatment, variables, offset, rowCount } = problem
   const { weight } = response
   const [y] = response.y
   const arms = treatment === undefined ? undefined : variables[treatment]
   const counts = new Float64Array(rowCount)
   const expected = new Float64Array(rowCount)
+  const excess = { values: new Float64Array(rowCount), expected: new Float64Array(rowCount) }
   const rateCost = new RateCost(counts, expected, arms)
 
   function totals(rows: Int32Array): { count: number; exposed: number; weights: number } {
@@ -92,6 +116,16 @@ export function poissonObjective(
         labels[rows[i]] = +(count * count * mu[i] > shifted * shifted * shifted)
       }
     },
+    residuals(rows, linear, labels) {
+      const mu = means(rows, linear)
+      for (let i = 0; i < rows.length; i++) {
+        const row = rows[i]
+        labels[row] = +(y[row] > mu[i] * (1 + 1e-9))
+        excess.values[row] = y[row] - mu[i]
+        excess.expected[row] = mu[i]
+      }
+      return excess
+    },
     working(rows, linear) {
       const mu = means(rows, linear)
       return {
@@ -125,5 +159,14 @@ export function poissonLearner(problem: Problem): Learner {
   const { offset, variables, rowCount } = problem
   const exposure = offset === undefined ? new Float64Array(rowCount).fill(1) : variables[offset].values.map(Math.exp)
   const workspace = workspaceFor(problem)
-  return (sample) => new LinearFamily(workspace, poissonObjective(workspace, exposure, sample), sample)
+  const variances = new Float64Array(rowCount)
+  return (sample) => {
+    const objective = poissonObjective(workspace, exposure, sample)
+    const residuals: Objective['residuals'] = (rows, linear, labels) => {
+      const result = { ...objective.residuals(rows, linear, labels), variances } as Required<Residuals>
+      fitVariances(rows, result)
+      return result
+    }
+    return new LinearFamily(workspace, { ...objective, residuals }, sample)
+  }
 }

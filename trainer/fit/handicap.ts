@@ -4,7 +4,7 @@ import type { Problem } from '../problem/problem.js'
 import { restrictedTo, withResponsesOf } from '../problem/reshuffle.js'
 import { sortedQuantile } from '../stats/order.js'
 import { seededRandom, thinned } from '../stats/random.js'
-import { Selector } from '../tree/select.js'
+import { Selector } from '../tree/selection/select.js'
 
 const RESAMPLES = 100
 /** The null distribution of the tests hardly changes beyond this many rows. */
@@ -23,15 +23,14 @@ export function regressorFactor(whole: Problem, makeLearner: LearnerMaker): numb
   const small = restrictedTo(whole, thinned(whole.rows, MOST_ROWS))
   const { rows, variables } = small
   const random = seededRandom(whole.options.seed, 'handicap')
-  const selector = new Selector(variables, { ...whole.rules, pairs: 'never' }, random)
   const needed: number[] = []
   for (let resample = 0; resample < RESAMPLES; resample++) {
-    const family = makeLearner(
-      withResponsesOf(
-        small,
-        rows.map(() => Math.floor(random() * rows.length)),
-      ),
-    )(rows)
+    const unrelated = withResponsesOf(
+      small,
+      rows.map(() => Math.floor(random() * rows.length)),
+    )
+    const family = makeLearner(unrelated)(rows)
+    const selector = new Selector(variables, { ...unrelated.rules, pairs: 'never' }, random)
     const selection = selector.select(rows, family.contrast(rows, family.fit(rows)))
     const [regressor, other] = [true, false].map((fits) => selection?.ranking.find((v) => variables[v].fits === fits))
     if (selection && regressor !== undefined && other !== undefined)

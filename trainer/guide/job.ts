@@ -87,5 +87,5 @@ export function parseJob(text: string, source: string): Job {
     flags.threshold = 'satterthwaite'
     flags.alpha ??= 0.01
   }
-  return { command: job as Job['command'], data: data as string, flags }
+  return { command: job as Job['command'], data: data as string, flags: { preset: 'guide', ...flags } }
 }

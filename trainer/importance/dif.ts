@@ -4,8 +4,8 @@ import type { Problem } from '../problem/problem.js'
 import { gather, rank } from '../stats/order.js'
 import { Cholesky, sumOfSquares } from '../stats/regression/cholesky.js'
 import { logChiSquareTail } from '../stats/tails.js'
-import { byQuantiles } from '../tree/cuts.js'
-import { grouperFor } from '../tree/groups.js'
+import { FOR_IMPORTANCE } from '../tree/selection/cuts.js'
+import { kernelsFor } from '../tree/selection/kernels.js'
 
 const FAMILYWISE_LEVEL = 0.01
 /** Totals with more distinct values than this are cut into this many equal strata. */
@@ -54,12 +54,12 @@ function stratify(totals: Float64Array): Int32Array {
 export function differentialItems({ response, variables, rows: all }: Problem): NonNullable<Importance['dif']> {
   const rows = all.filter((row) => response.y.every((values) => !Number.isNaN(values[row])))
   const items = response.y.map((values) => gather(values, rows))
-  const grouper = grouperFor(rows.length)
+  const { grouper } = kernelsFor(rows.length)
   grouper.load(rows)
   const predictors = variables
     .filter(({ splits }) => splits)
     .map((variable) => {
-      const count = grouper.assign(variable, byQuantiles(4, true))
+      const count = grouper.assign(variable, FOR_IMPORTANCE[4])
       return {
         name: variable.name,
         count: Math.min(count, MOST_GROUPS),

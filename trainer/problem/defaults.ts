@@ -26,7 +26,7 @@ function usualMtry({ family, variables }: Draft): number {
 }
 
 export function withDefaults(draft: Draft): Problem {
-  const { family, treatment } = draft
+  const { family, treatment, response } = draft
   const options = { ...draft.options, family }
   const { ensemble, nodeModel } = options
   const subgroups = treatment !== undefined && family !== 'propensity'
@@ -49,7 +49,9 @@ export function withDefaults(draft: Draft): Problem {
   const rules: GrowthRules = {
     minNode: options.minNode,
     maxDepth: options.maxDepth,
-    grouping: classes ? 'moments' : 'quartiles',
+    grouping: options.grouping === 'ranks' ? 'ranks' : classes ? 'moments' : 'quartiles',
+    finePairs: classes,
+    weight: response.weighted && options.testWeights === 'use' ? response.weight : undefined,
     pairs: singly ? 'never' : options.bivariate ? 'first' : local ? 'dominant' : 'fallback',
     linear:
       options.splits === 'linear-first'

@@ -1,7 +1,9 @@
 /** From a table and options to a checked problem. */
+
 import { InputError, quote } from '../../shared/errors.js'
 import type { ColumnSummary, Training } from '../../shared/training.js'
 import { sharedInts, type Table } from '../data/table.js'
+import { withPreset } from '../options/presets.js'
 import { checkOptions } from '../options/spec.js'
 import { type GivenOptions, trainingSpecs } from '../options/training.js'
 import { extent } from '../stats/order.js'
@@ -52,7 +54,7 @@ function strataOf({
 }
 
 export function prepare(table: Table, given: GivenOptions, test?: Table): Prepared {
-  const options = checkOptions(trainingSpecs, given)
+  const options = checkOptions(trainingSpecs, withPreset(given))
   if (test || options.testFraction) options.prune ??= 'test'
   if (test && options.ensemble)
     throw new InputError('--test needs a single tree; an ensemble reports its out-of-bag loss', 'invalid_option')

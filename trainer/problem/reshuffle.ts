@@ -5,7 +5,7 @@ import type { Problem } from './problem.js'
 
 /** Gives each training row the response of its donor. The weight, offset and arm go with the response. */
 export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
-  const { rows, response } = problem
+  const { rows, response, rules } = problem
   const moved = <T extends Int32Array | Float64Array>(values: T): T => {
     const result = values.slice() as T
     if (values.length > 0) for (let i = 0; i < rows.length; i++) result[rows[i]] = values[donors[i]]
@@ -14,6 +14,7 @@ export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
   const { visits } = response
   return {
     ...problem,
+    rules: { ...rules, weight: rules.weight && moved(rules.weight) },
     variables: problem.variables.map((variable, v) =>
       v === problem.treatment || v === problem.offset
         ? { ...variable, values: moved(variable.values), codes: moved(variable.codes) }
@@ -32,19 +33,25 @@ export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
 
 /** A small problem of just these rows, for the families with linear leaves. */
 export function restrictedTo(problem: Problem, rows: Int32Array): Problem {
-  const { response } = problem
+  const { response, rules } = problem
   const take = (values: Float64Array): Float64Array => (values.length > 0 ? gather(values, rows) : values)
   const restrict = (variable: Variable): Variable => {
-    const { name, kind, splits, fits, codes } = variable
+    const { name, kind, splits, fits, codes, bins } = variable
     const values = take(variable.values)
     return kind === 'categorical'
-      ? { ...variable, values, codes: rows.map((row) => codes[row]) }
+      ? {
+          ...variable,
+          values,
+          codes: rows.map((row) => codes[row]),
+          bins: bins && Uint8Array.from(rows, (row) => bins[row]),
+        }
       : numericVariable({ name, kind, values }, splits, fits)
   }
   return {
     ...problem,
     rowCount: rows.length,
     rows: indices(rows.length),
+    rules: { ...rules, weight: rules.weight && take(rules.weight) },
     variables: problem.variables.map(restrict),
     response: { ...response, y: response.y.map(take), time: take(response.time), weight: take(response.weight) },
   }

@@ -1,38 +1,60 @@
+import { sum } from './order.js'
+import type { GroupTest } from './score.js'
 import { toOneDegree } from './tails.js'
 
-let columnTotals = new Float64Array(64)
-
-/**
- * Pearson's χ² of a row-major table, empty rows and columns dropped, on the one-degree scale. Only the `width` columns
- * from `first` are read, out of `stride`.
- */
-export function tableScore(table: Int32Array, rowCount: number, width: number, stride = width, first = 0): number {
-  if (columnTotals.length < width) columnTotals = new Float64Array(width)
-  const inverse = columnTotals
+/** Pearson's χ² of a row-major table, empty rows and columns dropped, on the one-degree scale. */
+export function tableScore(table: Int32Array | Float64Array, rowCount: number, width: number): number {
+  const totals = new Float64Array(width)
+  for (let r = 0, at = 0; r < rowCount; r++) for (let j = 0; j < width; j++) totals[j] += table[at++]
   let total = 0
   let columns = 0
   for (let j = 0; j < width; j++) {
-    let count = 0
-    for (let r = 0, at = first + j; r < rowCount; r++, at += stride) count += table[at]
-    inverse[j] = count > 0 ? 1 / count : 0
-    if (count > 0) columns++
-    total += count
+    total += totals[j]
+    columns += +(totals[j] > 0)
   }
   let rows = 0
   let ratio = 0
-  for (let r = 0, at = first; r < rowCount; r++, at += stride) {
+  for (let r = 0, at = 0; r < rowCount; r++) {
     let count = 0
     let squares = 0
-    for (let j = 0; j < width; j++) {
-      const cell = table[at + j]
-      count += cell
-      squares += cell * cell * inverse[j]
+    for (let j = 0; j < width; j++, at++) {
+      count += table[at]
+      if (table[at] > 0) squares += (table[at] * table[at]) / totals[j]
     }
     if (count === 0) continue
     rows++
     ratio += squares / count
   }
   return scoreFromRatio(ratio, total, rows, columns)
+}
+
+/**
+ * Pearson's χ² for weighted rows, whose labels are given by position. Each group's weighted shares count for its
+ * effective number of rows, (Σw)² / Σw², and Rao and Scott's design effect allows for weights that go with the label.
+ */
+export function weightedLabelTest(labels: Int32Array, labelCount: number, weight: Float64Array): GroupTest {
+  const n = weight.length
+  const [masses, squares] = [new Float64Array(labelCount), new Float64Array(labelCount)]
+  for (let i = 0; i < n; i++) {
+    masses[labels[i]] += weight[i]
+    squares[labels[i]] += weight[i] * weight[i]
+  }
+  const [mass, square] = [sum(masses), sum(squares)]
+  const designEffect = (sum(squares.map((own, j) => (own * mass) / masses[j])) / square - 1) / (labelCount - 1)
+  return (groups, groupCount) => {
+    const table = new Float64Array(groupCount * labelCount)
+    const spread = new Float64Array(groupCount)
+    for (let i = 0; i < n; i++) {
+      table[groups[i] * labelCount + labels[i]] += weight[i]
+      spread[groups[i]] += weight[i] * weight[i]
+    }
+    for (let group = 0, at = 0; group < groupCount; group++, at += labelCount) {
+      let own = 0
+      for (let j = 0; j < labelCount; j++) own += table[at + j]
+      if (own > 0) for (let j = 0; j < labelCount; j++) table[at + j] *= own / spread[group] / designEffect
+    }
+    return tableScore(table, groupCount, labelCount)
+  }
 }
 
 /** χ² = n (Σ O² / (row total × column total) − 1). Single precision lets equal tables tie whatever their order. */

@@ -1,18 +1,19 @@
 /** The contract between the one grower and the many families. Rows are always positions in the whole table. */
+
 import type { Leaf, Outcome } from '../../shared/model.js'
 import type { NodeSummary, Training } from '../../shared/training.js'
+import type { GroupTest, Residuals } from '../stats/score.js'
 import type { Fitted, TreeNode } from './node.js'
 
 /** What variables are tested against in one node. */
 export interface Contrast {
-  /** Each row's label, below `labelCount`. */
+  /** Each row's label, below `labelCount`. A node whose labels are all alike is not split. */
   labels: Int32Array
   labelCount: number
-  /**
-   * Replaces the χ² test. `groups[i]` is the group of the node's i-th row; the result is on the scale of a χ² with one
-   * degree of freedom.
-   */
-  test?(groups: Int32Array, groupCount: number): number
+  /** Tested in place of the labels, by the score test. */
+  residuals?: Residuals
+  /** Replaces both tests, for single variables. Its groups are by position in the node. */
+  test?: GroupTest
 }
 
 /** The cost of dividing rows in two, kept up to date as they cross from the right side to the left. */
@@ -62,7 +63,11 @@ export interface GrowthRules {
   minNode: number
   maxDepth: number
   /** How numeric variables are grouped for the tests. */
-  grouping: 'moments' | 'quartiles' | 'importance'
+  grouping: 'ranks' | 'moments' | 'quartiles' | 'importance'
+  /** Whether a pair's variables are cut in three, and not two, in large nodes. */
+  finePairs: boolean
+  /** The case weights that tests allow for. */
+  weight?: Float64Array
   /**
    * Pairs and linear splits are tested never, when no single variable is significant, or before single variables. A
    * dominant pair also wins over a significant variable, if it says far more than any two variables alone.

@@ -4,7 +4,7 @@ import type { Random } from '../stats/random.js'
 import type { Family, GrowthRules, Learner } from './family.js'
 import type { Fitted, TreeNode } from './node.js'
 import { partition } from './partition.js'
-import { type Selection, Selector } from './select.js'
+import { type Selection, Selector } from './selection/select.js'
 import { Splitter } from './splitter.js'
 import type { Variable } from './variable.js'
 

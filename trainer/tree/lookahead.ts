@@ -1,11 +1,11 @@
 /** Splits on an interacting pair. Neither variable may help alone, so each first cut is judged two levels down. */
 import { type Random, thinned } from '../stats/random.js'
-import { byQuantiles } from './cuts.js'
 import type { Contrast, GrowthRules, SplitCost } from './family.js'
-import { grouperFor } from './groups.js'
 import { partition, type Split } from './partition.js'
 import { Runs } from './runs.js'
 import { levelCandidate, midpoint, orderByLabels, SplitSearch } from './search.js'
+import { BY_RANKS } from './selection/cuts.js'
+import { kernelsFor } from './selection/kernels.js'
 import type { Candidate } from './shortlist.js'
 import type { Variable } from './variable.js'
 
@@ -94,9 +94,9 @@ export class Lookahead {
         levelCandidate(runs, size, (run) => ((k + 1) & (1 << run)) !== 0, 0),
       )
     }
-    const grouper = grouperFor(rows.length)
+    const { grouper } = kernelsFor(rows.length)
     grouper.load(rows)
-    const groupCount = Math.max(1, grouper.assign(other, byQuantiles(3)))
+    const groupCount = Math.max(1, grouper.assign(other, BY_RANKS[3]))
     const groupOf = new Map(Array.from(rows, (row, i) => [row, groupCount > 1 ? grouper.groups[i] : 0]))
     const order = orderByLabels(
       runs,

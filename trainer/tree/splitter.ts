@@ -1,14 +1,14 @@
 import { gather, mean, rank } from '../stats/order.js'
 import type { Random } from '../stats/random.js'
 import { NO_COST, withEveryArm } from './costs.js'
-import type { Direction } from './discriminant.js'
 import type { Contrast, Family, GrowthRules, SplitCost } from './family.js'
 import { Lookahead } from './lookahead.js'
 import type { Fitted } from './node.js'
-import type { Pair } from './pairs.js'
 import { partition, type Split, sumAt } from './partition.js'
 import { type Searchable, SplitSearch } from './search.js'
-import type { Selection } from './select.js'
+import type { Direction } from './selection/discriminant.js'
+import type { Pair } from './selection/pairs.js'
+import type { Selection } from './selection/select.js'
 import type { Variable } from './variable.js'
 
 export interface Choice {

@@ -3,8 +3,8 @@ import { UNSEEN } from '../../shared/values.js'
 import { type CategoricalColumn, type NumericColumn, sharedFloats, sharedInts } from '../data/table.js'
 import { rank } from '../stats/order.js'
 
-/** Up to this many distinct values, a node is summarised by counting each of them. */
-export const FEW_VALUES = 4096
+/** The most bins that a byte can number, with one more for missing. */
+export const BINS = 255
 
 export interface Ranked {
   /** Rank among the distinct values, or the level. Missing is `size`. */
@@ -17,7 +17,10 @@ export interface Variable extends Ranked {
   kind: 'numeric' | 'date' | 'categorical'
   /** As the predictor encodes them: NaN is missing, and a level is its code. */
   values: Float64Array
-  /** The value of each rank, if there are few. */
+  /** The codes in a byte, or else about equal slices of the ranks; missing is `binCount`. Absent with too many levels. */
+  bins: Uint8Array | undefined
+  binCount: number
+  /** The value of each bin, if each holds just one. */
   distinct: Float64Array | undefined
   levels: string[]
   splits: boolean
@@ -31,6 +34,22 @@ export function ranked(values: Float64Array): Ranked & { distinct: Float64Array 
   return { codes, size: distinct.length, distinct }
 }
 
+/** Ties share the bin of their middle rank. */
+function binned({ codes, size }: Ranked): Uint8Array {
+  const bins = new Uint8Array(new SharedArrayBuffer(codes.length))
+  if (size <= BINS) {
+    bins.set(codes)
+    return bins
+  }
+  const sizes = new Int32Array(size + 1)
+  for (let row = 0; row < codes.length; row++) sizes[codes[row]]++
+  const binOf = new Uint8Array(size + 1).fill(BINS)
+  const perRank = BINS / (codes.length - sizes[size])
+  for (let code = 0, below = 0; code < size; below += sizes[code++]) binOf[code] = (below + sizes[code] / 2) * perRank
+  for (let row = 0; row < codes.length; row++) bins[row] = binOf[codes[row]]
+  return bins
+}
+
 export function numericVariable({ name, kind, values }: NumericColumn, splits: boolean, fits: boolean): Variable {
   const { codes, size, distinct } = ranked(values)
   return {
@@ -39,7 +58,9 @@ export function numericVariable({ name, kind, values }: NumericColumn, splits: b
     values,
     codes,
     size,
-    distinct: size <= FEW_VALUES ? distinct.slice() : undefined,
+    bins: binned({ codes, size }),
+    binCount: Math.min(size, BINS),
+    distinct: size <= BINS ? distinct.slice() : undefined,
     levels: [],
     splits,
     fits,
@@ -71,5 +92,18 @@ export function categoricalVariable(
     codes[row] = code < 0 || renumbered[code] < 0 ? size : renumbered[code]
   }
   const levels = kept.map((code) => column.levels[code])
-  return { name: column.name, kind: 'categorical', values, codes, size, distinct: undefined, levels, splits, fits }
+  const bins = size <= BINS ? binned({ codes, size }) : undefined
+  return {
+    name: column.name,
+    kind: 'categorical',
+    values,
+    codes,
+    size,
+    bins,
+    binCount: size,
+    distinct: undefined,
+    levels,
+    splits,
+    fits,
+  }
 }

@@ -1,8 +1,10 @@
 /** A family whose leaves are linear predictors, for any objective. Constant leaves are the case with no regressors. */
+
 import type { Equation, Leaf, Line, Outcome } from '../../../shared/model.js'
 import type { NodeSummary } from '../../../shared/training.js'
 import type { Problem } from '../../problem/problem.js'
 import { extent, gather, sum } from '../../stats/order.js'
+import type { Residuals } from '../../stats/score.js'
 import type { Contrast, Family, SplitCost } from '../../tree/family.js'
 import { coefficientTable, effectsOf, type Inference } from './coefficients.js'
 import { Design, type Layout, layoutOf } from './design.js'
@@ -10,7 +12,7 @@ import { evaluateRows } from './evaluate.js'
 import type { Objective } from './objective.js'
 import { chooseRegressors, scanSets } from './regressors.js'
 import { LinearCost } from './scan.js'
-import { signsWithinArms, treatmentInteraction } from './subgroups.js'
+import { testWithinArms, treatmentInteraction } from './subgroups.js'
 
 export interface LineFit {
   loss: number
@@ -169,13 +171,25 @@ export class LinearFamily implements Family<LineFit> {
       : evaluateRows(fit.line, this.workspace.problem.variables, rows)
   }
 
+  /** Labels the rows. Signs that are all alike can see nothing, so the score test then stands in for them. */
+  private residualsToTest(rows: Int32Array, linear: Float64Array): Residuals | undefined {
+    const { problem, labels } = this.workspace
+    const { label, residuals } = this.objective
+    if (!residuals || problem.options.variableTest === 'sign') {
+      label(rows, linear, labels)
+      if (rows.some((row) => labels[row] !== labels[rows[0]])) return undefined
+    }
+    return residuals?.(rows, linear, labels)
+  }
+
   contrast(rows: Int32Array, fit: LineFit): Contrast {
     const { problem, labels, layout, design } = this.workspace
     const { tester } = this.objective
-    this.objective.label(rows, this.linear(rows, fit), labels)
-    if (problem.treatment === undefined || !tester) return { labels, labelCount: 2 }
+    const residuals = this.residualsToTest(rows, this.linear(rows, fit))
+    if (problem.treatment === undefined || !tester) return { labels, labelCount: 2, residuals }
     const arms = problem.variables[problem.treatment]
-    if (problem.options.subgroup === 'gs') return { labels, labelCount: 2, test: signsWithinArms(rows, labels, arms) }
+    if (problem.options.subgroup === 'gs')
+      return { labels, labelCount: 2, test: testWithinArms(rows, residuals ?? labels, arms, problem.rules.weight) }
     const prognostic = fit.columns.filter((column) => !layout.required.includes(column))
     const { columns } = prognostic.length > 0 ? design.load(rows) : design
     return {

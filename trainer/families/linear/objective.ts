@@ -1,7 +1,9 @@
 /** What makes one regression family differ from another, given the shared machinery of linear leaves. */
+
 import type { Equation, Line, Outcome } from '../../../shared/model.js'
 import type { NodeSummary } from '../../../shared/training.js'
 import type { Sample, Solver } from '../../stats/regression/solver.js'
+import type { Residuals } from '../../stats/score.js'
 import type { Family, SplitCost } from '../../tree/family.js'
 
 /** Arrays named `linear` hold the linear predictor of `rows`, in their order. */
@@ -14,6 +16,8 @@ export interface Objective {
   losses(rows: Int32Array, linear: Float64Array): Float64Array
   /** Writes 1 for each row above its fitted value and 0 for the rest. */
   label(rows: Int32Array, linear: Float64Array, labels: Int32Array): void
+  /** Where the family has a score test: writes its terms for these rows, and labels them by the residual's sign. */
+  residuals?(rows: Int32Array, linear: Float64Array, labels: Int32Array): Residuals
   /** The response and weights of a least-squares problem that matches the objective near this fit. */
   working(rows: Int32Array, linear: Float64Array): { response: Float64Array; weight: Float64Array }
   /** Whether that problem is the objective itself. If not, the best splits it finds are compared by refitting. */

@@ -1,24 +1,28 @@
 /** The tests that look for differential treatment effects (Loh, He and Man 2015). */
-import { tableScore } from '../../stats/contingency.js'
+
 import type { Solver } from '../../stats/regression/solver.js'
+import { type GroupTest, type Residuals, scoreTest, summedTest } from '../../stats/score.js'
 import { chiSquareCritical } from '../../stats/tails.js'
-import type { Contrast } from '../../tree/family.js'
 import type { Variable } from '../../tree/variable.js'
 
 /** Gi fits a column per group and arm, so rarer levels than the most common few are pooled. */
 const MOST_GROUPS = 16
 
-type Test = NonNullable<Contrast['test']>
-
-/** Gs: the residual's sign against the variable within each arm, summed over the arms. */
-export function signsWithinArms(rows: Int32Array, signs: Int32Array, { codes, size }: Variable): Test {
-  return (groups, groupCount) => {
-    const table = new Int32Array(groupCount * size * 2)
-    for (let i = 0; i < rows.length; i++) table[(groups[i] * size + codes[rows[i]]) * 2 + signs[rows[i]]]++
-    let total = 0
-    for (let arm = 0; arm < size; arm++) total += tableScore(table, groupCount, 2, 2 * size, 2 * arm)
-    return total
-  }
+/** Gs: residuals, or their signs, against the variable within each arm, summed over the arms. */
+export function testWithinArms(
+  rows: Int32Array,
+  tested: Residuals | Int32Array,
+  { codes, levels }: Variable,
+  weight: Float64Array | undefined,
+): GroupTest {
+  const { values, ...rest } = tested instanceof Int32Array ? { values: tested } : tested
+  const own = new Float64Array(codes.length)
+  return summedTest(
+    levels.map((_, arm) => {
+      for (let i = 0; i < rows.length; i++) own[rows[i]] = codes[rows[i]] === arm ? values[rows[i]] : Number.NaN
+      return scoreTest(rows, { ...rest, values: own }, weight)
+    }),
+  )
 }
 
 function pooledGroups(groups: Int32Array, groupCount: number): { pooled: Int32Array; count: number } {
@@ -37,7 +41,7 @@ export function treatmentInteraction(
   prognostic: Float64Array[],
   { codes, size: armCount }: Variable,
   tester: (columns: Float64Array[], rows: Int32Array, cellOf?: Int32Array) => Solver,
-): Test {
+): GroupTest {
   return (groups, groupCount) => {
     const { pooled, count } = pooledGroups(groups.subarray(0, rows.length), groupCount)
     if (count < 2) return 0

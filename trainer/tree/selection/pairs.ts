@@ -1,9 +1,10 @@
-/** Interaction tests: the labels against the cells of two variables' groups. */
-import { scoreFromRatio } from '../stats/contingency.js'
-import { withScratch } from '../stats/scratch.js'
+/** Interaction tests, on the cells of two variables' groups. */
+import { scoreFromRatio } from '../../stats/contingency.js'
+import { withScratch } from '../../stats/scratch.js'
+import type { Variable } from '../variable.js'
 import type { Cuts } from './cuts.js'
-import type { Grouper } from './groups.js'
-import type { Variable } from './variable.js'
+import type { Kernels } from './kernels.js'
+import type { NodeTest } from './test.js'
 
 export interface Pair {
   first: number
@@ -21,6 +22,7 @@ const MOST_GROUPS = 100
 const testerFor = withScratch((capacity) => {
   const masks = new Int32Array(capacity)
   const groups = new Int32Array(capacity)
+  const nextBit = new Int32Array(1024)
   const bitOf = new Int32Array(capacity)
   /** The first word of each label. */
   const starts = new Int32Array(1024)
@@ -35,14 +37,14 @@ const testerFor = withScratch((capacity) => {
   /** Gives each row its bit, and returns the words in a mask. */
   function layOut(labels: Int32Array, n: number, labelCount: number): number {
     bitOf.set(labels.subarray(0, n))
-    for (let j = 0; j < labelCount; j++) groups[j] = 0
-    for (let i = 0; i < n; i++) groups[bitOf[i]]++
+    for (let j = 0; j < labelCount; j++) nextBit[j] = 0
+    for (let i = 0; i < n; i++) nextBit[bitOf[i]]++
     for (let j = 0; j < labelCount; j++) {
-      starts[j + 1] = starts[j] + Math.ceil(groups[j] / 32)
-      inverse[j] = 1 / groups[j]
-      groups[j] = 32 * starts[j]
+      starts[j + 1] = starts[j] + Math.ceil(nextBit[j] / 32)
+      inverse[j] = 1 / nextBit[j]
+      nextBit[j] = 32 * starts[j]
     }
-    for (let i = 0; i < n; i++) bitOf[i] = groups[bitOf[i]]++
+    for (let i = 0; i < n; i++) bitOf[i] = nextBit[bitOf[i]]++
     return starts[labelCount]
   }
 
@@ -85,11 +87,11 @@ const testerFor = withScratch((capacity) => {
   return { layOut, addMasks, score }
 }, 1 << 22)
 
-/** The strongest pair in the node that `grouper` has loaded. */
-export function bestPair(
+/** The strongest pair by the plain χ² of the labels, in the node that the kernels have loaded. */
+export function bestPairByLabels(
   candidates: number[],
   variables: Variable[],
-  grouper: Grouper,
+  { grouper, byLabels }: Kernels,
   cuts: Cuts,
   n: number,
   labelCount: number,
@@ -99,7 +101,7 @@ export function bestPair(
     0,
   )
   const { layOut, addMasks, score } = testerFor(Math.max(n, mostMasks * ((n >> 5) + labelCount)))
-  const words = layOut(grouper.labels, n, labelCount)
+  const words = layOut(byLabels.labels, n, labelCount)
   const groups = grouper.groups.subarray(0, n)
   const usable: number[] = []
   const ends = [0]
@@ -109,11 +111,39 @@ export function bestPair(
     usable.push(candidate)
     ends.push(addMasks(groups, ends[ends.length - 1], groupCount, words))
   }
+  return strongestPair(usable, (a, b) => score(ends[a], ends[a + 1], ends[b], ends[b + 1], n, labelCount))
+}
+
+/** The same by any test, at the price of a pass over the rows for each pair. */
+export function bestPair(
+  candidates: number[],
+  variables: Variable[],
+  { grouper }: Kernels,
+  cuts: Cuts,
+  n: number,
+  test: NodeTest,
+): Pair | undefined {
+  const { groups } = grouper
+  const grouped = candidates.flatMap((variable) => {
+    const count = grouper.assign(variables[variable], cuts)
+    return count === 0 || count > MOST_GROUPS ? [] : [{ variable, count, own: groups.slice(0, n) }]
+  })
+  return strongestPair(
+    grouped.map(({ variable }) => variable),
+    (a, b) => {
+      const [first, second, width] = [grouped[a].own, grouped[b].own, grouped[b].count]
+      for (let i = 0; i < n; i++) groups[i] = first[i] * width + second[i]
+      return test.ofGroups(grouped[a].count * width)
+    },
+  )
+}
+
+function strongestPair(usable: number[], scoreOf: (a: number, b: number) => number): Pair | undefined {
   let best: Pair | undefined
   for (let a = 0; a < usable.length; a++) {
     for (let b = a + 1; b < usable.length; b++) {
-      const own = score(ends[a], ends[a + 1], ends[b], ends[b + 1], n, labelCount)
-      if (!best || own > best.score) best = { first: usable[a], second: usable[b], score: own }
+      const score = scoreOf(a, b)
+      if (!best || score > best.score) best = { first: usable[a], second: usable[b], score }
     }
   }
   return best

@@ -1,10 +1,11 @@
 /** Linear splits (Loh 2009): the first linear discriminant of two numeric variables, tested like any other. */
-import { LIMITS } from '../data/table.js'
-import { withScratch } from '../stats/scratch.js'
+import { LIMITS } from '../../data/table.js'
+import { withScratch } from '../../stats/scratch.js'
+import type { Variable } from '../variable.js'
 import type { Cuts } from './cuts.js'
-import type { Grouper } from './groups.js'
+import type { Kernels } from './kernels.js'
 import type { Pair } from './pairs.js'
-import type { Variable } from './variable.js'
+import type { NodeTest } from './test.js'
 
 export interface Direction extends Pair {
   weights: [number, number]
@@ -106,26 +107,27 @@ const projectorFor = withScratch((capacity) => {
   return { ends, weights, standardize, discriminate, project }
 })
 
-/** The strongest direction among `rows`, which are sorted by class and which `grouper` has loaded. */
+/** The strongest direction among `rows`, which are sorted by class and which the kernels have loaded. */
 export function bestDirection(
   candidates: number[],
   variables: Variable[],
-  grouper: Grouper,
+  { cutter, grouper, byLabels: { labels } }: Kernels,
+  test: NodeTest,
   cuts: Cuts,
   rows: Int32Array,
 ): Direction | undefined {
   const n = rows.length
   const { ends, weights, standardize, discriminate, project } = projectorFor(n * candidates.length)
-  for (let i = 0; i < n; i++) ends[grouper.labels[i]] = i + 1
-  const labelCount = grouper.labels[n - 1] + 1
+  for (let i = 0; i < n; i++) ends[labels[i]] = i + 1
+  const labelCount = labels[n - 1] + 1
   const scales = candidates.map((candidate, k) => standardize(variables[candidate].values, rows, k * n, labelCount))
   let best: Direction | undefined
   for (let a = 0; a < candidates.length; a++) {
     for (let b = a + 1; b < candidates.length; b++) {
       if (!(scales[a] > 0 && scales[b] > 0 && discriminate(a * n, b * n, labelCount))) continue
-      project(a * n, b * n, n, grouper.keys)
+      project(a * n, b * n, n, cutter.keys)
       const groupCount = grouper.assignKeys(cuts)
-      const score = groupCount && grouper.scoreGroups(groupCount)
+      const score = groupCount && test.ofGroups(groupCount)
       if (best && score <= best.score) continue
       best = {
         first: candidates[a],

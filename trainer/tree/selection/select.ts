@@ -1,15 +1,21 @@
 /** Chooses the variable before any split is searched, which is what keeps the choice unbiased. */
-import { type Random, thinned } from '../stats/random.js'
-import { chiSquareCritical } from '../stats/tails.js'
+import { weightedLabelTest } from '../../stats/contingency.js'
+import { gather } from '../../stats/order.js'
+import { type Random, thinned } from '../../stats/random.js'
+import type { GroupTest } from '../../stats/score.js'
+import { chiSquareCritical } from '../../stats/tails.js'
+import type { Contrast, GrowthRules } from '../family.js'
+import type { Variable } from '../variable.js'
 import { mainCuts, pairCuts } from './cuts.js'
 import { bestDirection, type Direction } from './discriminant.js'
-import type { Contrast, GrowthRules } from './family.js'
-import { type Grouper, grouperFor } from './groups.js'
-import { bestPair, type Pair } from './pairs.js'
-import type { Variable } from './variable.js'
+import { type Kernels, kernelsFor } from './kernels.js'
+import { bestPair, bestPairByLabels, type Pair } from './pairs.js'
+import type { NodeTest } from './test.js'
 
 /** Pair and linear tests are quadratic in the variables, so only this many of the strongest take part. */
 const MOST_PAIRED = 100
+/** Pairs of weighted rows or of counts are much slower to test, so they take fewer variables, and rows. */
+const SLOW_PAIRS = { variables: 25, rows: 10_000 }
 /** Linear splits are tested on at most this many of a node's rows. */
 const MOST_PROJECTED = 2000
 
@@ -31,18 +37,16 @@ function isSignificant(score: number, alpha: number): boolean {
 }
 
 export class Selector {
-  private readonly grouper: Grouper
+  private readonly kernels: Kernels
   private readonly candidates: number[]
   private readonly scores: Float64Array
 
   constructor(
     private readonly variables: Variable[],
     private readonly rules: GrowthRules,
-
     private readonly random: Random,
   ) {
-    this.grouper = grouperFor(variables[0]?.codes.length ?? 0)
-    this.grouper.begin(variables)
+    this.kernels = kernelsFor(variables[0]?.codes.length ?? 0)
     this.scores = new Float64Array(variables.length)
 
     // The order settles ties: categorical variables first, then by column.
@@ -55,9 +59,9 @@ export class Selector {
   /** Undefined when the labels are all alike or no variable varies. */
   select(rows: Int32Array, contrast: Contrast): Selection | undefined {
     if (this.candidates.length === 0) return undefined
-    const labelCount = this.grouper.load(rows, contrast.labels)
+    const labelCount = this.load(rows, contrast)
     if (labelCount < 2) return undefined
-    const ranking = this.rank(rows, contrast, labelCount)
+    const ranking = this.rank(rows, this.testOf(rows, contrast, labelCount), labelCount)
     if (ranking.length === 0) return undefined
     const { rules, scores } = this
     const selection: Selection = { ranking, scores, pair: undefined, direction: undefined }
@@ -76,9 +80,39 @@ export class Selector {
     return selection
   }
 
+  /** Takes up a node, and returns how many labels occur in it. */
+  private load(rows: Int32Array, { labels }: Contrast): number {
+    this.kernels.grouper.load(rows)
+    return this.kernels.byLabels.load(rows.length, labels)
+  }
+
+  private testOf(rows: Int32Array, { residuals, test }: Contrast, labelCount: number): NodeTest {
+    const { byLabels, byResiduals } = this.kernels
+    const { weight } = this.rules
+    if (test) return this.onAssignedGroups(test)
+    if (!residuals)
+      return weight
+        ? this.onAssignedGroups(weightedLabelTest(byLabels.labels, labelCount, gather(weight, rows)))
+        : byLabels
+    byResiduals.load(rows, residuals, weight)
+    return byResiduals
+  }
+
+  private onAssignedGroups(test: GroupTest): NodeTest {
+    const { groups, assign } = this.kernels.grouper
+    const ofGroups = (groupCount: number): number => Math.fround(test(groups, groupCount))
+    return {
+      ofGroups,
+      ofVariable(variable, cuts) {
+        const groupCount = assign(variable, cuts)
+        return groupCount === 0 ? -1 : ofGroups(groupCount)
+      },
+    }
+  }
+
   /** A forest draws variables until `mtry` of them vary in the node. */
-  private rank(rows: Int32Array, contrast: Contrast, labelCount: number): number[] {
-    const { candidates, grouper, rules, scores } = this
+  private rank(rows: Int32Array, test: NodeTest, labelCount: number): number[] {
+    const { candidates, rules, scores } = this
     const cuts = mainCuts(rules.grouping, rows.length, labelCount)
     const wanted = rules.mtry ?? candidates.length
     const ranking: number[] = []
@@ -88,11 +122,7 @@ export class Selector {
       candidates[drawn] = candidates[k]
       candidates[k] = v
       const variable = this.variables[v]
-      let score = -1
-      if (contrast.test) {
-        const groupCount = grouper.assign(variable, cuts)
-        if (groupCount > 0) score = Math.fround(contrast.test(grouper.groups, groupCount))
-      } else score = grouper.score(variable, cuts)
+      const score = test.ofVariable(variable, cuts)
       if (score < 0) continue
       scores[v] = variable.fits ? score * rules.regressorFactor * rules.regressorFactor : score
       let at = ranking.push(v) - 1
@@ -103,12 +133,25 @@ export class Selector {
     return wanted > 32 ? ranking.sort((a, b) => scores[b] - scores[a]) : ranking
   }
 
-  private significantPair(rows: Int32Array, contrast: Contrast, ranking: number[]): Pair | undefined {
+  private significantPair(all: Int32Array, contrast: Contrast, ranking: number[]): Pair | undefined {
+    const { variables, kernels, rules } = this
     const count = ranking.length
     if (count < 2) return undefined
-    const labelCount = this.grouper.load(rows, contrast.labels)
-    const cuts = pairCuts(this.rules.grouping, rows.length, labelCount)
-    const pair = bestPair(strongest(ranking), this.variables, this.grouper, cuts, rows.length, labelCount)
+    const slow = rules.weight !== undefined || contrast.residuals?.expected !== undefined
+    const rows = slow ? thinned(all, SLOW_PAIRS.rows) : all
+    const labelCount = this.load(rows, contrast)
+    if (labelCount < 2) return undefined
+    const cuts = pairCuts(rules, rows.length, labelCount)
+    const pair = slow
+      ? bestPair(
+          strongest(ranking, SLOW_PAIRS.variables),
+          variables,
+          kernels,
+          cuts,
+          rows.length,
+          this.testOf(rows, contrast, labelCount),
+        )
+      : bestPairByLabels(strongest(ranking), variables, kernels, cuts, rows.length, labelCount)
     return pair && isSignificant(pair.score, this.rules.pairLevel / (count * (count - 1))) ? pair : undefined
   }
 
@@ -121,11 +164,14 @@ export class Selector {
     const rows = thinned(all, MOST_PROJECTED)
       .slice()
       .sort((a, b) => labels[a] - labels[b])
-    const cuts = mainCuts(this.rules.grouping, rows.length, this.grouper.load(rows, labels))
+    const labelCount = this.load(rows, contrast)
+    if (labelCount < 2) return undefined
+    const cuts = mainCuts(this.rules.grouping, rows.length, labelCount)
+    const test = this.testOf(rows, contrast, labelCount)
     const alpha = this.rules.pairLevel / (count * (count - 1))
-    const direction = bestDirection(strongest(numeric), this.variables, this.grouper, cuts, rows)
+    const direction = bestDirection(strongest(numeric), this.variables, this.kernels, test, cuts, rows)
     return direction && isSignificant(direction.score, alpha) ? direction : undefined
   }
 }
 
-const strongest = (ranking: number[]): number[] => ranking.slice(0, MOST_PAIRED).sort((a, b) => a - b)
+const strongest = (ranking: number[], most = MOST_PAIRED): number[] => ranking.slice(0, most).sort((a, b) => a - b)
