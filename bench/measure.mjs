@@ -4,12 +4,17 @@ import { spawnSync } from 'node:child_process'
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 export const short = (value) => Number(value.toPrecision(3))
 
-/** Runs a program that prints one line of JSON, and adds the seconds that the whole process took. */
-export function timed(program, args) {
-  const start = performance.now()
+/** Runs a program that prints JSON. */
+export function printedJson(program, args) {
   const { status, stdout, stderr } = spawnSync(program, args, { encoding: 'utf8', maxBuffer: 2 ** 28 })
   if (status !== 0) throw new Error(`${program} ${args.join(' ')}: ${stderr}`)
-  return { ...JSON.parse(stdout), whole: (performance.now() - start) / 1000 }
+  return JSON.parse(stdout)
+}
+
+/** Runs a program that prints a JSON object, and adds the seconds that the whole process took. */
+export function timed(program, args) {
+  const start = performance.now()
+  return { ...printedJson(program, args), whole: (performance.now() - start) / 1000 }
 }
 
 /** Runs the contenders in turn, so that a slow spell of the machine falls on all, and takes each field's median. */
@@ -21,7 +26,15 @@ export async function inTurn(rounds, contenders) {
   )
 }
 
-export const hasR = (library) => spawnSync('Rscript', ['-e', `library(${library})`]).status === 0
+const probes = new Map()
+
+/** Whether R has the package. If not, says that `what` is skipped, and why. */
+export function hasR(library, what = `the comparison with ${library}`) {
+  if (!probes.has(library)) probes.set(library, spawnSync('Rscript', ['-e', `find.package("${library}")`]))
+  const { status, error } = probes.get(library)
+  if (status !== 0) console.error(`SKIPPED ${what}: ${error ? 'R' : `the R package ${library}`} is not installed`)
+  return status === 0
+}
 
 /** In R code, `took(expression)` gives seconds and `say(name = value, ...)` prints the line of JSON. */
 export const inR = (code) =>
@@ -30,7 +43,11 @@ export const inR = (code) =>
     `took <- function(e) system.time(e, FALSE)[[3]]; say <- function(...) { v <- c(...); cat("{", paste0('"', names(v), '":', v, collapse = ","), "}") }; ${code}`,
   ])
 
+let headed = false
+
 export function report(job, ours, peer, unit, remark = '') {
+  if (!headed) console.log('\n| Job; peer | Ours | Peer | Ratio | |\n| --- | ---: | ---: | ---: | --- |')
+  headed = true
   const cell = (value) => (value === undefined ? '' : `${short(value)} ${unit}`.trim())
   console.log(
     `| ${job} | ${cell(ours)} | ${cell(peer)} | ${peer === undefined ? '' : (ours / peer).toPrecision(ours < peer ? 2 : 3)} | ${remark} |`,
