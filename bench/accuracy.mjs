@@ -1,7 +1,7 @@
-// The default forest's test loss against ranger's default.
+// The default forest's test loss against ranger's default, and then single trees beside their peers.
 import { join } from 'node:path'
-import { readTable, train } from 'guide-trees'
-import { loadModel } from 'guide-trees/predict'
+import { trees } from './compare/compare.mjs'
+import { loadBuild } from './compare/ours.mjs'
 import { generator, simulate, tableRows, writeCsv } from './data.mjs'
 import { hasR, inR, report } from './measure.mjs'
 
@@ -15,9 +15,9 @@ const REAL = [
 ]
 
 /** Five folds of at most 3,000 complete rows, since ranger takes no missing values. */
-async function folds(path, target, classes) {
+function folds(table, target, classes) {
   const { uniform } = generator(1)
-  const complete = tableRows(await readTable(path), target, classes).filter((row) => !Object.values(row).includes(null))
+  const complete = tableRows(table, target, classes).filter((row) => !Object.values(row).includes(null))
   const rows = complete
     .map((row) => [uniform(), row])
     .sort((a, b) => a[0] - b[0])
@@ -26,15 +26,16 @@ async function folds(path, target, classes) {
   return [0, 1, 2, 3, 4].map((fold) => [false, true].map((held) => rows.filter((_, i) => (i % 5 === fold) === held)))
 }
 
-export async function accuracy({ folder, scratch }) {
-  if (!hasR('ranger')) return
+async function forests({ folder, scratch, flags }) {
+  if (!hasR('ranger', 'forest accuracy')) return
+  const { readTable, train, loadModel } = await loadBuild(flags.dist)
   const sets = SIMULATED.map((name) => [
     `${name} (simulated)`,
     [1, 2, 3].map((seed) => [simulate(name, 600, seed), simulate(name, 3000, 100 + seed)]),
   ])
-  sets.push(['penguin mass', await folds('node_modules/vega-datasets/data/penguins.json', 'Body Mass (g)')])
+  sets.push(['penguin mass', folds(await readTable('node_modules/vega-datasets/data/penguins.json'), 'Body Mass (g)')])
   for (const [file, ...rest] of folder ? REAL : [])
-    sets.push([file.replace(/(dsc)?\.\w+$/, ''), await folds(join(folder, file), ...rest)])
+    sets.push([file.replace(/(dsc)?\.\w+$/, ''), folds(await readTable(join(folder, file)), ...rest)])
   let logRatio = 0
   for (const [name, splits] of sets) {
     let [own, peer] = [0, 0]
@@ -57,4 +58,9 @@ export async function accuracy({ folder, scratch }) {
     logRatio += Math.log(own / peer) / sets.length
   }
   report('Geometric mean of those ratios', Math.exp(logRatio), undefined, '')
+}
+
+export async function accuracy(context) {
+  await forests(context)
+  await trees(context)
 }

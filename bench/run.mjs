@@ -1,37 +1,56 @@
-// npm run bench -- [--data FOLDER] [job...]
-// FOLDER holds the GUIDE manual's data and letter.csv. Without it, simulated tables of the same shape stand in.
+// npm run bench -- [job...] [flag...]
+//   --data FOLDER    the GUIDE manual's data and letter.csv; without it, simulated tables of the same shape stand in
+//   --dist FOLDER    the build that `accuracy` and `trees` measure; by default the checkout's
+// For `trees`, which is the second part of `accuracy`:
+//   --options JSON   further training options for that build
+//   --baseline DIST  another build, or the same, to compare with at its defaults
+//   --only A,B       tasks (classes, means, survival, counts) or sets
 import { mkdtempSync, rmSync } from 'node:fs'
 import { availableParallelism, cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { readTable } from 'guide-trees'
-import { accuracy } from './accuracy.mjs'
 import { simulate, tableRows } from './data.mjs'
-import { generated, worker } from './serving.mjs'
-import { forest, guide, javascript, scale, tree } from './training.mjs'
 
-const jobs = { tree, forest, javascript, guide, scale, generated, worker, accuracy }
-const {
-  values: { data: folder },
-  positionals,
-} = parseArgs({ options: { data: { type: 'string' } }, allowPositionals: true })
-const unknown = positionals.find((name) => !Object.hasOwn(jobs, name))
-if (unknown) throw new Error(`there is no job ${unknown}; the jobs are ${Object.keys(jobs).join(', ')}`)
-
-const context = {
-  folder,
-  scratch: mkdtempSync(join(tmpdir(), 'guide-trees-bench-')),
-  births: folder ? tableRows(await readTable(join(folder, 'birthwt.dsc')), 'weight') : simulate('births', 50_000, 1),
-  letters: folder
-    ? tableRows(await readTable(join(folder, 'letter.csv')), 'lettr', true)
-    : simulate('letters', 20_000, 1),
+/** Each job's module, which is loaded on demand so that measuring another build does not need the checkout's. */
+const TIMINGS = {
+  tree: './training.mjs',
+  forest: './training.mjs',
+  javascript: './training.mjs',
+  guide: './training.mjs',
+  scale: './training.mjs',
+  generated: './serving.mjs',
+  worker: './serving.mjs',
 }
-console.log(
-  `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}, ${folder ? 'real' : 'simulated'} births and letters\n`,
-)
-console.log('| Job; peer | Ours | Peer | Ratio | |\n| --- | ---: | ---: | ---: | --- |')
+const JOBS = { ...TIMINGS, accuracy: './accuracy.mjs', trees: './compare/compare.mjs' }
+
+const text = { type: 'string' }
+const { values: flags, positionals } = parseArgs({
+  options: { data: text, dist: text, options: text, baseline: text, only: text },
+  allowPositionals: true,
+})
+const unknown = positionals.find((name) => !Object.hasOwn(JOBS, name))
+if (unknown) throw new Error(`there is no job ${unknown}; the jobs are ${Object.keys(JOBS).join(', ')}`)
+const jobs = positionals.length > 0 ? positionals : [...Object.keys(TIMINGS), 'accuracy']
+
+async function timingTables(folder) {
+  console.log(`The births and letters are ${folder ? 'real' : 'simulated'}.`)
+  if (!folder) return { births: simulate('births', 50_000, 1), letters: simulate('letters', 20_000, 1) }
+  const { readTable } = await import('guide-trees')
+  return {
+    births: tableRows(await readTable(join(folder, 'birthwt.dsc')), 'weight'),
+    letters: tableRows(await readTable(join(folder, 'letter.csv')), 'lettr', true),
+  }
+}
+
+console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}`)
+const context = {
+  ...(jobs.some((name) => name in TIMINGS) && (await timingTables(flags.data))),
+  flags,
+  folder: flags.data,
+  scratch: mkdtempSync(join(tmpdir(), 'guide-trees-bench-')),
+}
 try {
-  for (const name of positionals.length > 0 ? positionals : Object.keys(jobs)) await jobs[name](context)
+  for (const name of jobs) await (await import(JOBS[name]))[name](context)
 } finally {
   rmSync(context.scratch, { recursive: true })
 }
