@@ -56,6 +56,8 @@ export type Shares = number[]
 /** Training points of a kernel or neighbour leaf. Categorical coordinates must match; numeric ones give a distance. */
 export interface Neighborhood {
   shares: Shares
+  /** The part of each probability that comes from `shares`, and not from the points. */
+  shrinkage?: number
   variables: number[]
   /** One list of coordinates per variable. */
   points: number[][]

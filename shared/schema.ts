@@ -34,6 +34,7 @@ const lines = bulk<Line>((item) => Number.isFinite(item) || line.safeParse(item)
 const scale = z.tuple([positive, positive, z.number().check(z.gt(-1), z.lt(1))])
 const neighborhood = z.object({
   shares: numbers,
+  shrinkage: z.optional(z.number().check(z.gte(0), z.lte(1))),
   variables: z.array(index).check(z.minLength(1), z.maxLength(2)),
   points: z.array(numbers),
   classes: integers,

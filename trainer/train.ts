@@ -1,8 +1,11 @@
 /** The library's two verbs: train a model, and score the variables. */
+
 import type { Model } from '../shared/model.js'
 import type { Importance, Training } from '../shared/training.js'
 import { toTable } from './data/read.js'
 import type { Table } from './data/table.js'
+import { dataFindings } from './findings/data.js'
+import { fitFindings } from './findings/fit.js'
 import { fitTree } from './fit/tree.js'
 import type { GivenOptions } from './options/training.js'
 import { type Prepared, prepare } from './problem/prepare.js'
@@ -14,7 +17,7 @@ export type TrainOptions = GivenOptions & {
   /** For a list of objects: the texts that mean missing. */
   missing?: string | string[]
   onProgress?(progress: Progress): void
-  /** Told what was assumed or left out. Without it, nothing is printed. */
+  /** Told what was assumed or left out, and each finding. Without it, nothing is printed. */
   onWarning?(message: string): void
 }
 
@@ -49,7 +52,7 @@ export async function scorePrepared(
 
 export async function fitPrepared(
   prepared: Prepared,
-  onProgress: TrainOptions['onProgress'],
+  { onProgress, onWarning }: TrainOptions,
 ): Promise<Model & { training: Training }> {
   const { options } = prepared.problem
   const fitted = options.ensemble
@@ -57,6 +60,13 @@ export async function fitPrepared(
     : (await fitTree(prepared, onProgress)).model
   const model = fitted as Model & { training: Training }
   if (options.importance || options.dif) model.training.importance = await scorePrepared(prepared, { onProgress })
+  const { training } = model
+  training.findings = [
+    ...dataFindings(prepared),
+    ...(training.findings ?? []),
+    ...fitFindings(prepared.problem, training),
+  ]
+  for (const { message } of training.findings) onWarning?.(message)
   return model
 }
 
@@ -70,7 +80,7 @@ export async function train(
   data: Table | object[],
   options: TrainOptions = {},
 ): Promise<Model & { training: Training }> {
-  return fitPrepared(await prepareFrom(data, options), options.onProgress)
+  return fitPrepared(await prepareFrom(data, options), options)
 }
 
 /**

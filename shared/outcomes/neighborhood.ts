@@ -30,7 +30,7 @@ function reach(distances: number[], counts: number[], k: number): number {
 
 /** Fills `out` and returns true, or returns false when the row lacks a variable or matches no point. */
 export function neighborhoodProbabilities(
-  { variables, points, classes, weights, rule }: Neighborhood,
+  { shares, shrinkage = 0, variables, points, classes, weights, rule }: Neighborhood,
   values: ArrayLike<number>,
   isCategorical: (variable: number) => boolean,
   out: number[],
@@ -65,6 +65,7 @@ export function neighborhoodProbabilities(
   }
   const total = out.reduce((sum, mass) => sum + mass, 0)
   if (!(total > 0 && Number.isFinite(total))) return false
-  for (let label = 0; label < out.length; label++) out[label] /= total
+  for (let label = 0; label < out.length; label++) out[label] = ((1 - shrinkage) * out[label]) / total
+  for (let k = 0; k < shares.length; k += 2) out[shares[k]] += shrinkage * shares[k + 1]
   return true
 }

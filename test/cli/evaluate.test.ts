@@ -22,7 +22,7 @@ const near = (values) =>
 const line = { nodeModel: 'multiple', maxDepth: 0 }
 
 test('class measures agree with R', async () => {
-  expect(await evaluate(['g', 'label'], { target: 'label' })).toMatchObject({
+  expect(await evaluate(['g', 'label'], { target: 'label', shrinkage: 0 })).toMatchObject({
     ...near(R.classification),
     confusion: R.confusion,
   })

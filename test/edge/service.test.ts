@@ -12,7 +12,7 @@ import { startWorker } from '../support/workerd.js'
 
 const rows = mixedRows(300, 1)
 const models = {
-  classes: await train(rows, sized(KINDS.classification)),
+  classes: await train(rows, { ...sized(KINDS.classification), preset: 'guide' }),
   survival: await train(rows, sized(KINDS['subgroup-survival'])),
 }
 const row = { x: 0.5, z: 0.7, g: 'a', day: '2024-02-14' }

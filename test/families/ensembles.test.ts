@@ -41,7 +41,7 @@ describe.each(['forest', 'bagging'])('%s', (ensemble) => {
 
 test('a pure class leaf is stored once for the whole forest', async () => {
   const rows = simulate(200, 1, (r) => ({ x: r.uniform(), y: r.pick('abc') }))
-  expect((await train(rows, { target: 'y', ensemble: 'forest', trees: 30 })).leaves.sort()).toEqual([
+  expect((await train(rows, { target: 'y', shrinkage: 0, ensemble: 'forest', trees: 30 })).leaves.sort()).toEqual([
     [0, 1],
     [1, 1],
     [2, 1],
@@ -53,7 +53,7 @@ test('random routing sends missing values both ways', async () => {
   const share = async (randomMissing) =>
     loadModel(await train(rows, { target: 'y', ensemble: 'forest', randomMissing })).predict({ x: null }).probabilities
       .few
-  expect([await share(false), await share(true)]).toEqual([0, expect.closeTo(0.5, 1)])
+  expect([await share(false), await share(true)]).toEqual([expect.closeTo(0, 3), expect.closeTo(0.5, 1)])
 })
 
 describe('importance', () => {

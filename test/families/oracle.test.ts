@@ -119,6 +119,7 @@ test.each([
   const { problem } = prepare(await toTable(only('g', 'arm', 'w', ...columns), {}), {
     treatment: 'arm',
     weight: 'w',
+    testWeights: 'ignore',
     ...options,
   })
   const family = (await loadFamily(problem))(problem)(problem.rows)

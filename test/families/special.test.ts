@@ -265,7 +265,9 @@ describe.each(['kernel', 'neighbor'])('%s leaves', (nodeModel) => {
   test('give the probabilities of the textbook formula, and the node class when the variable is missing', async () => {
     const xs = { a: [0, 1, 2, 3, 4, 5, 6], b: [4.4, 6.5, 7, 8, 9] }
     const rows = Object.entries(xs).flatMap(([y, values]) => values.map((x) => ({ x, y })))
-    const { predict } = loadModel(await train(rows, { target: 'y', nodeModel, minNode: 2, maxDepth: 0, prune: 'none' }))
+    const { predict } = loadModel(
+      await train(rows, { target: 'y', nodeModel, minNode: 2, shrinkage: 0, maxDepth: 0, prune: 'none' }),
+    )
     // Bandwidths by hand: a has SD 2.1602 and IQR 3; b has SD 1.73 and IQR 1.5.
     const mass = (values, h) => values.reduce((total, x) => total + Math.exp(-(((5.2 - x) / h) ** 2) / 2) / h, 0)
     const [a, b] =

@@ -20,7 +20,7 @@ const EXPORTS = {
 const READING =
   '--missing --delimiter --decimal=point|comma --date-order=dmy|mdy --encoding --skip --sheet --max-unpacked'
 const ROLES =
-  '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role'
+  '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role --count --group --level-order=numeric|text'
 const TRAINING = `${ROLES}
   --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity
   --node-model=constant|polynomial|multiple|stepwise|ancova|neighbor|kernel
@@ -33,6 +33,8 @@ const TRAINING = `${ROLES}
   --split-points --prune=cv|test|none --test-fraction --folds --se --cv-statistic=mean|median
   --se-method=naive|bootstrap --leaves --seed --threads
   --ensemble=forest|bagging --trees --mtry --random-missing
+  --preset --variable-test=score|sign --grouping=ranks|guide --test-weights=use|ignore --sizes=adaptive|guide
+  --min-events --shrinkage --prune-loss=brier|cost --prune-gain=tested|apparent --se-of=difference|loss
   --importance --alpha --threshold=permutation|satterthwaite --permutations --dif`
 
 const FLAGS = {

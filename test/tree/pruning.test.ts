@@ -2,14 +2,15 @@ import { readFileSync } from 'node:fs'
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
-import { assignFolds, chooseSize } from '../../trainer/tree/validate.js'
+import { assignFolds } from '../../trainer/problem/sampling.js'
+import { chooseSize } from '../../trainer/tree/validate.js'
 import { KINDS, mixedRows } from '../support/kinds.js'
 import { average, generator, leafNodes, noise, simulate } from '../support/simulate.js'
 
 const rows = mixedRows(300, 1)
 
 test('each subtree of the sequence is the best one for its penalty', async () => {
-  const options = { ...KINDS.means, minNode: 8 }
+  const options = { ...KINDS.means, minNode: 8, preset: 'guide' }
   const nodes = new Map(
     (await train(rows, { ...options, prune: 'none' })).training.nodes.map((node) => [node.id, node]),
   )
@@ -77,9 +78,9 @@ test('each rule picks the smallest tree within its own standard errors', () => {
 
 test('folds share out each stratum evenly', () => {
   const strata = Int32Array.from({ length: 100 }, (_, row) => Number(row < 10))
-  const foldOf = assignFolds(
+  const { foldOf } = assignFolds(
     Int32Array.from({ length: 100 }, (_, i) => i),
-    strata,
+    { strata },
     5,
     generator(1).uniform,
   )
@@ -134,7 +135,7 @@ test.each([
 })
 
 test('the grower and the pruner know no family', () => {
-  for (const file of ['grow', 'splitter', 'select', 'search', 'lookahead', 'prune', 'validate']) {
+  for (const file of ['grow', 'splitter', 'selection/select', 'search', 'lookahead', 'prune', 'validate']) {
     expect(readFileSync(`trainer/tree/${file}.ts`, 'utf8')).not.toMatch(
       /families\/|problem\/|family (===|!==)|instanceof/,
     )

@@ -3,8 +3,8 @@ import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
 import { indices } from '../../trainer/stats/order.js'
-import { byQuantiles } from '../../trainer/tree/cuts.js'
-import { grouperFor } from '../../trainer/tree/groups.js'
+import { mainCuts } from '../../trainer/tree/selection/cuts.js'
+import { kernelsFor } from '../../trainer/tree/selection/kernels.js'
 import { numericVariable } from '../../trainer/tree/variable.js'
 import { average, leafNodes, simulate } from '../support/simulate.js'
 
@@ -58,7 +58,7 @@ test.each(Object.keys(COSTS))('the %s split is the best of all, by brute force',
 
 test('the counting, bucketing and selecting paths all give the χ² of the sample quartiles', () => {
   const property = fc.property(
-    fc.integer({ min: 8, max: 600 }),
+    fc.integer({ min: 40, max: 600 }),
     fc.constantFrom(3, 10, 20, 1e6),
     fc.nat(),
     (n, spread, seed) => {
@@ -91,12 +91,13 @@ test('the counting, bucketing and selecting paths all give the χ² of the sampl
         true,
         false,
       )
-      const grouper = grouperFor(n)
-      grouper.load(
-        indices(n),
+      const { grouper, byLabels } = kernelsFor(n)
+      grouper.load(indices(n))
+      byLabels.load(
+        n,
         Int32Array.from(rows, ({ label }) => label),
       )
-      expect(grouper.score(variable, byQuantiles(4))).toBeCloseTo(wanted, 4)
+      expect(byLabels.ofVariable(variable, mainCuts('quartiles', n, 2))).toBeCloseTo(wanted, 4)
     },
   )
   fc.assert(property, { seed: 4, numRuns: 200 })

@@ -96,7 +96,8 @@ predicted <- local({
       near <- near[is.finite(near)]
       mass <- leaf$weights * if (kernel) exp((near[1] - distance) / 2) / (scale[, 1] * scale[, 2] * sqrt(1 - scale[, 3]^2))
         else distance <= near[min(leaf$rule$k, length(near))] * (1 + 1e-9)
-      vapply(seq_along(usual) - 1, function(label) sum(mass[leaf$classes == label]), 0) / sum(mass)
+      own <- vapply(seq_along(usual) - 1, function(label) sum(mass[leaf$classes == label]), 0) / sum(mass)
+      own + sum(leaf$shrinkage) * (usual - own)
     }))
   }
 

@@ -1,17 +1,19 @@
 /** One tree of a forest or of a bagged ensemble. */
-import type { Leaf } from '../../shared/model.js'
-import { loadFamily } from '../families/index.js'
+import type { Leaf, Shares } from '../../shared/model.js'
+import { sizeRule } from '../../shared/pruning.js'
+import { type LearnerMaker, loadFamily } from '../families/index.js'
 import { type FlatTrees, Flattener, leavesReached } from '../fit/flatten.js'
-import { scoreFold, sizeRule } from '../fit/folds.js'
+import { scoreFold } from '../fit/folds.js'
 import type { Problem } from '../problem/problem.js'
+import { assignFolds, bootstrapCopies, splitFold } from '../problem/sampling.js'
 import { gather, standardDeviation } from '../stats/order.js'
-import { bootstrapCounts, type Random, seededRandom } from '../stats/random.js'
+import { type Random, seededRandom } from '../stats/random.js'
 import type { Job } from '../threads/pool.js'
 import type { Learner } from '../tree/family.js'
 import { growTree } from '../tree/grow.js'
 import type { TreeNode } from '../tree/node.js'
 import { pruneAt, weakestLink } from '../tree/prune.js'
-import { assignFolds, chooseSize, pruningTable, splitFold } from '../tree/validate.js'
+import { chooseSize, pruningTable } from '../tree/validate.js'
 
 export interface Member {
   flat: FlatTrees
@@ -22,23 +24,53 @@ export interface Member {
 
 function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Random): TreeNode {
   const sample = root.rows.slice().sort()
-  const count = Math.min(problem.options.folds ?? 0, sample.length)
+  const { folds, seOf } = problem.options
+  if (!folds) return root
+  const { count, foldOf } = assignFolds(sample, problem, folds, random)
   if (count < 2) return root
-  const foldOf = assignFolds(sample, problem.strata, count, random)
   const scores = Array.from({ length: count }, (_, fold) =>
     scoreFold(problem, learner, splitFold(sample, foldOf, fold), random),
   )
-  return pruneAt(root, chooseSize(pruningTable(weakestLink(root), scores, random), sizeRule(problem)).alpha)
+  return pruneAt(
+    root,
+    chooseSize(pruningTable(weakestLink(root), scores, random, seOf === 'difference'), sizeRule(problem)).alpha,
+  )
 }
 
-/** Means are kept to within a ten-thousandth of the response's SD: short to write, and often shared between leaves. */
+const same = (leaf: Leaf): Leaf => leaf
+
+/**
+ * Means are kept to a ten-thousandth of the response's SD, and to three digits however small they are: short to write,
+ * and often shared between leaves.
+ */
 function leafRounder({ response, rows }: Problem): (leaf: Leaf) => Leaf {
   const sd = response.y.length > 0 ? standardDeviation(gather(response.y[0], rows)) : 0
   const digits = 4 - Math.floor(Math.log10(sd))
-  if (!(Math.abs(digits) <= 22)) return (leaf) => leaf
+  if (!(Math.abs(digits) <= 22)) return same
   const power = Number(`1e${Math.abs(digits)}`)
-  return (leaf) =>
-    (digits > 0 ? Math.round((leaf as number) * power) / power : Math.round((leaf as number) / power) * power) + 0
+  return (leaf) => {
+    const steps = Math.round(digits > 0 ? (leaf as number) * power : (leaf as number) / power)
+    if (Math.abs(steps) < 100) return Number((leaf as number).toPrecision(3))
+    return digits > 0 ? steps / power : steps * power
+  }
+}
+
+/**
+ * No class should have probability 0, but a forest's leaves are small because most list one class. So the first tree
+ * alone carries the overall shares, as much as adding `shrinkage` rows to the whole sample would.
+ */
+function leafShrinker(problem: Problem, makeLearner: LearnerMaker): (leaf: Leaf) => Leaf {
+  const { options, rows, response } = problem
+  if (options.ensemble !== 'forest' || response.classes.length === 0 || options.shrinkage === 0) return same
+  const family = makeLearner(problem)(rows)
+  const overall = family.leaf(family.fit(rows)) as Shares
+  const pull = Math.min(0.25, ((options.trees as number) * options.shrinkage) / rows.length)
+  return (leaf) => {
+    const shares = overall.map((value, k) => (k % 2 === 0 ? value : pull * value))
+    const own = leaf as Shares
+    for (let k = 0; k < own.length; k += 2) shares[2 * own[k] + 1] += (1 - pull) * own[k + 1]
+    return shares
+  }
 }
 
 /**
@@ -47,7 +79,7 @@ function leafRounder({ response, rows }: Problem): (leaf: Leaf) => Leaf {
  */
 function resample(problem: Problem, random: Random): { weighted: Problem; sample: Int32Array; leftOut: Int32Array } {
   const { rows, response } = problem
-  const copies = bootstrapCounts(rows.length, random)
+  const copies = bootstrapCopies(problem, random)
   const weight = response.weight.slice()
   const [drawn, leftOut] = [new Int32Array(rows.length), new Int32Array(rows.length)]
   let count = 0
@@ -70,13 +102,16 @@ export const membersJob: Job<undefined, Member> = {
     const { variables, rules, options } = problem
     const makeLearner = await loadFamily(problem)
     const round = leafRounder(problem)
+    const shrink = leafShrinker(problem, makeLearner)
     return (index) => {
       const random = seededRandom(options.seed, 'tree', index)
       const { weighted, sample, leftOut } = resample(problem, random)
       const learner = makeLearner(weighted)
       const { family, root: whole } = growTree(learner, sample, { variables, rules, random })
       const root = options.ensemble === 'bagging' ? pruned(problem, learner, whole, random) : whole
-      const { flat } = new Flattener(variables.length).add(root, (node) => round(family.leaf(node.fit)))
+      const { flat } = new Flattener(variables.length).add(root, (node) =>
+        (index === 0 ? shrink : same)(round(family.leaf(node.fit))),
+      )
       return { flat, leftOut, reached: leavesReached(flat, leftOut, variables) }
     }
   },

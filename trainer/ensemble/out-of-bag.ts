@@ -43,15 +43,17 @@ export class OutOfBag {
     }
     const family = new Classification(problem, problem.rows)
     const confusion = response.classes.map(() => response.classes.map(() => 0))
-    let loss = 0
+    let [loss, wrong, weights] = [0, 0, 0]
     for (const row of rows) {
       const predicted = cheapestClass(
         totals.subarray(row * width, (row + 1) * width).map((total) => total / votes[row]),
         family.costs,
       )
       confusion[predicted][response.labels[row]]++
+      weights += response.weight[row]
+      if (predicted !== response.labels[row]) wrong += response.weight[row]
       loss += family.massOf(row) * family.costOf(predicted, response.labels[row])
     }
-    return { oobLoss: loss / rows.length, confusion }
+    return { oobLoss: loss / rows.length, confusion, ...(response.weighted && { weightedErrorRate: wrong / weights }) }
   }
 }

@@ -4,7 +4,7 @@ import type { Leaf, Outcome, Shares } from '../../shared/model.js'
 import { cheapestClass } from '../../shared/outcomes/classes.js'
 import type { NodeSummary, Training } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
-import type { Contrast, Family, Learner, SplitCost } from '../tree/family.js'
+import type { Contrast, Family, SplitCost } from '../tree/family.js'
 import type { TreeNode } from '../tree/node.js'
 import { classCounter, type Masses } from './gini.js'
 
@@ -12,16 +12,18 @@ export interface ClassFit {
   loss: number
   predicted: number
   shares: Shares
+  /** How many classes have rows in the node. */
+  present: number
 }
 
 export class Classification implements Family<ClassFit> {
   readonly labels: Int32Array
   readonly classes: string[]
   readonly costs: number[][] | undefined
-  private readonly masses: Masses
+  protected readonly masses: Masses
   private readonly impurityMasses: Masses
   private readonly probabilities: number[]
-  private readonly counter = classCounter(0)
+  protected readonly counter = classCounter(0)
   private readonly labelled: Contrast
 
   constructor({ response, options, rows: all }: Problem, sample: Int32Array) {
@@ -66,7 +68,7 @@ export class Classification implements Family<ClassFit> {
     return truth < 0 ? Math.max(...this.costs[predicted]) : this.costs[predicted][truth]
   }
 
-  fit(rows: Int32Array): ClassFit {
+  fit(rows: Int32Array, _parent?: ClassFit): ClassFit {
     const { masses, probabilities } = this
     const totals = this.counter.count(rows, masses)
     const shares: Shares = []
@@ -79,15 +81,15 @@ export class Classification implements Family<ClassFit> {
     for (let k = 0; k < shares.length; k += 2) probabilities[shares[k]] = 0
     let loss = 0
     for (let k = 0; k < shares.length; k += 2) loss += this.costOf(predicted, shares[k]) * shares[k + 1] * total
-    return { loss, predicted, shares }
+    return { loss, predicted, shares, present: shares.length / 2 }
   }
 
   contrast(): Contrast {
     return this.labelled
   }
 
-  splitCost(_: Int32Array, { shares }: ClassFit): SplitCost {
-    return this.counter.costFor(this.impurityMasses, shares.length / 2)
+  splitCost(_: Int32Array, { present }: ClassFit): SplitCost {
+    return this.counter.costFor(this.impurityMasses, present)
   }
 
   protected classify(rows: Int32Array, fit: ClassFit): Int32Array {
@@ -104,11 +106,17 @@ export class Classification implements Family<ClassFit> {
 
   assess(leaves: TreeNode<ClassFit>[]): Partial<Training> {
     const confusion = this.classes.map(() => this.classes.map(() => 0))
+    const { weight } = this.masses
+    let [wrong, total] = [0, 0]
     for (const { rows, fit } of leaves) {
       const predicted = this.classify(rows, fit)
-      for (let i = 0; i < rows.length; i++) confusion[predicted[i]][this.labels[rows[i]]]++
+      for (let i = 0; i < rows.length; i++) {
+        confusion[predicted[i]][this.labels[rows[i]]]++
+        total += weight?.[rows[i]] ?? 0
+        if (predicted[i] !== this.labels[rows[i]]) wrong += weight?.[rows[i]] ?? 0
+      }
     }
-    return { confusion }
+    return { confusion, ...(weight && { weightedErrorRate: wrong / total }) }
   }
 
   leaf(fit: ClassFit): Leaf {
@@ -127,10 +135,7 @@ export class Classification implements Family<ClassFit> {
   describe(rows: Int32Array, fit: ClassFit): Partial<NodeSummary> {
     const classCounts = this.classes.map(() => 0)
     for (let i = 0; i < rows.length; i++) classCounts[this.labels[rows[i]]]++
-    return { value: this.classes[fit.predicted], classCounts }
+    const weights = this.masses.weight && [...this.counter.count(rows, this.masses).subarray(0, this.classes.length)]
+    return { value: this.classes[fit.predicted], classCounts, ...(weights && { classWeights: weights }) }
   }
-}
-
-export function classificationLearner(problem: Problem): Learner {
-  return (sample) => new Classification(problem, sample)
 }

@@ -9,7 +9,7 @@ export async function loadFamily({ family, options, treatment }: Problem): Promi
   switch (family) {
     case 'classification':
       return constant
-        ? (await import('./classification.js')).classificationLearner
+        ? (await import('./probabilities.js')).classificationLearner
         : (await import('./neighborhood.js')).neighborhoodLearner
     case 'least-squares':
       return constant && treatment === undefined

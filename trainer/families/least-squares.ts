@@ -46,21 +46,20 @@ export function leastSquaresLearner(problem: Problem): Learner {
       for (let i = 0; i < rows.length; i++) weightedResiduals[rows[i]] = weight[rows[i]] * (y[rows[i]] - linear[i])
       return meanCost
     },
-    tester(columns, rows, cellOf) {
-      if (!cellOf) return leastSquares({ columns, y: gather(y, rows), weight: gather(weight, rows), intercept: true })
+    tester(columns, { rows, weight: own, size }, cellOf) {
       const count = columns[0].length
+      if (!cellOf)
+        return leastSquares(
+          { columns, y: gather(y, rows), weight: own, intercept: true },
+          { loss: 0, df: size - count },
+        )
       const origin = y[rows[0]]
-      const weights = cellTotals(cellOf, count, (i) => weight[rows[i]])
-      const means = cellTotals(cellOf, count, (i) => weight[rows[i]] * (y[rows[i]] - origin)).map(
+      const weights = cellTotals(cellOf, count, (i) => own[i])
+      const means = cellTotals(cellOf, count, (i) => own[i] * (y[rows[i]] - origin)).map(
         (total, cell) => total / weights[cell],
       )
-      const within = sum(
-        cellTotals(cellOf, count, (i) => weight[rows[i]] * (y[rows[i]] - origin - means[cellOf[i]]) ** 2),
-      )
-      return leastSquares(
-        { columns, y: means, weight: weights, intercept: true },
-        { loss: within, df: rows.length - count },
-      )
+      const within = sum(cellTotals(cellOf, count, (i) => own[i] * (y[rows[i]] - origin - means[cellOf[i]]) ** 2))
+      return leastSquares({ columns, y: means, weight: weights, intercept: true }, { loss: within, df: size - count })
     },
     assess: (leaves) => explainedVariance(problem, leaves),
     outcome: (leaves) => ({ family: 'least-squares', leaves }),

@@ -7,7 +7,8 @@ import type { Problem } from '../problem/problem.js'
 import { gather, mean, sortedQuantile, standardDeviation, sum } from '../stats/order.js'
 import { thinned } from '../stats/random.js'
 import type { Learner } from '../tree/family.js'
-import { type ClassFit, Classification } from './classification.js'
+import type { ClassFit } from './classification.js'
+import { ShrunkClassification } from './probabilities.js'
 
 interface LocalFit extends ClassFit {
   local?: Neighborhood
@@ -37,7 +38,7 @@ function bandwidths(byClass: Float64Array[]): number[] {
   return scales.map((scale, j) => 1.25 * (scale || usual / 10) * Math.max(1, byClass[j].length) ** -0.2)
 }
 
-class LocalClassification extends Classification {
+class LocalClassification extends ShrunkClassification {
   constructor(
     private readonly problem: Problem,
     sample: Int32Array,
@@ -103,8 +104,10 @@ class LocalClassification extends Classification {
         scale,
       }
     }
+    const { shrinkage } = this.problem.options
     const local: Neighborhood = {
       shares: fit.shares,
+      ...(shrinkage > 0 && { shrinkage: shrinkage / (rows.length + shrinkage) }),
       variables,
       points: columns.map(({ values }) => points.map(({ row }) => values[row])),
       classes: points.map(({ row }) => this.labels[row]),

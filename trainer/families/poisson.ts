@@ -141,11 +141,11 @@ export function poissonObjective(
       }
       return rateCost
     },
-    tester(columns, rows, cellOf) {
+    tester(columns, { rows, weight: own }, cellOf) {
       const take = (values: Float64Array): Float64Array =>
-        cellOf ? cellTotals(cellOf, columns[0].length, (i) => weight[rows[i]] * values[rows[i]]) : gather(values, rows)
+        cellOf ? cellTotals(cellOf, columns[0].length, (i) => own[i] * values[rows[i]]) : gather(values, rows)
       return poissonRegression(
-        { columns, y: take(y), weight: cellOf ? columns[0] : gather(weight, rows), intercept: true },
+        { columns, y: take(y), weight: cellOf ? columns[0] : own, intercept: true },
         take(exposure),
         Number.POSITIVE_INFINITY,
       )

@@ -41,7 +41,9 @@ function quantileObjective(
       const weights = gather(weight, rows)
       const sparsity = sum(losses(rows, linear)) / sum(weights) / (tau * (1 - tau))
       const scores = new Float64Array(rows.length)
-      for (let i = 0; i < rows.length; i++) scores[i] = sparsity * (tau - +(y[rows[i]] < linear[i]))
+      // The fit passes through some rows, whose side must not be left to rounding.
+      const tolerance = 1e-9 * sparsity + 1e-15 * Math.abs(linear[0])
+      for (let i = 0; i < rows.length; i++) scores[i] = sparsity * (tau - +(y[rows[i]] < linear[i] - tolerance))
       return { response: scores, weight: weights.map((w) => w / (sparsity || 1)) }
     },
     outcome: (leaves) => ({ family: 'least-squares', leaves }),

@@ -1,20 +1,23 @@
 /** One tree: grown, pruned, settled and summarised. */
 import type { Model } from '../../shared/model.js'
+import { sizeRule } from '../../shared/pruning.js'
 import type { NodeSummary, PruningRow, Training } from '../../shared/training.js'
 import { loadFamily } from '../families/index.js'
 import type { Prepared } from '../problem/prepare.js'
 import type { Problem } from '../problem/problem.js'
+import { assignFolds } from '../problem/sampling.js'
+import { sum } from '../stats/order.js'
 import { seededRandom } from '../stats/random.js'
 import { type Progress, runJob } from '../threads/pool.js'
 import type { Learner } from '../tree/family.js'
 import { type Grown, type Growth, growTree } from '../tree/grow.js'
 import { leavesOf, listNodes } from '../tree/node.js'
 import { pruneAt, type Scores, scoreSequence, weakestLink } from '../tree/prune.js'
-import { assignFolds, chooseSize, pruningTable } from '../tree/validate.js'
+import { chooseSize, pruningTable } from '../tree/validate.js'
 import { assemble } from './assemble.js'
 import { calibrate } from './calibrate.js'
 import { Flattener } from './flatten.js'
-import { foldsJob, sizeRule } from './folds.js'
+import { foldsJob } from './folds.js'
 import { regressorFactor } from './handicap.js'
 
 type OnProgress = ((progress: Progress) => void) | undefined
@@ -32,12 +35,11 @@ async function growAndPrune(
     grown = growTree(learner, rows, { variables, rules, random: seededRandom(seed, 'tree'), observe })
   }
   const scores: Scores[] = []
-  const count = Math.min(options.folds ?? 0, rows.length)
-  if (count > 1) {
-    const setup = assignFolds(rows, problem.strata, count, seededRandom(seed, 'folds'))
+  const folds = options.folds && assignFolds(rows, problem, options.folds, seededRandom(seed, 'folds'))
+  if (folds && folds.count > 1) {
     await runJob(foldsJob, problem, {
-      setup,
-      count,
+      setup: folds.foldOf,
+      count: folds.count,
       consume: (fold) => scores.push(fold),
       meanwhile: growWhole,
       onProgress,
@@ -46,7 +48,10 @@ async function growAndPrune(
 
   const steps = weakestLink(grown.root)
   if (options.prune === 'test') scores.push(scoreSequence(grown, steps, problem.testRows, variables))
-  const pruning = scores.length > 0 ? pruningTable(steps, scores, seededRandom(seed, 'bootstrapSe')) : []
+  const pruning =
+    scores.length > 0
+      ? pruningTable(steps, scores, seededRandom(seed, 'bootstrapSe'), options.seOf === 'difference')
+      : []
   const { leaves } = options
   const chosen = leaves
     ? steps.find((step) => step.leaves <= leaves)
@@ -62,7 +67,7 @@ function summarizeNodes({ family, root }: Grown, { variables }: Problem): NodeSu
     rows: rows.length,
     ...(branch && { variable: variables[branch.split.variable].name }),
     ...(branch?.partner !== undefined && { partner: variables[branch.partner].name }),
-    loss: fit.loss / rows.length,
+    loss: (family.errors ? sum(family.errors(rows, fit)) : fit.loss) / rows.length,
     ...family.describe(rows, fit),
   }))
 }

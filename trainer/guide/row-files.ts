@@ -1,4 +1,5 @@
 /** GUIDE's files with a line for each row of the data, in its columns. */
+
 import { InputError } from '../../shared/errors.js'
 import type { Model, ModelOf } from '../../shared/model.js'
 import { cumulativeHazardAt } from '../../shared/outcomes/survival.js'
@@ -7,6 +8,7 @@ import { predictorFor } from '../../shared/predictor.js'
 import { type Column, cellOf } from '../data/table.js'
 import type { Prepared } from '../problem/prepare.js'
 import { armsOf } from '../report/view.js'
+import { gather, indices } from '../stats/order.js'
 import { type Field, layOutRows, quoted, word } from './layout.js'
 
 /** From this version on, GUIDE writes class probabilities where it used to write counts. */
@@ -17,6 +19,8 @@ type Columns = [name: string, read: (prediction: Prediction, row: number) => Fie
 export class RowFiles {
   private readonly predictions: Prediction[]
   private readonly train: Columns[number]
+  /** The problem's row for each row of the table; with counts, its first copy, or −1. */
+  private readonly firstCopy: Int32Array
 
   constructor(
     private readonly model: Model,
@@ -28,7 +32,10 @@ export class RowFiles {
       Object.fromEntries(columns.map((column) => [column.name, cellOf(column, row)])),
     )
     this.predictions = predictorFor(model).predictMany(rows, { times: [] })
-    const used = new Set(prepared.problem.rows)
+    const { origins = indices(rows.length), problem } = prepared
+    this.firstCopy = new Int32Array(rows.length).fill(-1)
+    for (let row = origins.length - 1; row >= 0; row--) this.firstCopy[origins[row]] = row
+    const used = new Set(problem.rows.map((row) => origins[row]))
     this.train = ['train', (_, row) => (used.has(row) ? 'y' : 'n')]
   }
 
@@ -58,7 +65,7 @@ export class RowFiles {
   }
 
   private survivalColumns({ baseline }: ModelOf<'survival'>): Columns {
-    const { time } = this.prepared.problem.response
+    const time = gather(this.prepared.problem.response.time, this.firstCopy)
     const hazard = (row: number): number =>
       Number.isNaN(time[row]) ? Number.NaN : cumulativeHazardAt(baseline, time[row])
     return [
@@ -78,7 +85,9 @@ export class RowFiles {
     const { response, offset, variables } = this.prepared.problem
     const observed: Columns[number] = [
       'observed',
-      (_, row) => response.y[0][row] / Math.exp(offset === undefined ? 0 : variables[offset].values[row]),
+      (_, row) =>
+        response.y[0][this.firstCopy[row]] /
+        Math.exp(offset === undefined ? 0 : variables[offset].values[this.firstCopy[row]]),
     ]
     if ('classes' in model) {
       const own = this.classColumns()

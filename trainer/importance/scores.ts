@@ -1,10 +1,12 @@
 /** Importance scores with a threshold, from four unpruned levels and permutations of the response (Loh and Zhou 2021). */
+
 import type { Importance } from '../../shared/training.js'
 import { type LearnerMaker, loadFamily } from '../families/index.js'
 import type { Problem } from '../problem/problem.js'
 import { withResponsesOf } from '../problem/reshuffle.js'
+import { permutedRows } from '../problem/sampling.js'
 import { mean, standardDeviation } from '../stats/order.js'
-import { seededRandom, shuffled } from '../stats/random.js'
+import { seededRandom } from '../stats/random.js'
 import { chiSquareCritical } from '../stats/tails.js'
 import { type Job, type Progress, runJob } from '../threads/pool.js'
 import { type Growth, growTree } from '../tree/grow.js'
@@ -19,7 +21,15 @@ function scoringProblem(problem: Problem, { minNode, maxDepth }: Size): Problem 
   return {
     ...problem,
     variables: variables.map((variable) => ({ ...variable, fits: false })),
-    options: { ...options, nodeModel: 'constant', noIntercept: false, iterations: 1 },
+    options: {
+      ...options,
+      nodeModel: 'constant',
+      noIntercept: false,
+      iterations: 1,
+      minEvents: 0,
+      shrinkage: 0,
+      pruneLoss: undefined,
+    },
     rules: {
       minNode:
         minNode ??
@@ -29,6 +39,7 @@ function scoringProblem(problem: Problem, { minNode, maxDepth }: Size): Problem 
       splitPoints: rules.splitPoints,
       grouping: rules.grouping === 'ranks' ? 'ranks' : 'importance',
       finePairs: false,
+      discountsGains: false,
       weight: rules.weight,
       pairs: rules.pairs === 'never' && !options.ensemble ? 'never' : 'fallback',
       linear: 'never',
@@ -57,7 +68,7 @@ export const permutationsJob: Job<undefined, Float64Array> = {
     const makeLearner = await loadFamily(problem)
     return (index) =>
       rawScores(
-        withResponsesOf(problem, shuffled(problem.rows, seededRandom(problem.options.seed, 'permutation', index))),
+        withResponsesOf(problem, permutedRows(problem, seededRandom(problem.options.seed, 'permutation', index))),
         makeLearner,
       )
   },

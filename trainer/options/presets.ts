@@ -6,6 +6,12 @@ const PRESETS: Record<NonNullable<GivenOptions['preset']>, GivenOptions> = {
     variableTest: 'sign',
     grouping: 'guide',
     testWeights: 'ignore',
+    levelOrder: 'text',
+    shrinkage: 0,
+    sizes: 'guide',
+    pruneLoss: 'cost',
+    pruneGain: 'apparent',
+    seOf: 'loss',
   },
 }
 

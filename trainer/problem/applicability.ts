@@ -65,14 +65,19 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
   const linear = hasLinearLeaves(options)
   const pruned = ensemble !== 'forest' && options.prune !== 'none'
   const scopes: [holds: boolean, needs: string, options: (keyof Options)[]][] = [
-    [family === 'classification', 'the classification family', ['costs']],
+    [family === 'classification', 'the classification family', ['costs', 'shrinkage']],
+    [
+      family === 'classification' && nodeModel === 'constant' && pruned,
+      'a pruned classification tree with constant leaves',
+      ['pruneLoss'],
+    ],
     [
       family === 'classification' || (family === 'propensity' && options.priors === 'equal'),
       'the classification family (propensity groups always use equal priors)',
       ['priors'],
     ],
     [family === 'quantile', 'the quantile family', ['quantiles']],
-    [family === 'survival', 'the survival family', ['event', 'iterations']],
+    [family === 'survival', 'the survival family', ['event', 'iterations', 'minEvents']],
     [
       family === 'multiresponse',
       'the multiresponse family',
@@ -83,6 +88,7 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
       'the longitudinal family',
       ['subject', 'smoother', 'segments', 'segmentBreaks', 'gridPoints'],
     ],
+    [!roles.subject, 'a row for each subject', ['count']],
     [treated, '--treatment', ['reference', 'minArm']],
     [subgroups, '--treatment and a least-squares, poisson or survival model', ['subgroup', 'calibrate']],
     [nodeModel === 'kernel' || nodeModel === 'neighbor', '--node-model kernel or neighbor', ['bivariate']],
@@ -117,7 +123,13 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
       ['prune'],
     ],
     [pruned, 'pruning', ['se', 'testFraction']],
-    [pruned && options.prune !== 'test', 'cross-validation', ['folds', 'cvStatistic', 'seMethod']],
+    [pruned || !!options.leaves, 'pruning, or --leaves', ['pruneGain']],
+    [pruned && options.prune !== 'test', 'cross-validation', ['folds', 'cvStatistic', 'seMethod', 'seOf']],
+    [
+      given.seOf !== 'difference' || (family !== 'lms' && options.cvStatistic === 'mean' && !options.seMethod),
+      'mean losses, and no --se-method',
+      ['seOf'],
+    ],
     [options.prune === 'test', '--prune test', ['testFraction']],
     [
       options.splits !== 'linear-first' || (family === 'classification' && nodeModel === 'constant'),

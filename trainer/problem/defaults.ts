@@ -1,43 +1,32 @@
 /** Defaults that depend on the family and the data, and the rules of growth that follow from the options. */
+
+import type { GivenOptions } from '../options/training.js'
 import type { GrowthRules } from '../tree/family.js'
-import { hasLinearLeaves } from './applicability.js'
-import type { Problem } from './problem.js'
+import type { Draft, Problem } from './problem.js'
+import { usualSizes } from './sizes.js'
 
-type Draft = Omit<Problem, 'rules'>
-
-function usualMinNode({ family, options, rows, treatment, response }: Draft): number {
-  const n = rows.length
-  if (options.ensemble === 'forest') return family === 'classification' ? 1 : 2
-  if (options.nodeModel === 'kernel' || options.nodeModel === 'neighbor' || options.splits === 'linear-first')
-    return Math.max(10, Math.floor(n / 200))
-  const plain =
-    ['classification', 'least-squares', 'quantile', 'survival'].includes(family) &&
-    treatment === undefined &&
-    !hasLinearLeaves(options)
-  // Many classes need many leaves, which GUIDE's N/200 would forbid.
-  return plain
-    ? Math.max(2, Math.floor(n / Math.max(200, 5 * response.classes.length ** 2)))
-    : Math.max(10, Math.floor(n / 20))
-}
-
-function usualMtry({ family, variables }: Draft): number {
-  const count = variables.filter((variable) => variable.splits).length
-  return Math.max(1, family === 'classification' ? Math.round(0.75 * Math.sqrt(count)) : Math.ceil(count / 2))
-}
-
-export function withDefaults(draft: Draft): Problem {
+export function withDefaults(draft: Draft, given: GivenOptions): Problem {
   const { family, treatment, response } = draft
   const options = { ...draft.options, family }
   const { ensemble, nodeModel } = options
   const subgroups = treatment !== undefined && family !== 'propensity'
   const classes = family === 'classification' || family === 'propensity'
-  options.minNode ??= usualMinNode(draft)
-  options.maxDepth ??= ensemble === 'forest' ? 50 : 30
+  const usual = usualSizes(draft)
+  options.minNode ??= usual.minNode
+  options.maxDepth ??= usual.maxDepth
+  if (family === 'survival') options.minEvents ??= usual.minEvents
   options.splits ??= ensemble === 'forest' ? 'univariate-only' : ensemble ? 'no-linear' : 'univariate-first'
   if (ensemble) options.trees ??= ensemble === 'forest' ? 500 : 100
   if (ensemble !== 'forest') options.prune ??= 'cv'
-  if (ensemble === 'forest') options.mtry ??= usualMtry(draft)
+  if (ensemble === 'forest') options.mtry ??= Math.max(1, usual.mtry)
   if (options.prune === 'cv') options.folds ??= ensemble ? 5 : 10
+  const classical =
+    family === 'lms' || [given.se, given.seMethod, given.cvStatistic].some((value) => value !== undefined)
+  if (options.prune === 'cv') options.seOf ??= classical ? 'loss' : 'difference'
+  else options.seOf = undefined
+  if (family === 'classification' && nodeModel === 'constant' && options.prune && options.prune !== 'none')
+    options.pruneLoss ??= options.costs ? 'cost' : 'brier'
+  else options.pruneLoss = undefined
   if (subgroups) options.subgroup ??= 'gi'
   if (family === 'quantile') options.quantiles ??= [0.5]
 
@@ -51,6 +40,7 @@ export function withDefaults(draft: Draft): Problem {
     maxDepth: options.maxDepth,
     grouping: options.grouping === 'ranks' ? 'ranks' : classes ? 'moments' : 'quartiles',
     finePairs: classes,
+    discountsGains: options.pruneGain === 'tested' && ensemble !== 'forest',
     weight: response.weighted && options.testWeights === 'use' ? response.weight : undefined,
     pairs: singly ? 'never' : options.bivariate ? 'first' : local ? 'dominant' : 'fallback',
     linear:

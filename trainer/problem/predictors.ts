@@ -1,4 +1,5 @@
 /** Turns the columns that predict into ranked variables. */
+
 import { deriveValue } from '../../shared/encode.js'
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/values.js'
@@ -7,6 +8,7 @@ import type { Options } from '../options/training.js'
 import { categoricalVariable, numericVariable, type Variable } from '../tree/variable.js'
 import { hasLinearLeaves } from './applicability.js'
 import type { Frame } from './frame.js'
+import { inLevelOrder } from './levels.js'
 import type { Problem } from './problem.js'
 import type { Roles } from './roles.js'
 
@@ -63,7 +65,7 @@ export function readPredictors(
       )
       return numericVariable({ ...column, values }, splits, fits)
     }
-    const whole = frame.whole(column) as CategoricalColumn
+    const whole = inLevelOrder(frame.whole(column) as CategoricalColumn, options)
     return role === 'r'
       ? treatmentVariable(frame, whole, rows, options)
       : categoricalVariable(whole, rows, splits, fits)

@@ -2,23 +2,28 @@
 
 import { InputError, quote } from '../../shared/errors.js'
 import type { ColumnSummary, Training } from '../../shared/training.js'
-import { sharedInts, type Table } from '../data/table.js'
+import { asCategorical, type Column, sharedInts, type Table } from '../data/table.js'
 import { withPreset } from '../options/presets.js'
 import { checkOptions } from '../options/spec.js'
 import { type GivenOptions, trainingSpecs } from '../options/training.js'
 import { extent } from '../stats/order.js'
-import { seededRandom, shuffled } from '../stats/random.js'
+import { seededRandom } from '../stats/random.js'
 import { checkApplicability } from './applicability.js'
+import { type Expanded, expandCounts } from './counts.js'
 import { withDefaults } from './defaults.js'
 import { Frame } from './frame.js'
 import { readPredictors } from './predictors.js'
-import type { Problem } from './problem.js'
-import { readResponse } from './response.js'
+import type { Draft, Problem } from './problem.js'
+import { readResponse, withRelativeWeights } from './response.js'
 import { type Assigned, assignRoles, inferFamily } from './roles.js'
+import { testSample } from './sampling.js'
 
 export interface Prepared {
   problem: Problem
+  /** As it was read. */
   table: Table
+  /** With `--count`: the row of the table that each row of the problem copies. */
+  origins?: Int32Array
   summary: Pick<Training, 'rows' | 'omitted' | 'columns' | 'options'>
   notes: string[]
 }
@@ -35,13 +40,7 @@ function summarize({ column, role, reason }: Assigned): ColumnSummary {
   return reason ? { ...summary, reason } : summary
 }
 
-function strataOf({
-  family,
-  response,
-  treatment,
-  variables,
-  rowCount,
-}: Omit<Problem, 'rules'>): Int32Array | undefined {
+function strataOf({ family, response, treatment, variables, rowCount }: Draft): Int32Array | undefined {
   if (family === 'classification') return response.labels
   if (family !== 'survival' && treatment === undefined) return undefined
   const strata = sharedInts(rowCount)
@@ -53,8 +52,25 @@ function strataOf({
   return strata
 }
 
-export function prepare(table: Table, given: GivenOptions, test?: Table): Prepared {
+/** A row without a group is a group of its own. */
+function groupsOf(frame: Frame, column: Column): Int32Array {
+  const { codes, levels } = asCategorical(column, frame.table.rowCount)
+  const groups = sharedInts(frame.rowCount)
+  for (let row = 0; row < groups.length; row++) groups[row] = codes[row] >= 0 ? codes[row] : levels.length + row
+  const rows = frame.trainingRows()
+  if (rows.every((row) => groups[row] === groups[rows[0]]))
+    throw new InputError(
+      `${frame.table.source}: ${quote(column.name)} makes one group of all the rows, so none can be held out; check --group`,
+    )
+  return groups
+}
+
+export function prepare(original: Table, given: GivenOptions, originalTest?: Table): Prepared {
   const options = checkOptions(trainingSpecs, withPreset(given))
+  const expand = (own: Table): Expanded =>
+    options.count === undefined ? { table: own } : expandCounts(own, options.count)
+  const { table, origins, uncounted } = expand(original)
+  const test = originalTest && expand(originalTest).table
   if (test || options.testFraction) options.prune ??= 'test'
   if (test && options.ensemble)
     throw new InputError('--test needs a single tree; an ensemble reports its out-of-bag loss', 'invalid_option')
@@ -64,16 +80,17 @@ export function prepare(table: Table, given: GivenOptions, test?: Table): Prepar
       'invalid_option',
     )
   }
-  const roles = assignRoles(table, options)
+  const roles = assignRoles(table, options, original)
   const family = inferFamily(roles, options, table)
   checkApplicability(family, roles, given, options)
 
   const frame = new Frame(table, test)
+  if (uncounted) frame.omitted.push({ reason: 'a zero or missing count', rows: uncounted })
   const response = readResponse(frame, family, roles, options)
+  const groups = roles.group && groupsOf(frame, roles.group)
   let testRows = frame.testRows()
   if (options.testFraction) {
-    const order = shuffled(frame.trainingRows(), seededRandom(options.seed, 'test'))
-    testRows = order.slice(0, Math.max(1, Math.round(options.testFraction * order.length))).sort()
+    testRows = testSample(frame.trainingRows(), groups, options.testFraction, seededRandom(options.seed, 'test'))
     const held = new Set(testRows)
     frame.omit('a place in the test sample', (row) => held.has(row))
   }
@@ -84,12 +101,13 @@ export function prepare(table: Table, given: GivenOptions, test?: Table): Prepar
     family,
     options,
     rowCount: frame.rowCount,
-    response,
+    response: withRelativeWeights(response, rows),
     rows,
+    groups,
     testRows,
     ...readPredictors(frame, roles, rows, options),
   }
-  const problem = withDefaults({ ...draft, strata: strataOf(draft) })
+  const problem = withDefaults({ ...draft, strata: strataOf(draft) }, given)
 
   const notes = [...table.notes, ...(test?.notes ?? []), ...frame.notes]
   for (const { column, role, reason } of roles.all) {
@@ -124,5 +142,5 @@ export function prepare(table: Table, given: GivenOptions, test?: Table): Prepar
     columns: roles.all.map(summarize),
     options: Object.fromEntries(recorded.map((name) => [name, problem.options[name as 'seed']])),
   }
-  return { problem, table, summary, notes }
+  return { problem, table: original, origins, summary, notes }
 }

@@ -44,4 +44,9 @@ export interface Problem {
   testRows: Int32Array
   /** Folds take an even share of each. */
   strata?: Int32Array
+  /** Rows with the same number are sampled together. */
+  groups?: Int32Array
 }
+
+/** A problem before its defaults are filled in. */
+export type Draft = Omit<Problem, 'rules'>

@@ -1,4 +1,5 @@
 /** Checks the response, and leaves out the rows that cannot be trained on. */
+
 import { InputError, quote } from '../../shared/errors.js'
 import type { FamilyName } from '../../shared/model.js'
 import {
@@ -11,9 +12,11 @@ import {
   sharedInts,
 } from '../data/table.js'
 import type { Options } from '../options/training.js'
+import { gather, mean } from '../stats/order.js'
 import { categoricalVariable } from '../tree/variable.js'
 import { eventIndicator } from './events.js'
 import type { Frame } from './frame.js'
+import { inLevelOrder } from './levels.js'
 import type { Response } from './problem.js'
 import type { Roles } from './roles.js'
 import { readVisits } from './visits.js'
@@ -34,7 +37,12 @@ function readWeights(frame: Frame, column: Column | undefined, takesWeights: boo
 function readClasses(frame: Frame, target: Column, options: Options): Pick<Response, 'labels' | 'classes'> {
   const column = frame.whole(asCategorical(target, frame.table.rowCount)) as CategoricalColumn
   frame.omit('no response', (row) => column.codes[row] < 0)
-  const { values, levels: classes } = categoricalVariable(column, frame.trainingRows(), false, false)
+  const { values, levels: classes } = categoricalVariable(
+    inLevelOrder(column, options),
+    frame.trainingRows(),
+    false,
+    false,
+  )
   const count = classes.length
   if (count > LIMITS.classes) {
     throw new InputError(
@@ -126,4 +134,13 @@ export function readResponse(frame: Frame, family: FamilyName, roles: Roles, opt
   if (family === 'survival') return { ...response, ...readSurvival(frame, roles, options) }
   if (family === 'longitudinal') return { ...response, visits: readVisits(frame, roles) }
   return targets.length === 0 ? response : { ...response, ...readNumbers(frame, family, targets, options) }
+}
+
+/** Weights are relative, so they are scaled to average one over the training rows. */
+export function withRelativeWeights(response: Response, rows: Int32Array): Response {
+  if (!response.weighted) return response
+  const average = mean(gather(response.weight, rows))
+  const weight = sharedFloats(response.weight.length)
+  for (let row = 0; row < weight.length; row++) weight[row] = response.weight[row] / average
+  return { ...response, weight, weighted: weight.some((own) => own > 0 && own !== weight[rows[0]]) }
 }

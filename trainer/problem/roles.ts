@@ -18,6 +18,7 @@ export interface Roles {
   /** Columns with a role, in the order the user listed them. */
   having(role: Role): Column[]
   subject?: Column
+  group?: Column
 }
 
 const ROLE_OPTIONS = { target: 'd', time: 't', treatment: 'r', weight: 'w', offset: 'z' } as const
@@ -51,17 +52,20 @@ function requestedRoles(table: Table, options: Options): Map<number, Role> {
   for (const [option, role] of Object.entries(ROLE_OPTIONS)) {
     for (const name of listOf(options[option as keyof typeof ROLE_OPTIONS])) request(name, role)
   }
-  for (const name of [...listOf(options.exclude), ...listOf(options.subject)]) request(name, 'x')
+  for (const name of [...listOf(options.exclude), ...listOf(options.subject), ...listOf(options.count)])
+    request(name, 'x')
   for (const [name, letter] of Object.entries(options.role ?? {})) {
     const role = letter.toLowerCase() as Role
     if (!ROLES.includes(role))
       throw new InputError(`--role ${name}=${letter}: the role must be one of ${ROLES.join(' ')}`)
     request(name, role)
   }
+  for (const name of listOf(options.group)) if (!requested.has(findName(name, names, table.source))) request(name, 'x')
   return requested
 }
 
-export function assignRoles(table: Table, options: Options): Roles {
+/** `original` is the table before its counts were expanded, where an identifier still looks like one. */
+export function assignRoles(table: Table, options: Options, original = table): Roles {
   const names = table.columns.map((column) => column.name)
   const requested = requestedRoles(table, options)
   const categorical = new Set(listOf(options.categorical).map((name) => findName(name, names, table.source)))
@@ -74,7 +78,7 @@ export function assignRoles(table: Table, options: Options): Roles {
     const declared = categorical.has(position)
     if (declared && !requested.has(position) && !'bdr'.includes(role ?? '-')) role = 'c'
     if (role === 'x') return { column: raw, role }
-    const reason = role ? undefined : excludedBecause(raw, table.rowCount)
+    const reason = role ? undefined : excludedBecause(original.columns[position], original.rowCount)
     if (reason) return { column: raw, role: 'x', reason }
     const wanted = declared || 'bcr'.includes(role ?? '-')
     if (
@@ -108,9 +112,10 @@ export function assignRoles(table: Table, options: Options): Roles {
         `${table.source}: ${columns.map(({ name }) => quote(name)).join(' and ')} are both the ${option}; keep one`,
       )
   }
-  const subject =
-    options.subject === undefined ? undefined : table.columns[findName(options.subject, names, table.source)]
-  return { all, having, subject }
+  const [subject, group] = [options.subject, options.group].map((name) =>
+    name === undefined ? undefined : table.columns[findName(name, names, table.source)],
+  )
+  return { all, having, subject, group }
 }
 
 export function inferFamily({ having, subject }: Roles, options: Options, table: Table): FamilyName {

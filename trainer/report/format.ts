@@ -6,6 +6,12 @@ export function formatNumber(value: number, digits = 4): string {
   return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)))
 }
 
+/** A percentage to a tenth, or finer where that would round a rare class away. */
+export function formatShare(share: number): string {
+  const rest = Math.min(share, 1 - share)
+  return `${Number((100 * share).toFixed(rest > 0 && rest < 1e-3 ? Math.min(6, Math.ceil(-Math.log10(rest)) - 2) : 1))}%`
+}
+
 export const formatP = (p: number): string => (p < 1e-4 ? '<0.0001' : p.toFixed(4))
 
 export const plural = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`

@@ -9,6 +9,7 @@ import {
   coefficientSection,
   dataSection,
   effectSection,
+  findingSection,
   fitSection,
   importanceSections,
   pruningPoints,
@@ -82,6 +83,7 @@ export function htmlReport(model: Model): string {
       data.notes?.push(
         `Excluded columns: ${excluded.slice(0, 20).join(', ')}${excluded.length > 20 ? `, and ${excluded.length - 20} more` : ''}.`,
       )
+    parts.unshift(sectionMarkup(findingSection(training)))
     parts.push(
       sectionMarkup(effectSection(model, training), { open: true }),
       sectionMarkup(coefficientSection(model, training), { open: true }),

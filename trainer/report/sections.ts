@@ -1,10 +1,9 @@
 /** The tables of a report, worded once for the terminal and for HTML. */
 import type { Model } from '../../shared/model.js'
+import { estimateOf, sizeRule } from '../../shared/pruning.js'
 import type { Effect, Importance, Training } from '../../shared/training.js'
 import { formatDate } from '../../shared/values.js'
-import { sizeRule } from '../fit/folds.js'
 import { flagOf } from '../options/spec.js'
-import { estimateOf } from '../tree/validate.js'
 import { formatNumber, formatP, plural, type Section } from './format.js'
 import { leafCount } from './view.js'
 
@@ -44,7 +43,8 @@ export function dataSection({ columns, omitted, options }: Training, most: numbe
   const rows = shown.map(({ name, kind, role, missing, levels, range }) => [
     name,
     kind,
-    !linear && 'bn'.includes(role) ? 'splits' : (ROLE_NAMES[role] ?? role),
+    (role === 'x' && ['count', 'group', 'subject'].find((option) => options[option] === name)) ||
+      (!linear && 'bn'.includes(role) ? 'splits' : (ROLE_NAMES[role] ?? role)),
     String(missing),
     levels === undefined
       ? (range?.map((value) => (kind === 'date' ? formatDate(value) : formatNumber(value))).join(' to ') ?? '')
@@ -69,14 +69,21 @@ export function dataSection({ columns, omitted, options }: Training, most: numbe
   }
 }
 
+export function findingSection({ findings = [] }: Training): Section | undefined {
+  const notes = findings.map(({ message }) => `${message[0].toUpperCase()}${message.slice(1)}.`)
+  return notes.length > 0 ? { title: 'Findings', notes } : undefined
+}
+
 export function pruningPoints(
   model: Model,
   { pruning = [], options }: Training,
-): { leaves: number; loss: number; se: number; chosen: boolean }[] {
+): { leaves: number; loss: number; se: number; chosen: boolean; cost?: number; differenceSe?: number }[] {
   const rule = sizeRule({ family: model.family, options })
   return pruning.map((row) => ({
     leaves: row.leaves,
-    ...estimateOf(row, rule),
+    ...estimateOf(row.brier ?? row, rule),
+    cost: row.brier && estimateOf(row, rule).loss,
+    differenceSe: (row.brier ?? row).differenceSe,
     chosen: row.leaves === leafCount(model),
   }))
 }
@@ -93,27 +100,31 @@ export function pruningSection(model: Model, training: Training, most: number): 
   )
   const marks = (point: (typeof points)[number]): string =>
     [point.chosen && 'chosen', point === best && 'lowest'].filter(Boolean).join(', ')
+  const [paired, costed] = [best.differenceSe !== undefined, best.cost !== undefined]
   const how =
     options.prune === 'test'
       ? 'on the test sample'
       : `by ${options.folds}-fold cross-validation${options.cvStatistic === 'median' ? ', median of the folds' : ''}`
   const why = options.leaves
     ? `The size was set by --leaves ${options.leaves}.`
-    : `The smallest tree within ${options.se ?? 0.5} standard errors of the lowest loss is chosen.`
+    : paired
+      ? `The smallest tree within ${options.se ?? 0.5} standard errors of the lowest loss is chosen, unless that gives up a clear part of the gain.`
+      : `The smallest tree within ${options.se ?? 0.5} standard errors of the lowest loss is chosen.`
   return {
     title: 'Pruning',
     table: [
-      ['leaves', 'loss', 'SE', ''],
+      ['leaves', 'loss', 'SE', ...(paired ? ['SE of difference'] : []), ...(costed ? ['cost'] : []), ''],
       ...shown.map((point) => [
         String(point.leaves),
         formatNumber(point.loss),
         formatNumber(point.se, 3),
+        ...[point.differenceSe, point.cost].flatMap((value) => (value === undefined ? [] : [formatNumber(value, 3)])),
         marks(point),
       ]),
     ],
-    textColumns: [3],
+    textColumns: [3 + +paired + +costed],
     notes: [
-      `Loss is ${LOSS_NAMES[model.family]}, ${how}.`,
+      `Loss is ${costed ? 'the Brier score, and cost is ' : ''}${LOSS_NAMES[model.family]}, ${how}.`,
       why,
       ...(shown.length < points.length ? [`${shown.length} of ${points.length} subtrees are listed.`] : []),
     ],
@@ -136,13 +147,15 @@ export function confusionSection(title: string, classes: string[], confusion: nu
 
 export function fitSection(
   model: Model,
-  { confusion, rSquared, oobLoss, secondBest, regressorFactor }: Training,
+  { confusion, weightedErrorRate, rSquared, oobLoss, secondBest, regressorFactor }: Training,
 ): Section | undefined {
   const title = model.ensemble ? 'Out-of-bag fit' : 'Fit to the training rows'
   const section: Section =
     confusion && 'classes' in model ? confusionSection(title, model.classes, confusion) : { title }
   const notes = [
     ...(section.notes ?? []),
+    weightedErrorRate !== undefined &&
+      `The table counts rows; by weight, ${formatNumber(100 * weightedErrorRate, 3)}% are misclassified.`,
     rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
     oobLoss !== undefined && `Out-of-bag loss (${LOSS_NAMES[model.family]}) is ${formatNumber(oobLoss)}.`,
     secondBest !== undefined && `The second-best variable at the root is ${secondBest}.`,

@@ -1,10 +1,9 @@
 import type { Model } from '../../shared/model.js'
+import { estimateOf, sizeRule } from '../../shared/pruning.js'
 import type { Training } from '../../shared/training.js'
-import { sizeRule } from '../fit/folds.js'
-import { estimateOf } from '../tree/validate.js'
 import { leafCount } from './view.js'
 
-/** What `--json` prints. Each row's `loss` and `se` are those that the size was chosen by. */
+/** What `--json` prints. Each row's `loss` and `se` follow --cv-statistic and --se-method. */
 export function jsonSummary(model: Model & { training: Training }): object {
   const { rows, nodes, pruning, ...rest } = model.training
   const rule = sizeRule({ family: model.family, options: rest.options })

@@ -6,6 +6,7 @@ import {
   coefficientSection,
   dataSection,
   effectSection,
+  findingSection,
   fitSection,
   importanceSections,
   pruningSection,
@@ -32,6 +33,7 @@ export function textReport(model: Model): string {
   const { training } = model
   const tree = model.ensemble ? [] : [['Tree', ...treeLines(model, viewTree(model), '  ', '  ')].join('\n')]
   const after = training && [
+    findingSection(training),
     pruningSection(model, training, 24),
     coefficientSection(model, training),
     effectSection(model, training),

@@ -1,9 +1,11 @@
 /** A single tree as every printer and plot sees it. */
+
 import { InputError } from '../../shared/errors.js'
 import type { Leaf, Model } from '../../shared/model.js'
 import type { Step } from '../../shared/routing.js'
 import type { NodeSummary } from '../../shared/training.js'
-import { formatNumber, plural } from './format.js'
+import { sum } from '../stats/order.js'
+import { formatNumber, formatShare, plural } from './format.js'
 
 export interface ViewNode {
   id: number
@@ -48,10 +50,16 @@ const VALUE_NAMES: Partial<Record<Model['family'], string>> = {
   survival: 'relative risk',
 }
 
+/** Each class's share of a node's training rows, by weight where there are weights. */
+export function classShares({ classCounts = [], classWeights = classCounts }: NodeSummary): number[] {
+  const total = sum(classWeights)
+  return classWeights.map((weight) => weight / total)
+}
+
 /** What a node says, as a few short phrases. */
 export function nodePhrases(model: Model, { summary }: ViewNode): string[] {
   if (!summary) return []
-  const { value, values = [], classCounts, effects = [], fitVariables, rows } = summary
+  const { value, values = [], classCounts, effects = [], fitVariables } = summary
   const effectPhrases = effects.map(({ arm, estimate, interval, calibrated }) => {
     const ratio = model.family === 'survival' ? 'hazard ratio' : model.family === 'poisson' ? 'rate ratio' : undefined
     const shown = (x: number): string => formatNumber(ratio ? Math.exp(x) : x, 3)
@@ -59,9 +67,9 @@ export function nodePhrases(model: Model, { summary }: ViewNode): string[] {
     return `${arm}: ${ratio ?? 'effect'} ${shown(estimate)}${limits ? ` (${shown(limits[0])} to ${shown(limits[1])})` : ''}`
   })
   if ('classes' in model && classCounts) {
-    const share = Math.round((100 * classCounts[model.classes.indexOf(String(value))]) / rows)
+    const share = formatShare(classShares(summary)[model.classes.indexOf(String(value))])
     return [
-      `${value} (${share}%)`,
+      `${value} (${share})`,
       ...(fitVariables ? [`fitted on ${fitVariables.join(' and ')}`] : []),
       ...effectPhrases,
     ]

@@ -21,16 +21,59 @@ export function summedCost(parts: SplitCost[]): SplitCost {
   }
 }
 
+const restricted = (inner: SplitCost, own: Pick<SplitCost, 'reset' | 'move' | 'cost'>): SplitCost => ({
+  subsetLimit: inner.subsetLimit,
+  grid: inner.grid,
+  shortlist: inner.shortlist,
+  levelKey: inner.levelKey?.bind(inner),
+  ...own,
+})
+
+/**
+ * Makes a split infinitely costly when a side has fewer than `least` events and also expects fewer at the node's rate.
+ * So a few early deaths cannot make a leaf, and many rows with no death can.
+ */
+export function withEnoughEvents(
+  inner: SplitCost,
+  events: Float64Array,
+  exposure: Float64Array,
+  least: number,
+): SplitCost {
+  const all = { events: 0, exposure: 0 }
+  const left = { events: 0, exposure: 0, rows: 0 }
+  const enough = (observed: number, exposed: number): boolean =>
+    Math.max(observed, (exposed * all.events) / all.exposure) >= least - 1e-9
+  return restricted(inner, {
+    reset(rows) {
+      all.events = all.exposure = left.events = left.exposure = left.rows = 0
+      for (let i = 0; i < rows.length; i++) {
+        all.events += events[rows[i]]
+        all.exposure += exposure[rows[i]]
+      }
+      inner.reset(rows)
+    },
+    move(rows, from, to, direction) {
+      for (let i = from; i < to; i++) {
+        left.events += direction * events[rows[i]]
+        left.exposure += direction * exposure[rows[i]]
+      }
+      left.rows += direction * (to - from)
+      inner.move(rows, from, to, direction)
+    },
+    cost: () =>
+      left.rows === 0 ||
+      (enough(left.events, left.exposure) && enough(all.events - left.events, all.exposure - left.exposure))
+        ? inner.cost()
+        : Number.POSITIVE_INFINITY,
+  })
+}
+
 /** Makes a split infinitely costly when a side has fewer than `least` rows of some arm. */
 export function withEveryArm(inner: SplitCost, { codes, size }: Variable, least: number): SplitCost {
   const totals = new Int32Array(size)
   const left = new Int32Array(size)
   let moved = 0
-  return {
-    subsetLimit: inner.subsetLimit,
-    grid: inner.grid,
-    shortlist: inner.shortlist,
-    levelKey: inner.levelKey?.bind(inner),
+  return restricted(inner, {
     reset(rows) {
       totals.fill(0)
       left.fill(0)
@@ -49,5 +92,5 @@ export function withEveryArm(inner: SplitCost, { codes, size }: Variable, least:
       }
       return inner.cost()
     },
-  }
+  })
 }

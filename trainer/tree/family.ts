@@ -45,6 +45,10 @@ export interface Family<Fit extends Fitted = Fitted> {
   outcome(leaves: Leaf[]): Outcome
   describe(rows: Int32Array, fit: Fit): Partial<NodeSummary>
 
+  /** Rules out the splits that would leave a side too little to fit. */
+  restrict?(cost: SplitCost): SplitCost
+  /** Where the tree is pruned by a finer loss than the one that is reported: the reported loss of each row. */
+  errors?(rows: Int32Array, fit: Fit): Float64Array
   /** What the report says of the final tree as a whole. */
   assess?(leaves: TreeNode<Fit>[]): Partial<Training>
   /** Refits a node once its variables are selected. */
@@ -66,6 +70,8 @@ export interface GrowthRules {
   grouping: 'ranks' | 'moments' | 'quartiles' | 'importance'
   /** Whether a pair's variables are cut in three, and not two, in large nodes. */
   finePairs: boolean
+  /** Whether pruning discounts the gain of a split whose test was weak. */
+  discountsGains: boolean
   /** The case weights that tests allow for. */
   weight?: Float64Array
   /**

@@ -4,7 +4,7 @@ import type { Random } from '../stats/random.js'
 import type { Family, GrowthRules, Learner } from './family.js'
 import type { Fitted, TreeNode } from './node.js'
 import { partition } from './partition.js'
-import { type Selection, Selector } from './selection/select.js'
+import { creditOf, type Selection, Selector } from './selection/select.js'
 import { Splitter } from './splitter.js'
 import type { Variable } from './variable.js'
 
@@ -44,10 +44,11 @@ function growOnce<Fit extends Fitted>(
     const choice = divisible && splitter.choose(rows, fit, contrast, selection)
     if (!choice) return node
     observe?.(selection, rows.length, depth)
+    const credit = rules.discountsGains && choice.partner === undefined ? creditOf(selection, choice.split.variable) : 1
     const leftCount = partition(rows, choice.split, variables)
     const left = grow(rows.subarray(0, leftCount), depth + 1, fit)
     const right = grow(rows.subarray(leftCount), depth + 1, fit)
-    node.branch = { split: choice.split, partner: choice.partner, left, right }
+    node.branch = { split: choice.split, partner: choice.partner, credit, left, right }
     return node
   }
   return grow(sample.slice(), 0)

@@ -21,6 +21,8 @@ export interface Branch<Fit extends Fitted> {
   split: Split
   /** The other variable of an interaction or a linear split. */
   partner: number | undefined
+  /** The part of the split's gain that pruning believes. */
+  credit: number
   left: TreeNode<Fit>
   right: TreeNode<Fit>
 }

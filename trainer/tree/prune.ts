@@ -1,4 +1,5 @@
 /** Cost-complexity pruning (Breiman, Friedman, Olshen and Stone 1984). */
+import type { Family } from './family.js'
 import type { Grown } from './grow.js'
 import { descend, type Fitted, listNodes, type TreeNode } from './node.js'
 import type { Variable } from './variable.js'
@@ -15,6 +16,8 @@ export interface Scores {
   sums: number[]
   squares: number[]
   count: number
+  /** The same for the family's `errors`, if it has them. */
+  errors?: Scores
 }
 
 interface Link {
@@ -33,7 +36,7 @@ export function weakestLink<Fit extends Fitted>(root: TreeNode<Fit>): Step[] {
     const below = links(left)
       .concat(links(right))
       .sort((a, b) => strength(a) - strength(b))
-    const own = { gain: node.fit.loss - left.fit.loss - right.fit.loss, splits: 1 }
+    const own = { gain: node.branch.credit * (node.fit.loss - left.fit.loss - right.fit.loss), splits: 1 }
     while (below.length > 0 && strength(below[below.length - 1]) >= strength(own)) {
       const stronger = below.pop() as Link
       own.gain += stronger.gain
@@ -68,11 +71,12 @@ export function pruneAt<Fit extends Fitted>(node: TreeNode<Fit>, alpha: number):
 }
 
 /** A node is a leaf from its own step until its parent's, so one descent scores the whole sequence. */
-export function scoreSequence<Fit extends Fitted>(
+function scoreBy<Fit extends Fitted>(
   { family, root }: Grown<Fit>,
   steps: Step[],
   rows: Int32Array,
   variables: Variable[],
+  lossesOf: Family<Fit>['losses'],
 ): Scores {
   const stepOf = new Map(steps.map(({ alpha }, k) => [alpha, k]))
   const sums = steps.map(() => 0)
@@ -82,7 +86,7 @@ export function scoreSequence<Fit extends Fitted>(
     const from = stepOf.get(node.alpha) as number
     const to = parent ? (stepOf.get(parent.alpha) as number) : steps.length
     if (from >= to) return
-    const losses = family.losses(reached, node.fit)
+    const losses = lossesOf.call(family, reached, node.fit)
     let sum = 0
     let square = 0
     for (let i = 0; i < losses.length; i++) {
@@ -105,4 +109,17 @@ export function scoreSequence<Fit extends Fitted>(
     sums[k] = family.summarize(losses) * rows.length
   })
   return { alphas: steps.map((step) => step.alpha), sums, squares, count: rows.length }
+}
+
+export function scoreSequence<Fit extends Fitted>(
+  grown: Grown<Fit>,
+  steps: Step[],
+  rows: Int32Array,
+  variables: Variable[],
+): Scores {
+  const { losses, errors } = grown.family
+  return {
+    ...scoreBy(grown, steps, rows, variables, losses),
+    errors: errors && scoreBy(grown, steps, rows, variables, errors),
+  }
 }

@@ -55,7 +55,8 @@ export class Splitter<Fit extends Fitted> {
 
   private constrained(cost: SplitCost): SplitCost {
     const { arms } = this.rules
-    return arms ? withEveryArm(cost, this.variables[arms.variable], arms.least) : cost
+    const own = this.family.restrict?.(cost) ?? cost
+    return arms ? withEveryArm(own, this.variables[arms.variable], arms.least) : own
   }
 
   private cost(): SplitCost {

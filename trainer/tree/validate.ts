@@ -1,90 +1,92 @@
-/** Folds, the pruning table, and the choice of a size. */
+/** The pruning table, and the choice of a size. */
 import { countUpTo } from '../../shared/outcomes/survival.js'
-import type { PruningRow } from '../../shared/training.js'
+import { estimateOf, type SizeRule } from '../../shared/pruning.js'
+import type { HeldOutLoss, PruningRow } from '../../shared/training.js'
 import { mean, median, standardDeviation, sum } from '../stats/order.js'
-import { type Random, shuffled } from '../stats/random.js'
+import type { Random } from '../stats/random.js'
 import type { Scores, Step } from './prune.js'
 
 const RESAMPLES = 200
 
-export interface SizeRule {
-  se: number
-  statistic: 'mean' | 'median'
-  seMethod: 'naive' | 'bootstrap'
-}
+const finite = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE)
 
-/** Each row's fold. Every stratum is dealt out evenly. */
-export function assignFolds(
-  rows: Int32Array,
-  strata: Int32Array | undefined,
-  folds: number,
-  random: Random,
-): Int32Array {
-  const foldOf = new Int32Array(rows[rows.length - 1] + 1)
-  const next: number[] = []
-  const sizes: number[] = []
-  for (let i = 0; i < rows.length; i++) {
-    const stratum = strata ? strata[rows[i]] : 0
-    sizes[stratum] = (sizes[stratum] ?? 0) + 1
-  }
-  sizes.reduce((dealt, size, stratum) => {
-    next[stratum] = dealt
-    return dealt + size
-  }, 0)
-  const order = shuffled(rows, random)
-  for (let i = 0; i < order.length; i++) {
-    const row = order[i]
-    foldOf[row] = next[strata ? strata[row] : 0]++ % folds
-  }
-  return foldOf
-}
-
-export function splitFold(rows: Int32Array, foldOf: Int32Array, fold: number): { kept: Int32Array; held: Int32Array } {
-  const both = new Int32Array(rows.length)
-  let keptCount = 0
-  let heldFrom = rows.length
-  for (let i = 0; i < rows.length; i++) both[foldOf[rows[i]] === fold ? --heldFrom : keptCount++] = rows[i]
-  return { kept: both.subarray(0, keptCount), held: both.subarray(heldFrom).reverse() }
-}
-
-/** Scores each subtree by the folds' subtrees at the geometric mean of its own penalty and the next. */
-export function pruningTable(steps: Step[], folds: Scores[], random: Random): PruningRow[] {
+/** `places` holds, for each subtree, its step in each fold's sequence. */
+function heldOutLosses(folds: Scores[], places: number[][], resamples: number[][]): HeldOutLoss[] {
   const n = sum(folds.map((fold) => fold.count))
-  const resamples = Array.from({ length: folds.length > 1 ? RESAMPLES : 0 }, () =>
-    folds.map(() => Math.floor(random() * folds.length)),
-  )
-  const finite = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE)
-  let previous: { at: string; row: PruningRow } | undefined
-  return steps.map(({ alpha, leaves }, k) => {
-    const typical = k + 1 < steps.length ? Math.sqrt(alpha) * Math.sqrt(steps[k + 1].alpha) : Number.POSITIVE_INFINITY
-    const at = folds.map((fold) => countUpTo(fold.alphas, typical) - 1)
-    if (previous?.at === String(at)) return { ...previous.row, leaves, alpha }
+  let previous: HeldOutLoss
+  return places.map((at, k) => {
+    if (k > 0 && at.every((step, f) => step === places[k - 1][f])) return { ...previous }
     const loss = sum(folds.map((fold, f) => fold.sums[at[f]])) / n
     const variance = sum(folds.map((fold, f) => fold.squares[at[f]])) / n - loss * loss
-    const row: PruningRow = { leaves, alpha, loss: finite(loss), se: finite(Math.sqrt(Math.max(0, variance) / n)) }
+    previous = { loss: finite(loss), se: finite(Math.sqrt(Math.max(0, variance) / n)) }
     if (resamples.length > 0) {
       const means = folds.map((fold, f) => fold.sums[at[f]] / fold.count)
       const drawn = resamples.map((picks) => picks.map((f) => means[f]))
-      row.bootstrapSe = finite(standardDeviation(drawn.map(mean)))
-      row.medianLoss = finite(median(means))
-      row.medianSe = finite(standardDeviation(drawn.map(median)))
+      previous.bootstrapSe = finite(standardDeviation(drawn.map(mean)))
+      previous.medianLoss = finite(median(means))
+      previous.medianSe = finite(standardDeviation(drawn.map(median)))
     }
-    previous = { at: String(at), row }
-    return row
+    return previous
   })
 }
 
-export function estimateOf(
-  row: PruningRow,
-  { statistic, seMethod }: Omit<SizeRule, 'se'>,
-): { loss: number; se: number } {
-  if (statistic === 'median') return { loss: row.medianLoss ?? row.loss, se: row.medianSe ?? row.se }
-  return { loss: row.loss, se: seMethod === 'bootstrap' ? (row.bootstrapSe ?? row.se) : row.se }
+/**
+ * Most of a loss's variance is common to all the subtrees, above all with rare events or a long tail, so its standard
+ * error would excuse pruning a plain signal. That of the difference from the best subtree does not.
+ */
+function addDifferenceErrors(losses: HeldOutLoss[], folds: Scores[], places: number[][]): void {
+  const best = places[losses.reduce((least, { loss }, k) => (loss <= losses[least].loss ? k : least), 0)]
+  const n = sum(folds.map((fold) => fold.count))
+  losses.forEach((own, k) => {
+    const differences = folds.map((fold, f) => fold.sums[places[k][f]] - fold.sums[best[f]])
+    const perRow = sum(differences) / n
+    const squares = sum(differences.map((difference, f) => (difference - perRow * folds[f].count) ** 2))
+    own.differenceSe = finite(Math.sqrt((squares * folds.length) / (folds.length - 1)) / n)
+  })
 }
 
-/** The smallest subtree whose loss is within the given number of standard errors of the least. */
-export function chooseSize(table: PruningRow[], rule: SizeRule): Step {
-  const estimates = table.map((row) => estimateOf(row, rule))
+/** Scores each subtree by the folds' subtrees at the geometric mean of its own penalty and the next. */
+export function pruningTable(steps: Step[], folds: Scores[], random: Random, byDifference = false): PruningRow[] {
+  const resamples = Array.from({ length: folds.length > 1 ? RESAMPLES : 0 }, () =>
+    folds.map(() => Math.floor(random() * folds.length)),
+  )
+  const places = steps.map(({ alpha }, k) => {
+    const typical = k + 1 < steps.length ? Math.sqrt(alpha) * Math.sqrt(steps[k + 1].alpha) : Number.POSITIVE_INFINITY
+    return folds.map((fold) => countUpTo(fold.alphas, typical) - 1)
+  })
+  const losses = heldOutLosses(folds, places, resamples)
+  if (byDifference) addDifferenceErrors(losses, folds, places)
+  const errors =
+    folds[0].errors &&
+    heldOutLosses(
+      folds.map((fold) => fold.errors as Scores),
+      places,
+      resamples,
+    )
+  return steps.map(({ leaves, alpha }, k) => ({
+    leaves,
+    alpha,
+    ...(errors ? { ...errors[k], brier: losses[k] } : losses[k]),
+  }))
+}
+
+/** However large the loss's own standard error, it excuses giving up no more than this share of the gain over the root. */
+const GAIN_PER_ERROR = 0.1
+
+/** The position of the smallest subtree whose loss is within the given number of standard errors of the least. */
+function smallestWithin(losses: HeldOutLoss[], rule: SizeRule): number {
+  const estimates = losses.map((own) => estimateOf(own, rule))
   const best = estimates.reduce((least, estimate) => (estimate.loss <= least.loss ? estimate : least))
-  return table[estimates.findLastIndex(({ loss }) => loss <= best.loss * (1 + 1e-12) + rule.se * best.se)]
+  const slight = GAIN_PER_ERROR * (estimates[estimates.length - 1].loss - best.loss)
+  const errorOf = ({ differenceSe = best.se }: HeldOutLoss): number => Math.min(best.se, Math.max(differenceSe, slight))
+  return estimates.findLastIndex(({ loss }, k) => loss <= best.loss * (1 + 1e-12) + rule.se * errorOf(losses[k]))
+}
+
+/** A tree that earns its splits by the Brier score is then made larger if that clearly lowers the cost of its errors. */
+export function chooseSize(table: PruningRow[], rule: SizeRule): Step {
+  const scores = table.map((row) => row.brier ?? row)
+  const chosen = smallestWithin(scores, rule)
+  if (!table[0].brier || chosen === table.length - 1) return table[chosen]
+  const larger = table.filter((_, k) => k <= chosen && scores[k].loss < scores[table.length - 1].loss)
+  return larger[smallestWithin(larger, rule)]
 }

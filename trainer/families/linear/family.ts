@@ -196,7 +196,8 @@ export class LinearFamily implements Family<LineFit> {
       labels,
       labelCount: 2,
       test: treatmentInteraction(
-        rows,
+        { rows, weight: gather(problem.response.weight, rows), size: rows.length },
+        problem.rules.weight !== undefined,
         prognostic.map((column) => columns[column]),
         arms,
         tester,

@@ -6,6 +6,13 @@ import type { Sample, Solver } from '../../stats/regression/solver.js'
 import type { Residuals } from '../../stats/score.js'
 import type { Family, SplitCost } from '../../tree/family.js'
 
+/** The rows of a test, their weights by position, and how many independent rows they are worth. */
+export interface Tested {
+  rows: Int32Array
+  weight: Float64Array
+  size: number
+}
+
 /** Arrays named `linear` hold the linear predictor of `rows`, in their order. */
 export interface Objective {
   solver(sample: Sample, rows: Int32Array): Solver
@@ -25,7 +32,7 @@ export interface Objective {
   /** An exact split cost for leaves with no regressors. */
   constantCost?(rows: Int32Array, linear: Float64Array): SplitCost
   /** Present if the family has tests. A solver for Gi, on rows or, given `cellOf`, on the totals of the cells that the rows fall in. */
-  tester?(columns: Float64Array[], rows: Int32Array, cellOf?: Int32Array): Solver
+  tester?(columns: Float64Array[], tested: Tested, cellOf?: Int32Array): Solver
   summarize?: Family['summarize']
   assess?: Family['assess']
   /** Whether the fit is on the response's own scale, where tests are t tests. */

@@ -1,9 +1,10 @@
 /** The tests that look for differential treatment effects (Loh, He and Man 2015). */
 
-import type { Solver } from '../../stats/regression/solver.js'
+import { sum } from '../../stats/order.js'
 import { type GroupTest, type Residuals, scoreTest, summedTest } from '../../stats/score.js'
 import { chiSquareCritical } from '../../stats/tails.js'
 import type { Variable } from '../../tree/variable.js'
+import { cellTotals, type Objective, type Tested } from './objective.js'
 
 /** Gi fits a column per group and arm, so rarer levels than the most common few are pooled. */
 const MOST_GROUPS = 16
@@ -35,13 +36,23 @@ function pooledGroups(groups: Int32Array, groupCount: number): { pooled: Int32Ar
   return { pooled: groups.map((group) => sizes[group]), count: Math.min(order.length, MOST_GROUPS) }
 }
 
+/** Rescales relative weights so that each cell counts for its effective number of rows, (Σw)² / Σw². */
+function byEffectiveSize({ rows, weight }: Tested, cells: Int32Array, cellCount: number): Tested {
+  const totals = cellTotals(cells, cellCount, (i) => weight[i])
+  const squares = cellTotals(cells, cellCount, (i) => weight[i] * weight[i])
+  const scaled = weight.map((w, i) => (w * totals[cells[i]]) / squares[cells[i]])
+  return { rows, weight: scaled, size: sum(scaled) }
+}
+
 /** Gi: does group × treatment improve on group + treatment, given the prognostic columns? */
 export function treatmentInteraction(
-  rows: Int32Array,
+  plain: Tested,
+  relative: boolean,
   prognostic: Float64Array[],
   { codes, size: armCount }: Variable,
-  tester: (columns: Float64Array[], rows: Int32Array, cellOf?: Int32Array) => Solver,
+  tester: NonNullable<Objective['tester']>,
 ): GroupTest {
+  const { rows } = plain
   return (groups, groupCount) => {
     const { pooled, count } = pooledGroups(groups.subarray(0, rows.length), groupCount)
     if (count < 2) return 0
@@ -67,7 +78,11 @@ export function treatmentInteraction(
     const columns = [...additive, ...products]
     const unitOf = new Int32Array(count * armCount)
     if (byCell) for (let unit = 0; unit < units.length; unit++) unitOf[units[unit]] = unit
-    const solver = tester(columns, rows, byCell ? cells.map((cell) => unitOf[cell]) : undefined)
+    const solver = tester(
+      columns,
+      relative ? byEffectiveSize(plain, cells, count * armCount) : plain,
+      byCell ? cells.map((cell) => unitOf[cell]) : undefined,
+    )
     const smaller = solver.solve([...additive.keys()])
     const start = smaller && columns.map((_, column) => smaller.coefficients[smaller.columns.indexOf(column)] ?? 0)
     const larger = smaller && solver.solve([...columns.keys()], start)

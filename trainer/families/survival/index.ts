@@ -1,4 +1,5 @@
 /** Proportional hazards: a Poisson tree for the event indicator, alternating with the baseline hazard. */
+
 import type { Leaf, Line, Outcome } from '../../../shared/model.js'
 import { boundedExp } from '../../../shared/outcomes/line.js'
 import type { NodeSummary } from '../../../shared/training.js'
@@ -6,7 +7,8 @@ import type { Problem } from '../../problem/problem.js'
 import { fixedPoint } from '../../stats/fixed-point.js'
 import { sum } from '../../stats/order.js'
 import { ticks } from '../../stats/ticks.js'
-import type { Learner } from '../../tree/family.js'
+import { withEnoughEvents } from '../../tree/costs.js'
+import type { Learner, SplitCost } from '../../tree/family.js'
 import { leavesOf, listNodes, type TreeNode } from '../../tree/node.js'
 import { pruneAt, weakestLink } from '../../tree/prune.js'
 import { ranked } from '../../tree/variable.js'
@@ -34,6 +36,11 @@ class Survival extends LinearFamily {
     const exposure = sets.exposure(jumps)
     super(workspace, poissonObjective(workspace, exposure, sample), sample)
     this.exposure = exposure
+  }
+
+  restrict(cost: SplitCost): SplitCost {
+    const { response, options } = this.workspace.problem
+    return options.minEvents ? withEnoughEvents(cost, response.y[0], this.exposure, options.minEvents) : cost
   }
 
   private under(logJumps: Float64Array): Survival {

@@ -4,7 +4,7 @@ import { curveTimes } from '../../../shared/outcomes/longitudinal.js'
 import type { NodeSummary } from '../../../shared/training.js'
 import { extent } from '../../stats/order.js'
 import { formatNumber } from '../format.js'
-import { armsOf, type ViewNode } from '../view.js'
+import { armsOf, classShares, type ViewNode } from '../view.js'
 import {
   colorOf,
   INK,
@@ -48,11 +48,11 @@ function classBars(classes: string[]): LeafPlot {
     height: 44,
     caption: `Bars show each class's share of the leaf's training rows${numbered ? '' : ', classes in sorted order'}.`,
     key: numbered && !short ? classes.map((name, j) => ({ name: `${j + 1}: ${name}`, style: 'swatch' })) : [],
-    draw({ classCounts = [], rows }, _, x, y, width) {
+    draw(summary, _, x, y, width) {
       const step = width / classes.length
-      const bars = classCounts.flatMap((count, j): Shape[] => {
+      const bars = classShares(summary).flatMap((share, j): Shape[] => {
         const frame = { kind: 'box' as const, x: x + (j + 0.12) * step, width: 0.76 * step }
-        const height = (32 * count) / rows
+        const height = 32 * share
         const name = numbered
           ? [label(x + (j + 0.5) * step, y + 43, short ? classes[j] : String(j + 1), { ...small, anchor: 'middle' })]
           : []

@@ -31,10 +31,19 @@ export interface Selection {
 
 const criticalValues = new Map<number, number>()
 
-function isSignificant(score: number, alpha: number): boolean {
+function criticalValue(alpha: number): number {
   if (!criticalValues.has(alpha)) criticalValues.set(alpha, chiSquareCritical(Math.log(alpha), 1))
-  return score > (criticalValues.get(alpha) as number)
+  return criticalValues.get(alpha) as number
 }
+
+const isSignificant = (score: number, alpha: number): boolean => score > criticalValue(alpha)
+
+/**
+ * The search for a cut flatters a noise split, most of all with rare events or a long tail, where it can outdo a real
+ * one. The test had no such freedom. So a gain counts in full only once its test is three times the critical value.
+ */
+export const creditOf = ({ scores, ranking }: Selection, variable: number): number =>
+  Math.min(1, Math.max(0.1, scores[variable]) / (3 * criticalValue(0.05 / ranking.length)))
 
 export class Selector {
   private readonly kernels: Kernels

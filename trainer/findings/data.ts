@@ -1,0 +1,85 @@
+/** What the data show before any model is fitted. */
+import { quote } from '../../shared/errors.js'
+import type { Finding } from '../../shared/training.js'
+import { byText } from '../data/table.js'
+import type { Prepared } from '../problem/prepare.js'
+import type { Problem } from '../problem/problem.js'
+import { gather, mean, sum } from '../stats/order.js'
+import { repeatedRows } from './repeats.js'
+
+function weightsLikeCounts({ table, summary, problem }: Prepared): Finding | undefined {
+  const column = table.columns[summary.columns.findIndex(({ role }) => role === 'w')]
+  if (!column || column.kind === 'categorical' || problem.options.count) return undefined
+  const weights = column.values.filter((weight) => weight > 0)
+  if (!weights.every(Number.isInteger) || weights.every((weight) => weight === weights[0])) return undefined
+  return {
+    code: 'weights_like_counts',
+    message: `the weights in ${quote(column.name)} are whole numbers that add up to ${sum(weights)}. A weight is relative, so the tests and the pruning see only ${weights.length} rows; if each row stands for that many cases, use --count in place of --weight`,
+  }
+}
+
+/** Squared error cannot see past a value that holds most of the variance. */
+function dominantValue({ table, origins, problem: { family, response, rows } }: Prepared): Finding | undefined {
+  if ((family !== 'least-squares' && family !== 'multiresponse') || rows.length < 50) return undefined
+  for (const [k, y] of response.y.entries()) {
+    const known = rows.filter((row) => !Number.isNaN(y[row]))
+    const center = mean(gather(y, known))
+    const squares = gather(y, known).map((value) => (value - center) ** 2)
+    const worst = squares.reduce((best, square, i) => (square > squares[best] ? i : best), 0)
+    const share = squares[worst] / sum(squares)
+    if (!(share > 0.5)) continue
+    const row = known[worst]
+    return {
+      code: 'dominant_value',
+      message: `${quote(response.names[k])} is ${y[row]} in ${table.unit} ${table.lines[origins?.[row] ?? row]}, which alone makes ${Math.floor(100 * share)}% of its variance. That value sways the means and can hide every other signal; if it is a code, list it in --missing, or else fit medians with --quantiles 0.5`,
+    }
+  }
+  return undefined
+}
+
+const sortsUnlikeText = (levels: string[]): boolean =>
+  levels.some((level, k) => k > 0 && byText(levels[k - 1], level) > 0)
+
+function levelOrder({
+  options: { priors, costs, reference },
+  response: { classes },
+  treatment,
+  variables,
+}: Problem): Finding | undefined {
+  const code = 'level_order'
+  const cure = '--level-order text sorts them as text, 10 before 2'
+  if (treatment !== undefined && reference === undefined) {
+    const { levels, name } = variables[treatment]
+    if (levels[0] === levels.toSorted(byText)[0]) return undefined
+    return {
+      code,
+      message: `the arms of ${quote(name)} sort as numbers, so effects are measured against ${quote(levels[0])}; --reference names another arm, and ${cure}`,
+    }
+  }
+  if (!sortsUnlikeText(classes) || !(Array.isArray(priors) || costs)) return undefined
+  const given = [
+    Array.isArray(priors) &&
+      `the priors went to them as ${classes.map((name, j) => `${name}: ${priors[j]}`).join(', ')}`,
+    costs && `the rows and columns of the costs went to ${classes.join(', ')}`,
+  ]
+  return { code, message: `the classes sort as numbers, so ${given.filter(Boolean).join(', and ')}; ${cure}` }
+}
+
+function priorScale({ family, options: { priors = 'estimated' } }: Problem): Finding | undefined {
+  if (family !== 'classification' || priors === 'estimated') return undefined
+  return {
+    code: 'probabilities_under_priors',
+    message: `probabilities are for a population with ${priors === 'equal' ? 'equal' : 'the given'} class priors, and not the shares in these data; drop --priors for those, and use --costs to move only the predicted class`,
+  }
+}
+
+export function dataFindings(prepared: Prepared): Finding[] {
+  const { problem } = prepared
+  return [
+    weightsLikeCounts(prepared),
+    repeatedRows(problem),
+    dominantValue(prepared),
+    levelOrder(problem),
+    priorScale(problem),
+  ].filter((finding) => finding !== undefined)
+}

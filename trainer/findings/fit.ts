@@ -1,0 +1,55 @@
+/** What a fitted model shows. */
+import { quote } from '../../shared/errors.js'
+import type { Finding, Training } from '../../shared/training.js'
+import type { Problem } from '../problem/problem.js'
+
+function rootOnly(
+  { options, rules, rows, variables, treatment }: Problem,
+  { nodes, pruning = [] }: Training,
+): Finding | undefined {
+  if (nodes?.length !== 1 || options.leaves === 1 || options.maxDepth === 0) return undefined
+  const meaning =
+    treatment !== undefined
+      ? 'one treatment effect is given for every row'
+      : options.nodeModel === 'constant'
+        ? 'every row gets the same prediction'
+        : "one leaf's model serves every row"
+  const say = (seen: string, cure: string): Finding => ({
+    code: 'root_only',
+    node: 1,
+    message: `${seen}, so ${meaning}; ${cure}`,
+  })
+  if (!variables.some(({ splits, size, codes }) => splits && (size > 1 || (size === 1 && codes.includes(size)))))
+    return say('no column that may split varies', 'check the roles, and the columns that were left out')
+  if (nodes[0].loss === 0) return say('the root already fits every training row', 'check --target')
+  if (pruning.length > 1) {
+    const tree = `--leaves ${pruning[pruning.length - 2].leaves} shows the smallest tree that was rejected`
+    return say(
+      `the tree was pruned to its root: ${options.leaves ? `no larger subtree has at most ${options.leaves} leaves` : 'no split clearly helped on held-out rows'}`,
+      `${tree}, and the importance command tests whether any variable matters`,
+    )
+  }
+  return say(
+    `no split of the ${rows.length} rows both improves the fit and leaves enough on each side`,
+    `try a --min-node under ${Math.max(2, rules.minNode)}${options.minEvents ? ' or a smaller --min-events' : ''}, or more rows`,
+  )
+}
+
+function classesNeverPredicted(
+  { family, response: { classes } }: Problem,
+  { confusion, nodes }: Training,
+): Finding | undefined {
+  if (family !== 'classification' || !confusion || nodes?.length === 1) return undefined
+  const predicted = classes.filter((_, j) => confusion[j].some((count) => count > 0))
+  if (predicted.length !== 1 || classes.length === 1) return undefined
+  return {
+    code: 'one_class_predicted',
+    message: `${quote(predicted[0])} is the likeliest class for every training row, so it is always the prediction, though the probabilities differ; use those, or give --costs or --priors equal to have rarer classes predicted`,
+  }
+}
+
+export function fitFindings(problem: Problem, training: Training): Finding[] {
+  return [rootOnly(problem, training), classesNeverPredicted(problem, training)].filter(
+    (finding) => finding !== undefined,
+  )
+}

@@ -1,0 +1,112 @@
+/** Folds, test samples, bootstrap samples and permutations. Where rows have groups, a group is drawn whole. */
+import { indices } from '../stats/order.js'
+import { bootstrapCounts, type Random, shuffled } from '../stats/random.js'
+import type { Problem } from './problem.js'
+
+type Design = Pick<Problem, 'strata' | 'groups'>
+
+export interface Folds {
+  count: number
+  /** By row. */
+  foldOf: Int32Array
+}
+
+/** The rows of each group, in random order of the groups if `random` is given. */
+function membersOf(rows: Int32Array, groups: Int32Array, random?: Random): number[][] {
+  const members = new Map<number, number[]>()
+  for (const row of rows) if (!members.get(groups[row])?.push(row)) members.set(groups[row], [row])
+  const lists = [...members.values()]
+  return random ? Array.from(shuffled(indices(lists.length), random), (k) => lists[k]) : lists
+}
+
+/** Each group goes to the fold with the fewest rows so far; taking them stratum by stratum spreads each evenly. */
+function foldsOfGroups(
+  rows: Int32Array,
+  groups: Int32Array,
+  strata: Int32Array | undefined,
+  most: number,
+  random: Random,
+): Folds {
+  const units = membersOf(rows, groups, random).map((own) => ({
+    own,
+    stratum: own.reduce((last, row) => Math.max(last, strata?.[row] ?? 0), 0),
+  }))
+  const foldOf = new Int32Array(rows[rows.length - 1] + 1)
+  const sizes = new Array<number>(Math.min(most, units.length)).fill(0)
+  for (const { own } of units.sort((a, b) => a.stratum - b.stratum)) {
+    const fold = sizes.reduce((least, size, k) => (size < sizes[least] ? k : least), 0)
+    sizes[fold] += own.length
+    for (const row of own) foldOf[row] = fold
+  }
+  return { count: sizes.length, foldOf }
+}
+
+/** At most `most` folds of the ascending rows. Every stratum is dealt out evenly. */
+export function assignFolds(rows: Int32Array, { strata, groups }: Design, most: number, random: Random): Folds {
+  if (groups) return foldsOfGroups(rows, groups, strata, most, random)
+  const count = Math.min(most, rows.length)
+  const foldOf = new Int32Array(rows[rows.length - 1] + 1)
+  const next: number[] = []
+  const sizes: number[] = []
+  for (let i = 0; i < rows.length; i++) {
+    const stratum = strata ? strata[rows[i]] : 0
+    sizes[stratum] = (sizes[stratum] ?? 0) + 1
+  }
+  sizes.reduce((dealt, size, stratum) => {
+    next[stratum] = dealt
+    return dealt + size
+  }, 0)
+  const order = shuffled(rows, random)
+  for (let i = 0; i < order.length; i++) {
+    const row = order[i]
+    foldOf[row] = next[strata ? strata[row] : 0]++ % count
+  }
+  return { count, foldOf }
+}
+
+export function splitFold(rows: Int32Array, foldOf: Int32Array, fold: number): { kept: Int32Array; held: Int32Array } {
+  const both = new Int32Array(rows.length)
+  let keptCount = 0
+  let heldFrom = rows.length
+  for (let i = 0; i < rows.length; i++) both[foldOf[rows[i]] === fold ? --heldFrom : keptCount++] = rows[i]
+  return { kept: both.subarray(0, keptCount), held: both.subarray(heldFrom).reverse() }
+}
+
+/** About this share of the rows, ascending. */
+export function testSample(
+  rows: Int32Array,
+  groups: Int32Array | undefined,
+  share: number,
+  random: Random,
+): Int32Array {
+  const wanted = Math.max(1, Math.round(share * rows.length))
+  if (!groups) return shuffled(rows, random).slice(0, wanted).sort()
+  const held: number[] = []
+  for (const own of membersOf(rows, groups, random).slice(1))
+    if (held.length < wanted) for (const row of own) held.push(row)
+  return Int32Array.from(held).sort()
+}
+
+/** How often each training row is drawn, by its position. */
+export function bootstrapCopies({ rows, groups }: Problem, random: Random): Int32Array {
+  if (!groups) return bootstrapCounts(rows.length, random)
+  const places = new Map<number, number>()
+  const units = rows.map((row) => places.get(groups[row]) ?? places.set(groups[row], places.size).size - 1)
+  const copies = bootstrapCounts(places.size, random)
+  return units.map((unit) => copies[unit])
+}
+
+/** A donor for each training row. Groups move as blocks, which keeps their rows' responses alike. */
+export function permutedRows({ rows, groups, rowCount }: Problem, random: Random): Int32Array {
+  if (!groups) return shuffled(rows, random)
+  const [takers, donors] = [0, 1].map(() =>
+    membersOf(rows, groups, random)
+      .sort((a, b) => a.length - b.length)
+      .flat(),
+  )
+  const donorOf = new Int32Array(rowCount)
+  takers.forEach((row, i) => {
+    donorOf[row] = donors[i]
+  })
+  return rows.map((row) => donorOf[row])
+}
