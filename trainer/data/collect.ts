@@ -1,4 +1,5 @@
 /** Gathers streamed records into a table of typed columns. */
+
 import { InputError, quote } from '../../shared/errors.js'
 import type { ReadOptions } from '../options/reading.js'
 import { listOf } from '../options/spec.js'
@@ -6,7 +7,8 @@ import { ColumnBuilder } from './column.js'
 import { type Conventions, conventionsOf } from './conventions.js'
 import { matchName } from './names.js'
 import { type Batch, peekBatch, type Records } from './records.js'
-import { placeOf, type Table } from './table.js'
+import type { Table } from './table.js'
+import { totalsToDrop } from './totals.js'
 
 function declaredKind(
   records: Records,
@@ -16,24 +18,6 @@ function declaredKind(
   if (categorical.some((name) => matchName(name, records.names, records.source) === position)) return 'categorical'
   const role = records.described?.roles[position] ?? 'x'
   return 'bcr'.includes(role) ? 'categorical' : 'nsftwz'.includes(role) ? 'numeric' : undefined
-}
-
-/** A spreadsheet's closing line of totals would be trained on as one enormous row. */
-function refuseTotals(table: Table, categorical: string[]): void {
-  const last = table.rowCount - 1
-  for (const column of table.columns) {
-    if (column.kind !== 'categorical' || table.description || categorical.includes(column.name)) continue
-    const level = column.levels[column.codes[last]]
-    if (
-      last < 2 ||
-      !/^((grand |sub)?totals?|sum):?$/i.test(level ?? '') ||
-      column.codes.indexOf(column.codes[last]) < last
-    )
-      continue
-    throw new InputError(
-      `${placeOf(table, last, column.name)}: ${quote(level)} looks like a line of totals; remove it, or if it is data, name the column in --categorical`,
-    )
-  }
 }
 
 export async function collect(records: Records, options: ReadOptions, notes: string[]): Promise<Table> {
@@ -79,6 +63,6 @@ export async function collect(records: Records, options: ReadOptions, notes: str
     description: described,
     notes,
   }
-  refuseTotals(table, listOf(options.categorical))
+  totalsToDrop(table, options)
   return table
 }

@@ -1,7 +1,9 @@
 /** Rows given as objects: the caller's own, a JSON array, or JSON Lines. */
+
 import { InputError, quote } from '../../shared/errors.js'
 import type { Peeked } from './bytes.js'
-import { type Batch, checkNames, type Records, toCell } from './records.js'
+import { toCell } from './cells.js'
+import { type Batch, checkNames, type Records } from './records.js'
 import { countLines, joinText } from './text.js'
 
 interface Objects {

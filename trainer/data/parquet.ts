@@ -1,10 +1,12 @@
 /** Parquet files, a row group at a time. A damaged file can make the decoder loop forever, so it runs in a thread that can be stopped. */
+
 import { once } from 'node:events'
 import { Worker } from 'node:worker_threads'
 import { InputError, quote } from '../../shared/errors.js'
 import { tooLargeUnpacked } from './bytes.js'
+import { toCell } from './cells.js'
 import type { ParquetLayout } from './parquet-thread.js'
-import { type Batch, checkNames, type Records, toCell } from './records.js'
+import { type Batch, checkNames, type Records } from './records.js'
 
 const BATCH_CELLS = 100_000
 /** Far slower than any sound file decodes: a fixed allowance, plus this many cells a millisecond. */

@@ -9,11 +9,31 @@ export interface Batch {
   lines: number[]
 }
 
+/** What a file says of a column, beyond its cells. */
+export interface Hint {
+  /** Its numbers are fractions that the file shows as percentages: 0.05 for 5%. */
+  percent?: true
+  /** The file declares it a factor, so that levels such as "1" are no numbers. */
+  categorical?: true
+  /** Value labels, by the text of the code that the cells hold. */
+  labels?: Map<string, string>
+  /** Closed ranges of numbers that the file declares missing; a single code has equal ends. */
+  missing?: [number, number][]
+  /** Why it cannot be used, such as holding lists: "it holds lists or objects". Such cells are null. */
+  unusable?: string
+  /** Its name in the file, where that repeats an earlier column's. */
+  repeats?: string
+}
+
 export interface Records {
   source: string
   unit: 'line' | 'row'
   names: string[]
   batches: AsyncIterable<Batch> | Iterable<Batch>
+  /** By column. Like `names`, it may grow while the batches are read. */
+  hints?: (Hint | undefined)[]
+  /** Blank rows get a prediction, which keeps the output aligned, but are mere spacing to training. */
+  blankRowsAreSpacing?: boolean
   /** The separator, where it bears on how numbers are written. */
   delimiter?: string
   /** What a description file declares. */
@@ -40,16 +60,6 @@ export function checkNames(names: string[], place: string): string[] {
     seen.set(name, position)
   })
   return names
-}
-
-/** A cell from a typed source: JSON, Parquet, a spreadsheet or the caller's objects. */
-export function toCell(value: unknown, place: () => string): Cell {
-  if (value === undefined || value === null || Number.isNaN(value)) return null
-  if (typeof value === 'string') return value
-  if (typeof value === 'number') return Number.isFinite(value) ? value : String(value)
-  if (typeof value === 'boolean' || typeof value === 'bigint') return String(value)
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? null : value.toISOString()
-  throw new InputError(`${place()}: ${quote(value)} is not a single value; flatten it into columns`)
 }
 
 /** Looks at the first batch without losing it. */

@@ -1,11 +1,13 @@
 /** Excel workbooks. */
+
 import { unzipSync } from 'fflate'
 import readWorkbook from 'read-excel-file/node'
 import { InputError, quote } from '../../shared/errors.js'
 import type { ReadOptions } from '../options/reading.js'
 import { tooLargeUnpacked } from './bytes.js'
+import { toCell } from './cells.js'
 import { withHeader } from './header.js'
-import { type Batch, isBlank, type Records, toCell } from './records.js'
+import { type Batch, isBlank, type Records } from './records.js'
 
 /** A sheet is parsed whole, into objects several times the size of its XML. */
 const MOST_MEGABYTES = 400

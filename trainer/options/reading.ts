@@ -6,6 +6,11 @@ export const readingSpecs = {
   delimiter: text('CHAR', 'field separator: one character, tab or space (default: detected)'),
   decimal: choice(['point', 'comma'], 'decimal mark (default: detected)'),
   dateOrder: choice(['dmy', 'mdy'], 'order of day and month in dates such as 01/02/2024 (default: detected)'),
+  bounds: choice(['limit', 'half'], 'read a value such as <0.1 as its limit, or as half of an upper limit'),
+  spelling: choice(
+    ['merge', 'keep'],
+    'whether levels that differ only in case, spacing or punctuation are one (default: words are, by case)',
+  ),
   encoding: text('NAME', 'text encoding, such as shift_jis (default: UTF-8, UTF-16 or Windows-1252, detected)'),
   skip: whole(0, 1e6, 'lines above the header (default: detected)'),
   sheet: text('NAME', 'worksheet of an xlsx file, by name or number; needed when several hold data'),
