@@ -113,5 +113,5 @@ export function readDelimited(
     .join('\n')
   const delimiter = given === undefined ? detectDelimiter(below) : chosenDelimiter(given)
   const single = !text.head.includes(delimiter) && /^""$/m.test(text.head)
-  return withHeader(grid(text.all, delimiter, source, single), { source, unit: 'line', delimiter }, options.skip, notes)
+  return withHeader(grid(text.all, delimiter, source, single), { source, unit: 'line', delimiter }, options, notes)
 }

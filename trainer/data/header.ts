@@ -1,5 +1,6 @@
 /** Finds the header in a grid of cells, from a delimited file or a worksheet, and holds the rows to its width. */
 import { InputError } from '../../shared/errors.js'
+import type { ReadOptions } from '../options/reading.js'
 import { type Batch, type Cell, checkNames, isBlank, peekBatch, type Records, unnamed } from './records.js'
 
 const filled = (row: Cell[]): number => row.reduce<number>((count, cell) => count + (isBlank(cell) ? 0 : 1), 0)
@@ -29,9 +30,10 @@ function findHeader(rows: Cell[][]): number {
 export async function withHeader(
   grid: Records['batches'],
   { source, unit, delimiter }: Pick<Records, 'source' | 'unit' | 'delimiter'>,
-  skip: number | undefined,
+  options: ReadOptions,
   notes: string[],
 ): Promise<Records> {
+  const { skip } = options
   const { first, all } = await peekBatch(grid)
   const at = skip === undefined ? findHeader(first.rows) : first.lines.findIndex((line) => line > skip)
   if (!first.rows[at])

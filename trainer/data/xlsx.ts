@@ -57,5 +57,5 @@ export async function readXlsx(
     batch.rows.push(row)
     batch.lines.push(r + 1)
   })
-  return withHeader([batch], { source, unit: 'row' }, options.skip, notes)
+  return withHeader([batch], { source, unit: 'row' }, options, notes)
 }
