@@ -4,6 +4,7 @@ import { InputError, quote } from '../../shared/errors.js'
 import type { ReadOptions } from '../options/reading.js'
 import type { Peeked } from './bytes.js'
 import { splitFields } from './fields.js'
+import { aboveNotes } from './footer.js'
 import { mostCommon, withHeader } from './header.js'
 import { type Batch, isBlank, type Records } from './records.js'
 import { LIMITS } from './table.js'
@@ -11,23 +12,32 @@ import { countLines } from './text.js'
 
 interface Parsed {
   data: string[][]
-  errors: Papa.ParseError[]
-  meta: { cursor: number }
+  /** The first record with a stray quote. */
+  malformed?: number
+  /** Whether the text ends inside a quoted value, whose record is left out. */
+  unfinished?: boolean
 }
 
-/** Parses whole records; `cursor` marks where an unfinished one begins. */
+/** Parses text that ends at a line end. */
 function parse(text: string, delimiter: string): Parsed {
   if (delimiter === ' ') {
     const data = text
       .slice(0, -1)
       .split('\n')
       .map((line) => splitFields(line, false) ?? [line])
-    return { data, errors: [], meta: { cursor: text.length } }
+    return { data }
   }
   // The parser knows a quote only at the very start of a field, so padding before one is removed.
   const padded = text.includes(`${delimiter} "`) || text.includes(`${delimiter}  `) || /(^|\n) +"/.test(text)
   const tight = padded && text.includes('"') ? unpad(text, delimiter) : text
-  return new Papa.Parser({ delimiter, newline: '\n' }).parse(tight, 0, true)
+  const { data, errors } = Papa.parse<string[]>(tight, { delimiter, newline: '\n' })
+  // The last record is either unfinished or the nothing that follows the last line end.
+  data.pop()
+  return {
+    data,
+    malformed: errors.find(({ code }) => code === 'InvalidQuotes')?.row,
+    unfinished: errors.some(({ code }) => code === 'MissingQuotes'),
+  }
 }
 
 /** Moves padding from before an opening quote to just inside it, which keeps every position in the text. */
@@ -43,9 +53,8 @@ function detectDelimiter(head: string): string {
   let best = ','
   let bestScore = 0
   for (const delimiter of ['\t', ';', '|', ',', ' ']) {
-    const widths = parse(sample, delimiter)
-      .data.filter((row) => !row.every(isBlank))
-      .map((row) => row.length)
+    const rows = parse(sample, delimiter).data.filter((row) => !row.every(isBlank))
+    const widths = aboveNotes(rows).map((row) => row.length)
     const width = mostCommon(widths)
     const agreeing = widths.filter((other) => other === width).length
     const headed = widths.indexOf(width) === 0 || widths.some((other) => other === width - 1 && other > 1)
@@ -57,37 +66,55 @@ function detectDelimiter(head: string): string {
   return best
 }
 
-async function* grid(
-  pieces: AsyncIterable<string>,
-  delimiter: string,
-  source: string,
-  single: boolean,
-): AsyncGenerator<Batch> {
+/** Where the last `count` lines before `end` begin. */
+function startOfLast(text: string, count: number, end = text.length): number {
+  let start = end
+  for (let k = 0; k < count && start > 0; k++) start = start < 2 ? 0 : text.lastIndexOf('\n', start - 2) + 1
+  return start
+}
+
+/** A footer is cut off before it is parsed, since prose need not balance its quotes. */
+async function* withoutLast(pieces: AsyncIterable<string>, count: number, delimiter: string): AsyncGenerator<string> {
+  let held = ''
+  for await (const piece of pieces) {
+    held += piece
+    let end = held.length
+    while (end > 0 && (held[end - 1] === delimiter || held.charCodeAt(end - 1) <= 32)) end--
+    const cut = startOfLast(held, count, held.indexOf('\n', end) + 1)
+    if (cut > 0) yield held.slice(0, cut)
+    held = held.slice(cut)
+  }
+}
+
+/** An empty line gives a row of no cells. */
+async function* grid(pieces: AsyncIterable<string>, delimiter: string, source: string): AsyncGenerator<Batch> {
   let line = 1
   let rest = ''
   const unclosed = (): InputError =>
     new InputError(
-      `${source}, line ${line}: a quoted value is not closed properly; close it, and double any quote inside it`,
+      `${source}, line ${line}: a quoted value is not closed properly; close it, and double any quote inside it, or pass over notes below the table with --skip-footer`,
     )
   for await (const piece of pieces) {
     const text = rest + piece
-    const { data, errors, meta } = parse(text, delimiter)
+    const { data, malformed, unfinished } = parse(text, delimiter)
     const quoted = text.includes('"')
-    const batch: Batch = { rows: [], lines: [] }
+    const firstLine = line
+    const lines: number[] = []
+    let written: string[] | undefined
     for (let r = 0; r < data.length; r++) {
-      if (r === errors[0]?.row) throw unclosed()
+      if (r === malformed) throw unclosed()
       const row = data[r]
-      // With one column, a quoted empty value is a row; a blank line never is.
-      if (!row.every(isBlank) || (single && quoted && line > 1)) {
-        batch.rows.push(row)
-        batch.lines.push(line)
+      if (row.length === 1 && isBlank(row[0])) {
+        // Only the text tells an empty line from a quoted empty value.
+        if (quoted) written ??= text.split('\n')
+        if (!written?.[line - firstLine].includes('"')) data[r] = []
       }
-      line++
+      lines.push(line++)
       if (quoted) for (const cell of row) line += countLines(cell)
     }
-    rest = text.slice(meta.cursor)
+    rest = unfinished ? text.slice(startOfLast(text, countLines(text) - (line - firstLine))) : ''
     if (rest.length > LIMITS.lineLength) throw unclosed()
-    yield batch
+    yield { rows: data, lines }
   }
   if (rest.trim()) throw unclosed()
 }
@@ -107,11 +134,10 @@ export function readDelimited(
   // Excel honours a first line that names the separator.
   const declared = /^"?sep=(.)"?\n/i.exec(text.head)?.[1]
   const given = options.delimiter ?? declared
-  const below = text.head
-    .split('\n', (options.skip ?? 0) + 60)
-    .slice(options.skip)
-    .join('\n')
-  const delimiter = given === undefined ? detectDelimiter(below) : chosenDelimiter(given)
-  const single = !text.head.includes(delimiter) && /^""$/m.test(text.head)
-  return withHeader(grid(text.all, delimiter, source, single), { source, unit: 'line', delimiter }, options, notes)
+  const { skip = 0, skipFooter = 0 } = options
+  const below = text.head.split('\n', skip + 60 + skipFooter).slice(skip)
+  const sample = (skipFooter ? below.slice(0, Math.max(2, below.length - 1 - skipFooter)) : below).join('\n')
+  const delimiter = given === undefined ? detectDelimiter(sample) : chosenDelimiter(given)
+  const pieces = skipFooter ? withoutLast(text.all, skipFooter, delimiter) : text.all
+  return withHeader(grid(pieces, delimiter, source), { source, unit: 'line', delimiter }, options, notes)
 }

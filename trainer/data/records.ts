@@ -45,21 +45,51 @@ export const isBlank = (cell: Cell): boolean => cell === null || (typeof cell ==
 /** The name given to a column whose header cell is empty. */
 export const unnamed = (position: number): string => `Unnamed: ${position}`
 
-export function checkNames(names: string[], place: string): string[] {
+export const countFilled = (row: Cell[]): number =>
+  row.reduce<number>((count, cell) => count + (isBlank(cell) ? 0 : 1), 0)
+
+export const textOf = (cell: Cell | undefined): string => String(cell ?? '').trim()
+
+/**
+ * Holds the columns to their limit and tells repeated names apart, in place: `note`, `note.1`. Each new name is
+ * announced in `notes` and marked in `hints`.
+ */
+export function checkNames(
+  names: string[],
+  place: string,
+  notes: string[] = [],
+  hints: (Hint | undefined)[] = [],
+): string[] {
   if (names.length > LIMITS.columns) {
     throw new InputError(`${place}: ${names.length} columns exceed the limit of ${LIMITS.columns}; keep fewer`)
   }
-  const seen = new Map<string, number>()
+  const taken = new Set(names)
+  const suffixes = new Map<string, number>()
+  const renamed: string[] = []
   names.forEach((name, position) => {
-    const earlier = seen.get(name)
-    if (earlier !== undefined) {
-      throw new InputError(
-        `${place}: columns ${earlier + 1} and ${position + 1} are both named ${quote(name)}; rename one`,
-      )
+    let suffix = suffixes.get(name)
+    if (suffix !== undefined) {
+      do names[position] = `${name}.${++suffix}`
+      while (taken.has(names[position]))
+      hints[position] = { ...hints[position], repeats: name }
+      renamed.push(`column ${position + 1} is called ${quote(names[position])}`)
     }
-    seen.set(name, position)
+    suffixes.set(name, suffix ?? 0)
   })
+  if (renamed.length > 0) {
+    const more = renamed.length > 5 ? `, and so on for ${renamed.length - 5} more` : ''
+    notes.push(`${place} repeats names, so ${renamed.slice(0, 5).join(', ')}${more}`)
+  }
   return names
+}
+
+/** For names that are declared rather than found, where a repeat is a mistake. */
+export function refuseRepeats(names: string[], place: string): void {
+  const position = checkNames([...names], place).findIndex((name, c) => name !== names[c])
+  if (position < 0) return
+  throw new InputError(
+    `${place}: columns ${names.indexOf(names[position]) + 1} and ${position + 1} are both named ${quote(names[position])}; rename one`,
+  )
 }
 
 /** Looks at the first batch without losing it. */

@@ -1,4 +1,4 @@
-import { choice, type OptionsOf, orElse, text, texts, whole } from './spec.js'
+import { choice, type OptionsOf, orElse, text, texts, toggle, whole } from './spec.js'
 
 export const readingSpecs = {
   missing: texts('CODE', "texts that mean missing, in place of the usual ones; '' leaves only empty cells"),
@@ -13,6 +13,10 @@ export const readingSpecs = {
   ),
   encoding: text('NAME', 'text encoding, such as shift_jis (default: UTF-8, UTF-16 or Windows-1252, detected)'),
   skip: whole(0, 1e6, 'lines above the header (default: detected)'),
+  headerRows: whole(1, 20, 'rows that the header takes up, such as 2 with a row of units (default: detected)'),
+  noHeader: toggle('the first row is data; the columns are named V1, V2 and so on'),
+  skipFooter: whole(0, 1e6, 'lines of notes below the table (default: detected)'),
+  totals: choice(['drop', 'keep'], 'leave out rows of totals and subtotals, or take them as data'),
   sheet: text('NAME', 'worksheet of an xlsx file, by name or number; needed when several hold data'),
   maxUnpacked: orElse(whole(1, 1e6, 'most megabytes that a compressed file may unpack to'), 2048),
 }
