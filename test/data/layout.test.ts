@@ -58,6 +58,13 @@ describe('totals', () => {
     expect((await readTable(source, { totals: 'keep' })).rowCount).toBeGreaterThan(12)
   })
 
+  test('a named series is kept, with a note', async () => {
+    const series = [2001, 2002, 2003].map(
+      (year) => `All coastal regions,${year},${sum(data.filter((row) => row.year === year))}\n`,
+    )
+    expect((await readTable(file(header + body + series.join('')))).notes.join()).toMatch(/lines 14, 15, 16.*kept/)
+  })
+
   test('a level called Total is data', async () => {
     expect((await readTable(file(header + body.replaceAll('West', 'Total')))).rowCount).toBe(12)
   })

@@ -56,12 +56,13 @@ export async function* bodyRows(grid: AsyncIterable<Batch>, layout: Layout, note
   // Rows that could be the end of the file's data wait until a row of data follows them.
   let held: Batch = { rows: [], lines: [] }
   for await (const next of grid) {
-    const batch = { rows: held.rows.concat(next.rows), lines: held.lines.concat(next.lines) }
+    const batch =
+      held.rows.length === 0 ? next : { rows: held.rows.concat(next.rows), lines: held.lines.concat(next.lines) }
     const earliest = Math.max(0, batch.rows.length - LONGEST_FOOTER)
     let end = batch.rows.length
     while (end > earliest && (continues(batch.rows[end - 1]) || batch.rows[end - 1].length < width)) end--
     held = part(batch, end)
-    yield fitRows(part(batch, 0, end), layout)
+    yield fitRows(held.rows.length === 0 ? batch : part(batch, 0, end), layout)
   }
 
   const { rows, lines } = held

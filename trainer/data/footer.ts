@@ -3,7 +3,7 @@ import { isFigure } from './headings.js'
 import { type Cell, countFilled, isBlank, textOf } from './records.js'
 
 const CAPTION = /^((data )?sources?|(foot)?notes?|n\.?b\.?|abbreviations|citation|quelle|fuente|fonte)( \d+)? ?:/i
-const MARK = /^([-=_]{3,}$|[*†‡§]+ ?\p{L}|# |©|copyright |\(\d+ rows?( affected)?\)$|(foot)?notes$)/iu
+const MARK = /^([-=_`]{3,}$|[*†‡§]+ ?\p{L}|# |©|copyright |\(\d+ rows?( affected)?\)$|(foot)?notes$)/iu
 
 const isMarked = (text: string): boolean => CAPTION.test(text) || MARK.test(text)
 const opening = (row: Cell[]): string => textOf(row.find((cell) => !isBlank(cell)))

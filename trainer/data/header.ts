@@ -48,18 +48,21 @@ function linesWhere({ rows, lines }: Batch, holds: (line: number, row: Cell[]) =
 
 /** A sheet's rows from its first to its last, with a row of no cells for each that is blank. */
 async function* sheetRows(grid: Records['batches'], skipFooter: number): AsyncGenerator<Batch> {
-  const sheet: Batch = { rows: [], lines: [] }
+  let held: Batch = { rows: [], lines: [] }
+  let last: number | undefined
   for await (const { rows, lines } of grid) {
-    rows.forEach((row, r) => {
-      if (row.every(isBlank)) return
-      for (let line = (sheet.lines.at(-1) ?? lines[r] - 1) + 1; line <= lines[r]; line++) {
-        sheet.rows.push(line === lines[r] ? row : [])
-        sheet.lines.push(line)
+    for (let r = 0; r < rows.length; r++) {
+      if (rows[r].every(isBlank)) continue
+      for (let line = last === undefined ? lines[r] : last + 1; line <= lines[r]; line++) {
+        held.rows.push(line === lines[r] ? rows[r] : [])
+        held.lines.push(line)
       }
-    })
+      last = lines[r]
+    }
+    const end = (last ?? 0) - skipFooter
+    yield linesWhere(held, (line) => line <= end)
+    held = linesWhere(held, (line) => line > end)
   }
-  const last = (sheet.lines.at(-1) ?? 0) - skipFooter
-  yield linesWhere(sheet, (line) => line <= last)
 }
 
 /** Enough of the rows below `skip` to tell the layout. */

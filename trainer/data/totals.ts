@@ -8,6 +8,8 @@ import { type CategoricalColumn, type Column, isMissing, placeOf, type Table } f
 
 const BARE = /^((grand |sub[- ]?)?totals?|sum|summe|gesamt|insgesamt|totale|totaal):?$/i
 const LABEL = /^(sub-?)?totals?\b|\b(sub)?totals?\)?:?$|^(all|both)( \S+){0,2}$|^(overall|combined|persons)$/i
+/** An aggregate with a name of its own, such as "All natural causes", is often modelled beside its parts. */
+const SERIES = /^all \S+ \S+$/i
 const STATISTIC = /^(mean|average|median|min(imum)?|max(imum)?|sd|count):?$/i
 
 const isLabel = (level: string): boolean => level.length <= 60 && (BARE.test(level) || LABEL.test(level))
@@ -55,6 +57,19 @@ function labelledRows({ codes, levels }: CategoricalColumn): Map<number, number[
   return groups
 }
 
+/** Sums are larger than their terms, which spares the search where a common level is merely called "Total". */
+function maySum(values: Measure, rows: number[], skipped: Uint8Array): boolean {
+  if (rows.length < 1000) return true
+  let [own, others, count] = [0, 0, 0]
+  for (const row of rows) own += Math.abs(values[row]) || 0
+  for (let row = 0; row < values.length; row++) {
+    if (skipped[row]) continue
+    others += Math.abs(values[row]) || 0
+    count++
+  }
+  return own / rows.length > (1.2 * others) / count
+}
+
 /** Marks the labelled rows that hold sums. Nearly all rows of a label must, since some would by chance. */
 function markLabelled(
   table: Table,
@@ -64,12 +79,14 @@ function markLabelled(
   totals: Uint8Array,
 ): void {
   const { rowCount } = table
-  const labelled = [...groups.values()].flat()
+  const labelled = [...groups.values()].reduce((all, rows) => all.concat(rows), [])
   if (labelled.every((row) => totals[row])) return
   const skipped = totals.slice()
   for (const row of labelled) skipped[row] = 1
+  const likely = measures.filter((values) => [...groups.values()].some((rows) => maySum(values, rows, skipped)))
+  if (likely.length === 0) return
   const keys = keysOf(table, column, labelled)
-  for (const values of measures) {
+  for (const values of likely) {
     const sums = new PartialSums(values, skipped, keys, labelled)
     for (const [code, rows] of groups) {
       const summing: number[] = []
@@ -168,6 +185,12 @@ export function totalsToDrop(table: Table, options: ReadOptions): Set<number> {
   const labelIn = (column: Column): string =>
     (column.kind === 'categorical' && column.levels[column.codes[first]]) || ''
   const column = table.columns.find((own) => isLabel(labelIn(own)))
+  if (column?.kind === 'categorical' && rows.every((row) => SERIES.test(column.levels[column.codes[row]] ?? ''))) {
+    table.notes.push(
+      `${table.source}, ${listLines(table, rows)}: ${quote(labelIn(column))} adds up other rows, and was kept; --totals drop leaves it out`,
+    )
+    return new Set()
+  }
   const finding = column
     ? `${placeOf(table, first, column.name)}: ${quote(labelIn(column))} looks like a line of totals`
     : `${table.source}, ${listLines(table, [first])} holds the sums of other rows, so it looks like a line of totals`
