@@ -21,7 +21,7 @@ const TIMINGS = {
   generated: './serving.mjs',
   worker: './serving.mjs',
 }
-const JOBS = { ...TIMINGS, accuracy: './accuracy.mjs', trees: './compare/compare.mjs' }
+const JOBS = { ...TIMINGS, accuracy: './accuracy.mjs', reading: './reading.mjs', trees: './compare/compare.mjs' }
 
 const text = { type: 'string' }
 const { values: flags, positionals } = parseArgs({

@@ -23,7 +23,7 @@ const REASONS: Record<string, string> = {
   ENAMETOOLONG: 'the name is too long',
   ERR_INVALID_ARG_VALUE: 'the name is not a valid path',
   Z_BUF_ERROR: 'the gzip stream is cut short; copy the file again',
-  Z_DATA_ERROR: 'the gzip stream is damaged; copy the file again',
+  Z_DATA_ERROR: 'the compressed data are damaged; copy the file again',
 }
 
 /** Rewords the system errors that are the user's to cure. */
@@ -65,7 +65,7 @@ async function* read(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-async function* gunzip(packed: AsyncIterable<Buffer>, path: string, megabytes: number): AsyncGenerator<Buffer> {
+export async function* gunzip(packed: AsyncIterable<Buffer>, path: string, megabytes: number): AsyncGenerator<Buffer> {
   const [{ createGunzip }, { pipeline }] = await Promise.all([import('node:zlib'), import('node:stream')])
   let size = 0
   try {
@@ -80,12 +80,19 @@ async function* gunzip(packed: AsyncIterable<Buffer>, path: string, megabytes: n
   }
 }
 
-/** `seekable` says that the path can be opened again, at any position, to give these same bytes. */
-export async function openBytes(path: string, maxUnpacked: number): Promise<Peeked<Buffer> & { seekable: boolean }> {
-  const bytes = await peek(read(path))
+/**
+ * `chunks` are read in place of the file, when they were unpacked from it.
+ * `seekable` says that the path can be opened again, at any position, to give these same bytes.
+ */
+export async function openBytes(
+  path: string,
+  maxUnpacked: number,
+  chunks?: AsyncIterable<Buffer>,
+): Promise<Peeked<Buffer> & { seekable: boolean }> {
+  const bytes = await peek(chunks ?? read(path))
   if (bytes.head[0] === 0x1f && bytes.head[1] === 0x8b)
     return { ...(await peek(gunzip(bytes.all, path, maxUnpacked))), seekable: false }
-  return { ...bytes, seekable: path !== '-' && statSync(path).isFile() }
+  return { ...bytes, seekable: !chunks && path !== '-' && statSync(path).isFile() }
 }
 
 export async function wholeBuffer(chunks: AsyncIterable<Buffer>): Promise<Buffer> {

@@ -1,10 +1,19 @@
 /** Rows given as objects: the caller's own, a JSON array, or JSON Lines. */
 
 import { InputError, quote } from '../../shared/errors.js'
+import { parseJsonExactly } from '../../shared/json.js'
 import type { Peeked } from './bytes.js'
 import { toCell } from './cells.js'
+import type { Hints } from './decoding.js'
+import { checkWholeText } from './heap.js'
+import { cutArray } from './json-array.js'
 import { type Batch, checkNames, type Records } from './records.js'
-import { countLines, joinText } from './text.js'
+import { countLines, isArrayOfRows } from './text.js'
+
+const BATCH_ROWS = 2000
+/** R leaves missing values out of a row, so a sparse column's name may come late. This much is read before any is given. */
+const LOOK_AHEAD_ROWS = 50_000
+const LOOK_AHEAD_CELLS = 1_000_000
 
 interface Objects {
   rows: unknown[]
@@ -15,8 +24,12 @@ const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
 /** Columns are the keys in order of first appearance, so `names` may grow while the batches are read. */
-function tabulator(source: string, unit: Records['unit']): { names: string[]; tabulate(objects: Objects): Batch } {
+function tabulator(
+  source: string,
+  unit: Records['unit'],
+): { names: string[]; hints: Hints; tabulate(objects: Objects): Batch } {
   const names: string[] = []
+  const hints: Hints = []
   const positions = new Map<string, number>()
   const tabulate = ({ rows, lines }: Objects): Batch => ({
     lines,
@@ -28,30 +41,31 @@ function tabulator(source: string, unit: Records['unit']): { names: string[]; ta
       for (const key of Object.keys(row)) {
         if (!positions.has(key)) {
           positions.set(key, names.push(key.trim().normalize()) - 1)
-          if (r > 0 || names.length % 1000 === 1) checkNames(names, place())
+          if (r > 0 || names.length % 1000 === 1) checkNames(names, place(), [], hints)
         }
-        cells[positions.get(key) as number] = toCell(row[key], () => `${place()}, column ${quote(key)}`)
+        const c = positions.get(key) as number
+        cells[c] = toCell(row[key], hints, c)
       }
-      if (r === 0) checkNames(names, place())
+      if (r === 0) checkNames(names, place(), [], hints)
       return cells
     }),
   })
-  return { names, tabulate }
+  return { names, hints, tabulate }
 }
 
 export function readObjects(rows: unknown[], source: string): Records & { batches: Batch[] } {
-  const { names, tabulate } = tabulator(source, 'row')
-  return { source, unit: 'row', names, batches: [tabulate({ rows, lines: rows.map((_, r) => r + 1) })] }
+  const { names, hints, tabulate } = tabulator(source, 'row')
+  return { source, unit: 'row', names, hints, batches: [tabulate({ rows, lines: rows.map((_, r) => r + 1) })] }
 }
 
 function parseJson(text: string, source: string, firstLine: number): unknown {
   try {
-    return JSON.parse(text)
+    return parseJsonExactly(text)
   } catch (error) {
     const position = Number(/position (\d+)/.exec(String(error))?.[1] ?? text.trimEnd().length)
     const line = firstLine + countLines(text.slice(0, position))
     throw new InputError(
-      `${source}, line ${line}: not valid JSON (${(error as Error).message.slice(0, 100)}); correct it`,
+      `${source}, line ${line}: not valid JSON (${(error as Error).message.replace(/ at position \d+.*/, '').slice(0, 100)}); correct it`,
     )
   }
 }
@@ -84,11 +98,45 @@ function rowsOf(data: unknown, source: string): unknown[] {
 
 export const isJson = (head: string): boolean => /^\s*(\{\s*["}]|\[\s*([{[]|\]\s*$))/.test(head)
 
-export async function readJson(text: Peeked<string>, source: string): Promise<Records> {
-  if (!/^\s*\{.*\}[ \t]*\n\s*\{/.test(text.head)) {
-    return readObjects(rowsOf(parseJson(await joinText(text.all), source, 1), source), source)
+function streamArray(pieces: AsyncIterable<string>, source: string): Records {
+  const { names, hints, tabulate } = tabulator(source, 'row')
+  async function* batches(): AsyncGenerator<Batch> {
+    let line = 1
+    let count = 0
+    const ahead: Batch[] = []
+    for await (const part of cutArray(pieces, (length) => checkWholeText(length, source))) {
+      const rows = (parseJson(part, source, line) as unknown[]).slice(count > 0 ? 1 : 0)
+      line += countLines(part)
+      ahead.push(tabulate({ rows, lines: rows.map(() => ++count) }))
+      if (count >= LOOK_AHEAD_ROWS || count * names.length >= LOOK_AHEAD_CELLS) yield* ahead.splice(0)
+    }
+    yield* ahead
   }
-  const { names, tabulate } = tabulator(source, 'line')
+  return { source, unit: 'row', names, hints, batches: batches() }
+}
+
+async function readWhole(pieces: AsyncIterable<string>, source: string): Promise<Records> {
+  let whole = ''
+  for await (const piece of pieces) {
+    whole += piece
+    checkWholeText(whole.length, source)
+  }
+  const rows = rowsOf(parseJson(whole, source, 1), source)
+  const { names, hints, tabulate } = tabulator(source, 'row')
+  const batches: Batch[] = []
+  // The layouts that are parsed whole are tabulated at once, so that all their names are known from the start.
+  for (let from = 0; from < rows.length; from += BATCH_ROWS) {
+    const some = rows.slice(from, from + BATCH_ROWS)
+    rows.fill(null, from, from + BATCH_ROWS)
+    batches.push(tabulate({ rows: some, lines: some.map((_, r) => from + r + 1) }))
+  }
+  return { source, unit: 'row', names, hints, batches }
+}
+
+export async function readJson(text: Peeked<string>, source: string): Promise<Records> {
+  if (isArrayOfRows(text.head)) return streamArray(text.all, source)
+  if (!/^\s*\{.*\}[ \t]*\n\s*\{/.test(text.head)) return readWhole(text.all, source)
+  const { names, hints, tabulate } = tabulator(source, 'line')
   async function* batches(): AsyncGenerator<Batch> {
     let line = 0
     for await (const piece of text.all) {
@@ -102,5 +150,5 @@ export async function readJson(text: Peeked<string>, source: string): Promise<Re
       yield tabulate(objects)
     }
   }
-  return { source, unit: 'line', names, batches: batches() }
+  return { source, unit: 'line', names, hints, batches: batches() }
 }

@@ -5,10 +5,12 @@ import { type ReadOptions, readingSpecs } from '../options/reading.js'
 import { checkOptions } from '../options/spec.js'
 import { openBytes, sourceName, wholeBuffer } from './bytes.js'
 import { collect } from './collect.js'
+import type { BinaryFormat } from './decoding.js'
 import { readDescribed } from './described.js'
 import { isDescription, parseDescription } from './description.js'
 import { isJson, readJson, readObjects } from './objects.js'
 import type { Records } from './records.js'
+import { binaryFormat } from './signatures.js'
 import type { Description, Table } from './table.js'
 import { decodeText, joinText } from './text.js'
 
@@ -21,14 +23,18 @@ export async function openRecords(
 ): Promise<Records> {
   const options = checkOptions(readingSpecs, given)
   const source = sourceName(path)
-  const bytes = await openBytes(path, options.maxUnpacked)
-  const magic = bytes.head.toString('latin1', 0, 5)
-  if (magic.startsWith('PK\x03\x04'))
-    return (await import('./xlsx.js')).readXlsx(await wholeBuffer(bytes.all), source, options, notes)
-  if (/^PAR1[^ -~]/.test(magic)) {
-    const content = bytes.seekable ? path : await wholeBuffer(bytes.all)
-    return (await import('./parquet.js')).readParquet(content, source, options.maxUnpacked)
+  const readBinary = async (format: BinaryFormat, content: string | Buffer): Promise<Records> =>
+    (await import('./decoder.js')).readBinary({ format, content, source }, options, notes)
+  let bytes = await openBytes(path, options.maxUnpacked)
+  for (let depth = 0; bytes.head.toString('latin1', 0, 4) === 'PK\x03\x04'; depth++) {
+    const archive = await wholeBuffer(bytes.all)
+    const inside = await (await import('./zip.js')).openZip(archive, source, options.maxUnpacked, notes)
+    if ('workbook' in inside) return readBinary(inside.workbook, archive)
+    if (depth > 0) throw new InputError(`${source} holds another zip file; unpack it first`)
+    bytes = await openBytes(path, options.maxUnpacked, inside.chunks)
   }
+  const format = binaryFormat(bytes.head, source)
+  if (format) return readBinary(format, bytes.seekable ? path : await wholeBuffer(bytes.all))
   const text = await decodeText(bytes, source, options.encoding, notes)
   if (isDescription(text.head)) {
     const description = parseDescription(await joinText(text.all), source)

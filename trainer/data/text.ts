@@ -1,10 +1,14 @@
-/** Bytes to text: the encoding is detected, line ends become \n, and every piece ends at a line end. */
+/** Bytes to text: the encoding is detected, line ends become \n, and every piece ends at a line end, except in a JSON array of rows. */
 import { isAscii, isUtf8 } from 'node:buffer'
 import { InputError, quote } from '../../shared/errors.js'
 import { openBytes, type Peeked, sourceName } from './bytes.js'
+import { checkWholeText } from './heap.js'
 import { LIMITS } from './table.js'
 
 const HEAD_LINES = 30
+
+/** Such an array is often one line, and its reader needs no line ends. */
+export const isArrayOfRows = (start: string): boolean => /^\s*\[\s*\{\s*["}]/.test(start)
 
 export function countLines(text: string): number {
   let count = 0
@@ -49,6 +53,10 @@ async function* decode(
   let decoder = declared ? decoderFor(declared) : undefined
   let lines = 0
   let rest = ''
+  // The start of `rest`, kept apart because searching a string that grows by parts copies all of it each time.
+  let opening = ''
+  let cutAnywhere: boolean | undefined
+  let held = ''
   const undecodable = (chunk: Buffer): InputError => {
     const lenient = new TextDecoder(decoder?.encoding).decode(chunk)
     const line = lines + 1 + countLines(lenient.slice(0, Math.max(0, lenient.indexOf('\uFFFD', 3))))
@@ -62,23 +70,33 @@ async function* decode(
       decoder = decoderFor(unicode ? 'utf-8' : 'windows-1252')
       if (!unicode) notes.push(`${source} is not UTF-8, so it was read as Windows-1252; --encoding names another`)
     }
+    let text = held
     try {
-      rest += decoder ? decoder.decode(chunk, { stream: true }) : chunk.toString('latin1')
+      text += decoder ? decoder.decode(chunk, { stream: true }) : chunk.toString('latin1')
     } catch {
       throw undecodable(chunk)
     }
+    cutAnywhere ??= isArrayOfRows(text)
     // A final \r waits for the \n that may follow it.
-    const end = Math.max(rest.lastIndexOf('\n'), rest.lastIndexOf('\r', rest.length - 2)) + 1
-    if (rest.length - end > LIMITS.lineLength && !/^\s*[[{]/.test(rest.slice(0, 100))) {
-      throw new InputError(
-        `${source}, line ${lines + 1}: longer than the limit of ${LIMITS.lineLength / 2 ** 20} MB; is this a table?`,
-      )
+    held = text.endsWith('\r') ? '\r' : ''
+    if (held) text = text.slice(0, -1)
+    const end = cutAnywhere ? text.length : Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r')) + 1
+    if (end === 0) {
+      rest += text
+      opening ||= text.slice(0, 100)
+      if (rest.length <= LIMITS.lineLength) continue
+      if (!/^\s*[[{]/.test(opening))
+        throw new InputError(
+          `${source}, line ${lines + 1}: longer than the limit of ${LIMITS.lineLength / 2 ** 20} MB; is this a table?`,
+        )
+      checkWholeText(rest.length, source)
+      continue
     }
-    if (end === 0) continue
-    const piece = rest
-      .slice(0, end)
-      .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)))
-    rest = rest.slice(end)
+    const piece = (rest + text.slice(0, end)).replace(/\r+\n?/g, (ends) =>
+      ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length),
+    )
+    rest = text.slice(end)
+    opening = rest.slice(0, 100)
     lines += countLines(piece)
     yield piece
   }
@@ -105,6 +123,7 @@ export async function decodeText(
     const next = await pieces.next()
     if (next.done) break
     head += next.value
+    if (isArrayOfRows(head)) break
   }
   head = head.replace(/^\uFEFF+/, '')
   async function* all(): AsyncGenerator<string> {
