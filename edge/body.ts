@@ -1,11 +1,15 @@
 /** Request bodies, within their limits. */
+
 import type { Context } from 'hono'
 import Papa from 'papaparse'
 import type { PredictRequest } from '../shared/api.js'
 import { InputError, quote } from '../shared/errors.js'
+import { parseJsonExactly } from '../shared/json.js'
+import { columnReaders } from '../shared/notation/table.js'
 import type { Row } from '../shared/prediction.js'
 import { parseDecimal } from '../shared/values.js'
 import { Refusal } from './errors.js'
+import type { Served } from './served.js'
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
@@ -35,7 +39,7 @@ export async function readBody({ req: { raw } }: Context, limit: number): Promis
 export function parseObject(text: string, example: string): Record<string, unknown> {
   let value: unknown
   try {
-    value = JSON.parse(text)
+    value = parseJsonExactly(text)
   } catch {
     throw new InputError(`the body is not valid JSON; send an object such as ${example}`, 'invalid_json')
   }
@@ -81,6 +85,36 @@ function parseCsv(text: string, mostRows: number): Row[] {
   })
 }
 
+/** Each input's column is read as a whole, so that its plain cells settle its doubtful ones, as on the command line. */
+function readColumns(rows: Row[], { signature, missingCodes }: Served): Row[] {
+  const readers = columnReaders(signature.inputs, missingCodes, {}).filter(({ input }) =>
+    Object.hasOwn(rows[0] ?? {}, input.name),
+  )
+  const textOf = (row: Row, name: string): string => (row[name] as string).trim()
+  for (const { input, observe } of readers) observe(() => rows.map((row) => textOf(row, input.name)))
+  rows.forEach((row, r) => {
+    for (const {
+      input: { name },
+      read,
+    } of readers) {
+      try {
+        row[name] = read(textOf(row, name))
+      } catch (error) {
+        const fault = (error as Error).message.split(';')[0]
+        throw Object.assign(
+          new InputError(
+            `in ${quote(name)}, ${fault}; correct it, or leave it empty if it is missing`,
+            'invalid_value',
+            name,
+          ),
+          { row: r },
+        )
+      }
+    }
+  })
+  return rows
+}
+
 const FIELDS = ['rows', 'times', 'quantiles', 'explain', 'strict']
 
 /** Checks the envelope; the predictor checks the rows and the numbers in the options. */
@@ -101,8 +135,10 @@ export function checkRequest(body: Record<string, unknown>): PredictRequest {
 }
 
 /** JSON is assumed unless the body is declared to be CSV, so that a bare `curl -d` works. */
-export function parseRequest(c: Context, text: string, mostRows: number): PredictRequest {
+export function parseRequest(c: Context, text: string, mostRows: number, served: Served): PredictRequest {
   const isCsv = /^text\/(csv|tab-separated-values)\b/i.test(c.req.header('Content-Type') ?? '')
-  const body = isCsv ? { rows: parseCsv(text, mostRows) } : parseObject(text, '{"rows":[{"age":71}]}')
+  const body = isCsv
+    ? { rows: readColumns(parseCsv(text, mostRows), served) }
+    : parseObject(text, '{"rows":[{"age":71}]}')
   return checkRequest(c.req.url.includes('?') ? { ...scalarOptions(c.req.query()), ...body } : body)
 }

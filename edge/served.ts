@@ -10,6 +10,7 @@ import { Refusal } from './errors.js'
 export interface Served {
   predictor: Predictor
   signature: Signature
+  missingCodes: string[]
   /** The prediction for an empty row, which shows the shape of them all. */
   example: Prediction
   /** Values in one prediction, apart from those that requested times add. */
@@ -36,7 +37,14 @@ export function prepareToServe(model: Model, textBytes: number): Served {
   }
   const inputs = model.inputs.map((input, v) => (optional.includes(v) ? { ...input, optional: true as const } : input))
   const signature = { family: model.family, target: model.target, inputs, outputs }
-  return { predictor, signature, example, width: countValues(example), bytes: memoryNeeded(model, textBytes).kept }
+  return {
+    predictor,
+    signature,
+    missingCodes: model.missingCodes,
+    example,
+    width: countValues(example),
+    bytes: memoryNeeded(model, textBytes).kept,
+  }
 }
 
 export function predictWithin(

@@ -1,8 +1,10 @@
 /** Binds a row's values to a model's variables by name. */
+
 import { InputError, quote } from './errors.js'
-import { type Derived, type Input, type Model, optionalInputs } from './model.js'
+import { type Derived, type Model, optionalInputs } from './model.js'
+import { valueReader } from './notation/input.js'
 import type { Row } from './prediction.js'
-import { DAY, integerPower, levelFinder, parseDecimal, parseIsoDate, UNSEEN } from './values.js'
+import { integerPower, UNSEEN } from './values.js'
 
 /** More unknown fields than this are not listed, so that a response cannot dwarf its request. */
 const MAX_UNKNOWN = 10
@@ -15,38 +17,10 @@ export function deriveValue(derived: Derived, read: (variable: number) => number
   return Number.isFinite(value) ? value : Number.NaN
 }
 
-function valueReader(input: Input, missing: Set<string>): (value: unknown) => number {
-  const refuse = (value: unknown, expected: string): never => {
-    const message = `${quote(input.name)} is ${quote(value)}; give ${expected}, or null if it is missing`
-    throw new InputError(message, 'invalid_value', input.name)
-  }
-  if (input.kind === 'categorical') {
-    const find = levelFinder(input.levels)
-    return (value) => {
-      if (typeof value === 'object' || typeof value === 'function') return refuse(value, 'one of its levels')
-      const text = String(value)
-      return find(text) ?? (missing.has(text.trim()) ? Number.NaN : UNSEEN)
-    }
-  }
-  const isDate = input.kind === 'date'
-  return (value) => {
-    let number = Number.NaN
-    if (typeof value === 'string') {
-      const text = value.trim()
-      if (missing.has(text)) return Number.NaN
-      number = isDate ? parseIsoDate(text) : parseDecimal(text)
-    } else if (isDate) {
-      if (value instanceof Date) number = value.getTime() / DAY
-    } else if (typeof value === 'number' || typeof value === 'bigint') number = Number(value)
-    return Number.isFinite(number) ? number : refuse(value, isDate ? 'a date such as "2024-03-31"' : 'a number')
-  }
-}
-
 /** Returns a function that fills `values` from a row and gives back the warnings, if any. */
 export function rowEncoder(model: Model): (row: Row, values: Float64Array, strict?: boolean) => string[] | undefined {
   const { inputs, derived } = model
-  const missing = new Set(['', ...model.missingCodes])
-  const readers = inputs.map((input) => valueReader(input, missing))
+  const readers = inputs.map((input) => valueReader(input, model.missingCodes))
   const known = new Set([...model.ignored, ...inputs.map((input) => input.name)])
   const optional = optionalInputs(model)
 

@@ -6,8 +6,30 @@ export const FORMAT_VERSION = 1
 /** Node ids double at each level, and must stay exact in a double. */
 export const MAX_DEPTH = 50
 
-/** A column the model reads. Dates count days from 1970-01-01 UTC. */
-export type Input = { name: string; kind: 'numeric' | 'date' } | { name: string; kind: 'categorical'; levels: string[] }
+/** How a column was written in training, so that its texts mean the same in every prediction. */
+export interface Notation {
+  /** What settles a text such as 1,250. Absent, it is the point. */
+  decimal?: 'comma'
+  /** Whether 5% is 5 or 0.05. */
+  percent?: 'points' | 'fraction'
+  /** The currency sign, or the unit after each number. */
+  unit?: string
+  /** The numbers are hours, written as 13:15. */
+  clock?: true
+  /** Whether <0.1 is 0.1 or 0.05. */
+  bounds?: 'limit' | 'half'
+  dateOrder?: 'dmy' | 'mdy'
+  /** Closed ranges of numbers that mean missing in this column alone. */
+  missing?: [number, number][]
+  /** Other texts for levels: the codes behind value labels, and the spellings that were merged. */
+  aliases?: [text: string, level: string][]
+}
+
+/** A column the model reads. Dates count days from 1970-01-01 UTC. `range` is that of the training rows. */
+export type Input = Notation & { name: string } & (
+    | { kind: 'numeric' | 'date'; range?: [number, number] }
+    | { kind: 'categorical'; levels: string[] }
+  )
 
 /** A variable computed from earlier ones. Variables are numbered through `inputs` and then `derived`. */
 export type Derived =

@@ -45,13 +45,24 @@ const neighborhood = z.object({
   ]),
 })
 
+const notation = {
+  decimal: z.optional(z.literal('comma')),
+  percent: z.optional(z.enum(['points', 'fraction'])),
+  unit: z.optional(z.string()),
+  clock: z.optional(z.literal(true)),
+  bounds: z.optional(z.enum(['limit', 'half'])),
+  dateOrder: z.optional(z.enum(['dmy', 'mdy'])),
+  missing: z.optional(z.array(z.tuple([number, number]))),
+  aliases: z.optional(z.array(z.tuple([z.string(), z.string()]))),
+}
+
 const common = {
   formatVersion: z.literal(FORMAT_VERSION),
   target: z.string(),
   inputs: z.array(
     z.discriminatedUnion('kind', [
-      z.object({ name: z.string(), kind: z.enum(['numeric', 'date']) }),
-      z.object({ name: z.string(), kind: z.literal('categorical'), levels: names }),
+      z.object({ name: z.string(), kind: z.enum(['numeric', 'date']), range, ...notation }),
+      z.object({ name: z.string(), kind: z.literal('categorical'), levels: names, ...notation }),
     ]),
   ),
   derived: z.array(

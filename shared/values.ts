@@ -1,4 +1,4 @@
-/** How text becomes a number, a date or a level. Training and prediction share these rules. */
+/** How text becomes a number or a date in its plain form. `notation` has the others. */
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 const ISO_DATE = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?)?$/
@@ -27,24 +27,8 @@ export function formatDate(days: number): string {
   return Number.isNaN(date.getTime()) ? String(days) : date.toISOString().replace(/T00:00:00\.000Z|\.000(?=Z)/, '')
 }
 
-/** The spelling shared by texts that name one level: `1`, `1.0` and `01`; `TRUE` and `true`. */
-export function levelKey(text: string): string {
-  const trimmed = text.trim()
-  // Longer digit strings are identifiers that a double would merge.
-  const value = trimmed.length <= 15 ? parseDecimal(trimmed) : Number.NaN
-  if (!Number.isNaN(value)) return String(value)
-  return /^(true|false)$/i.test(trimmed) ? trimmed.toLowerCase() : trimmed.normalize()
-}
-
 /** The code of a level that training never saw. A missing value is NaN. */
 export const UNSEEN = -1
-
-/** Finds a level by its exact text, or else by its key. */
-export function levelFinder(levels: string[]): (text: string) => number | undefined {
-  const exact = new Map(levels.map((level, code) => [level, code]))
-  const loose = new Map(levels.map((level, code) => [levelKey(level), code] as const).reverse())
-  return (text) => exact.get(text) ?? loose.get(levelKey(text))
-}
 
 /** Whole powers by multiplication, which every JavaScript engine rounds alike. */
 export function integerPower(base: number, power: number): number {

@@ -1,5 +1,7 @@
 /** The one place that puts a split into words, for paths, reports and diagrams. */
+
 import type { Model } from './model.js'
+import { formatClock } from './notation/numbers.js'
 import type { Step } from './routing.js'
 import { formatDate } from './values.js'
 
@@ -36,7 +38,7 @@ export function describeStep(model: Worded, { split, left }: Step, mostLevels = 
   const missingLeft = model.splits.missingLeft[split] === 1
   if (cut === null) return `${name} is ${left ? 'not ' : ''}missing`
   if (typeof cut === 'number') {
-    const threshold = input?.kind === 'date' ? formatDate(cut) : shorten(cut)
+    const threshold = input?.kind === 'date' ? formatDate(cut) : input?.clock ? formatClock(cut) : shorten(cut)
     return `${name} ${left ? '≤' : '>'} ${threshold}${missingLeft === left ? ' or missing' : ''}`
   }
   const levels = cut.map((code) => (input.kind === 'categorical' ? input.levels[code] : ''))

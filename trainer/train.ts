@@ -7,25 +7,37 @@ import type { Table } from './data/table.js'
 import { dataFindings } from './findings/data.js'
 import { fitFindings } from './findings/fit.js'
 import { fitTree } from './fit/tree.js'
+import { type ReadOptions, readingSpecs } from './options/reading.js'
+import { checkOptions } from './options/spec.js'
 import type { GivenOptions } from './options/training.js'
 import { type Prepared, prepare } from './problem/prepare.js'
 import type { Progress } from './threads/pool.js'
 
-export type TrainOptions = GivenOptions & {
-  /** A test sample to prune by. */
-  test?: Table | object[]
-  /** For a list of objects: the texts that mean missing. */
-  missing?: string | string[]
-  onProgress?(progress: Progress): void
-  /** Told what was assumed or left out, and each finding. Without it, nothing is printed. */
-  onWarning?(message: string): void
-}
+/** What `readTable` takes for a file, `train` takes for a list of objects. */
+type ObjectOptions = Pick<ReadOptions, 'missing' | 'decimal' | 'dateOrder' | 'bounds' | 'spelling' | 'totals'>
+
+export type TrainOptions = GivenOptions &
+  ObjectOptions & {
+    /** A test sample to prune by. */
+    test?: Table | object[]
+    onProgress?(progress: Progress): void
+    /** Told what was assumed or left out, and each finding. Without it, nothing is printed. */
+    onWarning?(message: string): void
+  }
 
 export async function prepareFrom(
   data: Table | object[],
-  { test, missing, onProgress: _, onWarning, ...options }: TrainOptions,
+  { test, missing, decimal, dateOrder, bounds, spelling, totals, onProgress: _, onWarning, ...options }: TrainOptions,
 ): Promise<Prepared> {
-  const reading = { missing, categorical: options.categorical }
+  const reading = checkOptions(readingSpecs, {
+    missing,
+    decimal,
+    dateOrder,
+    bounds,
+    spelling,
+    totals,
+    categorical: options.categorical,
+  })
   const prepared = prepare(
     await toTable(data, reading),
     options,

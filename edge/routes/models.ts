@@ -31,7 +31,7 @@ export function modelRoutes(service: Service) {
       '/:name/predict',
       async (c: PredictContext): Promise<Response & TypedResponse<PredictResponse, 200, 'json'>> => {
         const { name, version, served } = await service.open(c, 'predict', c.req.param('name'))
-        const request = parseRequest(c, await readBody(c, limits.bodyBytes), limits.rows)
+        const request = parseRequest(c, await readBody(c, limits.bodyBytes), limits.rows, served)
         const predictions = predictWithin(limits, served, request)
         if (!c.req.header('Accept')?.startsWith('text/csv')) return c.json({ model: name, version, predictions }, 200)
         const { header, cellsOf } = tabulator(predictions[0] ?? served.example, request)

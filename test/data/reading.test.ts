@@ -154,7 +154,6 @@ describe('a doubtful file is refused with its place and a cure', () => {
     ],
     ['x,y\n1,2\n3\n4,5\n', /line 3 has 1 fields, but the header on line 1 has 2/],
     ['x,y\n1,2\n"3,4\n5,6\n', /line 3: a quoted value is not closed/],
-    ['x,x,y\n1,2,3\n', /columns 1 and 2 are both named "x"/],
     ['1.5,2.5\n3.5,4.5\n', /holds data, not column names/],
     ['x,y\n$1,1\n€2,2\n', /line 3, column "x": "€2" is not in the unit of "\$1"/],
     ['[{"x":1,"y":2},\n{"x":[1],"y":2}]', /row 2, column "x": a list is not a single value/],

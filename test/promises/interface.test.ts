@@ -18,7 +18,8 @@ const EXPORTS = {
 
 // In the library these are options of the same name in camel case. An option with choices lists them.
 const READING =
-  '--missing --delimiter --decimal=point|comma --date-order=dmy|mdy --encoding --skip --sheet --max-unpacked'
+  '--missing --delimiter --decimal=point|comma --date-order=dmy|mdy --encoding --skip --sheet --max-unpacked ' +
+  '--bounds=limit|half --spelling=merge|keep --totals=drop|keep --skip-footer --header-rows --no-header'
 const ROLES =
   '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role --count --group --level-order=numeric|text'
 const TRAINING = `${ROLES}

@@ -49,11 +49,21 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
   const records = await openRecords(data, reading, notes)
   const { targets, times, event } = outcomeColumns(model, flags)
   const isText = 'classes' in model || model.family === 'survival'
+  const notationOf = (name: string): object => {
+    const { notation, range } = model.training?.columns.find((column) => column.name === name) ?? {}
+    return { ...notation, range }
+  }
   const outcomes = [
-    ...targets.map((name): Input => (isText ? { name, kind: 'categorical', levels: [] } : { name, kind: 'numeric' })),
-    ...times.map((name): Input => ({ name, kind: 'numeric' })),
+    ...targets.map(
+      (name): Input =>
+        isText
+          ? { name, kind: 'categorical', levels: 'classes' in model ? model.classes : [], ...notationOf(name) }
+          : { name, kind: 'numeric', ...notationOf(name) },
+    ),
+    ...times.map((name): Input => ({ name, kind: 'numeric', ...notationOf(name) })),
   ]
 
+  const aliases = new Map(isText ? outcomes[0].aliases : [])
   const cases: Case[] = []
   const places: string[] = []
   let skipped = 0
@@ -67,7 +77,7 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
   )) {
     for (const { name } of outcomes) findName(name, records.names, records.source)
     const cells = (names: string[]): (number | null)[][] =>
-      rows.map((row) => names.map((name) => row[name] as number | null))
+      rows.map((row) => names.map((name) => (aliases.get(row[name] as string) ?? row[name]) as number | null))
     const [observed, when] = [cells(targets), cells(times)]
     const inputs = rows.map((row) =>
       Object.fromEntries(model.inputs.map(({ name }) => [name, Object.hasOwn(row, name) ? row[name] : null])),
@@ -103,7 +113,10 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
   }
   if (skipped > 0) notes.push(`${skipped} of the rows lack an outcome or a prediction, and were left out`)
   if (warned > 0) notes.push(`${warned} of the rows have a level unseen in training`)
-  notes.forEach(warn)
   const result = { family: model.family, rows: cases.length, ...measure(model, cases) }
+  const unknown = 'classes' in model ? (result as { classes?: string[] }).classes?.slice(model.classes.length) : []
+  if (unknown?.length)
+    notes.push(`the model does not know the labels ${unknown.map(quote).join(', ')}, so their rows count as errors`)
+  notes.forEach(warn)
   await emit(flags.json ? `${JSON.stringify(result)}\n` : evaluationReport(model, result))
 }

@@ -2,9 +2,11 @@
  * A single tree with constant leaves as plain conditionals. They handle the usual call, a complete and well-typed row
  * with no options, and pass anything else to the general predictor, so the two cannot disagree about a warning.
  */
+
 import { type Model, optionalInputs } from '../../shared/model.js'
+import { levelFinder } from '../../shared/notation/levels.js'
+import { missingRule } from '../../shared/notation/missing.js'
 import { leafReaderFor } from '../../shared/predictor.js'
-import { levelFinder } from '../../shared/values.js'
 import { leavesIn, type ViewNode, viewTree } from '../report/view.js'
 import { literal } from './literal.js'
 
@@ -35,7 +37,11 @@ function suits(model: Model): boolean {
 function readInputs(model: Model): string[] {
   const lines = model.inputs.flatMap((input, v) => {
     const value = `row[${literal(input.name)}]`
-    if (input.kind !== 'categorical') return [`const x${v} = ${value}`, `if (!Number.isFinite(x${v})) ${FALL_BACK}`]
+    const codes = missingRule(model.missingCodes, input).ranges.map(
+      ([low, high]) => ` || (x${v} >= ${literal(low)} && x${v} <= ${literal(high)})`,
+    )
+    if (input.kind !== 'categorical')
+      return [`const x${v} = ${value}`, `if (!Number.isFinite(x${v})${codes.join('')}) ${FALL_BACK}`]
     const find = levelFinder(input.levels)
     const cases = input.levels.map((level, code) => {
       const typed = [Number(level), true, false].filter((other) => !Number.isNaN(other) && find(String(other)) === code)

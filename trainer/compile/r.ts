@@ -1,5 +1,8 @@
 /** A model as an R function that needs no package. */
+
 import { type Model, optionalInputs } from '../../shared/model.js'
+import { withPercentScale } from '../../shared/notation/input.js'
+import { missingRule } from '../../shared/notation/missing.js'
 import { linkTrees } from '../../shared/routing.js'
 
 /** R's console reads at most 4,096 bytes a line. */
@@ -41,7 +44,12 @@ export function compileR(model: Model, runtime: string, likeGuide = false): stri
   const optional = optionalInputs(model)
   const data = {
     ...rest,
-    inputs: model.inputs.map((input, v) => ({ ...input, optional: optional.includes(v) })),
+    inputs: model.inputs.map((input, v) => ({
+      ...withPercentScale(input),
+      optional: optional.includes(v),
+      missing: missingRule(model.missingCodes, input).ranges,
+    })),
+    lenient: missingRule(model.missingCodes).amongNumbers('none'),
     splits: { ...model.splits, byLevel: model.splits.cut.map(Array.isArray) },
     trees: model.trees.map((codes) => ({ codes, right: rightChildren(codes) })),
   }

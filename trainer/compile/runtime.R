@@ -1,6 +1,73 @@
 predicted <- local({
   model <- MODEL
 
+  as_number <- function(text) suppressWarnings(as.numeric(ifelse(grepl("^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]+)?$", text), text, NA)))
+  either <- function(first, second) ifelse(is.na(first), second, first)
+  part <- function(text, pattern, k) ifelse(grepl(pattern, text, TRUE, TRUE), sub(pattern, paste0("\\", k), text, TRUE, TRUE), NA)
+
+  # A column goes by its own cells where they tell, and otherwise as in training.
+  by_evidence <- function(usual, other) if (sum(is.na(usual)) > sum(is.na(other))) either(other, usual) else either(usual, other)
+
+  hours_of <- function(text) {
+    field <- function(k) part(text, "^(\\d{1,3}):([0-5]\\d):?([0-9.]*) ?([ap]m)?$", k)
+    hour <- ifelse(field(4) == "", as_number(field(1)), as_number(field(1)) %% 12 + 12 * grepl("p", field(4), TRUE))
+    (3600 * hour + 60 * as_number(field(2)) + either(as_number(field(3)), 0)) / 3600
+  }
+
+  read_numbers <- function(text, input) {
+    bare <- if (is.null(input$bounds)) text else sub("^[<>\u2264\u2265]=? ?", "", text)
+    if (is.null(input$unit)) bare <- gsub("(US|R|A|C)?\\p{Sc}", "", bare, perl = TRUE)
+    else bare <- sub(input$unit, "", bare, fixed = TRUE)
+    bare <- gsub("^\\((.*)\\)$|^(.+)-$", "-\\1\\2", gsub("[ %'\u2019\u00a0\u202f]", "", gsub("[\u2212\u2013]", "-", bare)))
+    under <- function(mark, group) {
+      grouped <- grepl(sprintf("^[+-]?[1-9]\\d{0,2}([%s]\\d\\d)*([%s]\\d{3})+([%s]\\d*)?$", group, group, mark), bare, perl = TRUE)
+      digits <- ifelse(grouped, gsub(group, "", bare, fixed = TRUE), ifelse(grepl(group, bare, fixed = TRUE), NA, bare))
+      as_number(sub(mark, ".", digits, fixed = TRUE))
+    }
+    number <- if (is.null(input$decimal)) by_evidence(under(".", ","), under(",", ".")) else by_evidence(under(",", "."), under(".", ","))
+    if (identical(input$bounds, "half")) number <- number / ifelse(grepl("^[<\u2264]", text), 2, 1)
+    if (identical(input$percent, "fraction")) number <- ifelse(grepl("%", text, fixed = TRUE), signif(number / 100, 15), number)
+    if (is.null(input$clock)) number else either(hours_of(text), number)
+  }
+
+  read_dates <- function(text, input) {
+    clock <- "^(.*?)(?:[T :]|, )(\\d\\d?:\\d\\d(?::[0-9.]+)? ?(?:[ap]m)?) ?(?:Z|UTC|([+-])(\\d\\d):?(\\d*))?$"
+    day <- sub("^(Q\\d)[- ](\\d{4})$", "\\2\\1", either(part(text, clock, 1), text))
+    zone <- either(as_number(part(text, clock, 4)), 0) + either(as_number(part(text, clock, 5)), 0) / 60
+    hours <- either(hours_of(trimws(part(text, clock, 2))), 0) - ifelse(part(text, clock, 3) %in% "-", -zone, zone)
+    # Each form gives its pattern and the places of the year, month and day in it; 0 is the first of the month.
+    form <- function(pattern, y, m, d, step = 1) {
+      year <- as_number(part(day, pattern, y))
+      name <- part(day, pattern, m)
+      month <- either(step * (as_number(name) - 1) + 1, pmatch(tolower(name), tolower(month.name), duplicates.ok = TRUE))
+      year <- year + ifelse(year < 30, 2000, ifelse(year < 100, 1900, 0))
+      as.numeric(as.Date(paste(year, month, if (d) part(day, pattern, d) else 1), "%Y %m %d"))
+    }
+    slashed <- "^(\\d\\d?)[-/](\\d\\d?)[-/](\\d{4}|\\d\\d)$"
+    dmy <- form(slashed, 3, 2, 1)
+    mdy <- form(slashed, 3, 1, 2)
+    ordered <- if (identical(input$dateOrder, "mdy")) by_evidence(mdy, dmy) else by_evidence(dmy, mdy)
+    if (is.null(input$dateOrder) && sum(is.na(dmy)) == sum(is.na(mdy))) ordered[which(dmy != mdy)] <- NA
+    days <- Reduce(either, list(ordered, form("^(\\d{4})[-/.](\\d\\d?)[-/.](\\d\\d?)$", 1, 2, 3),
+      form("^(\\d\\d?)[.](\\d\\d?)[.](\\d{4}|\\d\\d)$", 3, 2, 1), form("^(\\d\\d?)[- ]?([a-z]{3,9})[- ]?(\\d{4}|\\d\\d)$", 3, 2, 1),
+      form("^([a-z]{3,9})[.]? (\\d\\d?),? (\\d{4})$", 3, 1, 2), form("^([12]\\d{3})[-/M](\\d\\d)$", 1, 2, 0),
+      form("^(\\d\\d?)[-/]([12]\\d{3})$", 2, 1, 0), form("^([a-z]{3,9})[- ']?(\\d{4}|\\d\\d)$", 2, 1, 0),
+      form("^([12]\\d{3})[- ]?Q([1-4])$", 1, 2, 0, 3)))
+    (days * 86400000 + round(hours * 3600000)) / 86400000
+  }
+
+  read_levels <- function(text, input) {
+    texts <- c(input$levels, vapply(input$aliases, `[`, "", 1))
+    codes <- match(c(input$levels, vapply(input$aliases, `[`, "", 2)), input$levels)
+    key_of <- function(text) {
+      number <- ifelse(nchar(text) > 15, NA, as_number(sub("^(\\d+),(\\d+)$", "\\1.\\2", text)))
+      ifelse(!is.na(number), sprintf("%.15g", number), ifelse(grepl("\\p{L}{3}|^no$", text, TRUE, TRUE), gsub("\\s+", " ", tolower(text)), text))
+    }
+    keys <- key_of(texts)
+    keys[keys %in% keys[codes != codes[match(keys, keys)]]] <- NA
+    codes[either(match(text, texts), match(key_of(text), keys, incomparables = NA))] - 1
+  }
+
   read_input <- function(input, newdata) {
     found <- intersect(c(input$name, make.names(input$name)), names(newdata))
     if (!length(found)) {
@@ -8,27 +75,23 @@ predicted <- local({
       return(rep(NA_real_, nrow(newdata)))
     }
     raw <- newdata[[found[1]]]
-    if (input$kind == "numeric" && is.numeric(raw)) return(as.numeric(raw))
+    is_code <- function(number) Reduce(`|`, lapply(input$missing, function(range) !is.na(number) & number >= range[1] & number <= range[2]), logical(length(number)))
+    if (input$kind == "numeric" && inherits(raw, "difftime")) raw <- as.numeric(raw, units = if (is.null(input$clock)) units(raw) else "hours")
+    if (input$kind == "numeric" && is.numeric(raw)) return(replace(as.numeric(raw), is_code(as.numeric(raw)), NA))
     if (input$kind == "date" && inherits(raw, c("Date", "POSIXt"))) return(as.numeric(as.POSIXct(raw)) / 86400)
     text <- trimws(as.character(raw))
-    absent <- is.na(text) | text %in% c("", model$missingCodes)
-    number <- suppressWarnings(as.numeric(text))
+    absent <- is.na(text) | text %in% c("", model$missingCodes) | (is_code(as_number(text)) & !grepl("^0\\d", text))
     if (input$kind == "categorical") {
-      code <- match(text, input$levels)
-      truth <- ifelse(tolower(text) %in% c("true", "false"), tolower(text), NA)
-      code[is.na(code)] <- match(truth, tolower(input$levels), incomparables = NA)[is.na(code)]
-      code[is.na(code)] <- match(number, suppressWarnings(as.numeric(input$levels)), incomparables = NA)[is.na(code)]
+      code <- read_levels(text, input)
       unseen <- is.na(code) & !absent
       if (any(unseen)) warning(sprintf("'%s' has the unseen level '%s'; it goes right", input$name, text[unseen][1]), call. = FALSE)
-      return(ifelse(unseen, -1, code - 1))
+      return(ifelse(unseen, -1, code))
     }
-    if (input$kind == "date") {
-      number <- as.numeric(as.POSIXct(sub("T", " ", text), "UTC", format = "%Y-%m-%d %H:%M:%OS")) / 86400
-      number[is.na(number)] <- as.numeric(as.Date(text[is.na(number)], "%Y-%m-%d"))
-    }
+    if (model$lenient) absent <- absent | grepl("^(none|na|n/a|n[.]a[.]|nan|null|-+|\u2013|\u2014|#.*[!?])$", text, TRUE)
+    number <- if (input$kind == "date") read_dates(text, input) else read_numbers(text, input)
     bad <- which(is.na(number) & !absent)
-    if (length(bad)) stop(sprintf("row %d: '%s' in column '%s' is not %s", bad[1], text[bad[1]], input$name, input$kind), call. = FALSE)
-    ifelse(absent, NA_real_, number)
+    if (length(bad)) stop(sprintf("row %d: '%s' in column '%s' is not plainly %s", bad[1], text[bad[1]], input$name, input$kind), call. = FALSE)
+    ifelse(absent | (input$kind == "numeric" & is_code(number)), NA_real_, number)
   }
 
   encode <- function(newdata) {

@@ -3,7 +3,12 @@ import { type Input, type Model, optionalInputs } from '../../shared/model.js'
 import { literal } from './literal.js'
 
 function inputType(input: Input): string {
-  if (input.kind !== 'categorical') return input.kind === 'date' ? 'string | Date' : 'number'
+  if (input.kind !== 'categorical')
+    return input.kind === 'date'
+      ? 'string | Date'
+      : input.clock || input.percent || input.unit || input.decimal || input.bounds
+        ? 'number | string'
+        : 'number'
   const alternatives = input.levels.flatMap((level) => [
     literal(level),
     ...(/^(true|false)$/i.test(level)
@@ -12,8 +17,11 @@ function inputType(input: Input): string {
         ? [level]
         : []),
   ])
+  const codes = (input.aliases ?? [])
+    .filter(([text]) => Number.isFinite(Number(text)))
+    .map(([text]) => literal(Number(text)))
   // Known levels are offered by the editor, and others still compile, since they only warn.
-  return [...alternatives, '(string & {})'].join(' | ')
+  return [...alternatives, ...codes, '(string & {})'].join(' | ')
 }
 
 const record = (keys: string[], type: string): string =>

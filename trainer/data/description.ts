@@ -1,7 +1,7 @@
 /** GUIDE description files: the data file's name, its missing code, its first line, and each column's role. */
 import { InputError, quote } from '../../shared/errors.js'
 import { splitFields } from './fields.js'
-import { checkNames } from './records.js'
+import { refuseRepeats } from './records.js'
 import { type Description, type Product, ROLES, type Role } from './table.js'
 
 const LATER_ROLES: Record<string, string> = {
@@ -103,7 +103,7 @@ export function parseDescription(text: string, source: string): Description {
     return { name: productName(factors), factors, role: fields[5].toLowerCase() as Role }
   })
   const names = described.map((column) => column.name)
-  checkNames([...names, ...products.map((product) => product.name)], source)
+  refuseRepeats([...names, ...products.map((product) => product.name)], source)
   const roles = described.map((column) => column.role)
   return { dataPath: unquoted(lines[0].text), missingCode: unquoted(lines[1].text), firstLine, names, roles, products }
 }

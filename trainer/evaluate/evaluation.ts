@@ -1,8 +1,8 @@
 /** What each field expects to be told of a model on new data. Every row counts once. */
 import { InputError, quote } from '../../shared/errors.js'
 import type { Model, ModelOf } from '../../shared/model.js'
+import { levelFinder } from '../../shared/notation/levels.js'
 import type { Prediction } from '../../shared/prediction.js'
-import { levelFinder } from '../../shared/values.js'
 import { mean, sum } from '../stats/order.js'
 import { poissonDeviance } from '../stats/regression/poisson.js'
 import { checkLoss } from '../stats/regression/quantile.js'
@@ -22,9 +22,10 @@ function classMeasures({ classes: known }: ModelOf<'classification' | 'propensit
   const find = levelFinder(known)
   const labels = cases.map(({ observed }) => known[find(String(observed[0])) ?? -1] ?? String(observed[0]))
   const classes = [...new Set([...known, ...labels])]
-  if (classes.length > 2 * known.length + 10)
+  const strangers = labels.filter((label) => !known.includes(label))
+  if (2 * strangers.length > labels.length || classes.length > 2 * known.length + 10)
     throw new InputError(
-      `most observed classes, such as ${quote(classes.at(-1))}, are unknown to the model; check --target`,
+      `${strangers.length} of the ${labels.length} observed labels, such as ${quote(strangers[0])}, are unknown to the model, whose classes are ${known.slice(0, 12).map(quote).join(', ')}; correct their spelling, or check --target`,
     )
   const shares = cases.map(({ predicted }) =>
     classes.map((name, j) => (j < known.length ? (predicted.probabilities?.[name] ?? 0) : 0)),

@@ -1,7 +1,9 @@
 /** Builds the model file, keeping only the variables that its trees read. */
+
 import { type Derived, FORMAT_VERSION, type Input, type Leaf, type Model, type Outcome } from '../../shared/model.js'
 import type { Training } from '../../shared/training.js'
 import type { Prepared } from '../problem/prepare.js'
+import { extent } from '../stats/order.js'
 import type { FlatTrees } from './flatten.js'
 
 type Renumber = (variable: number) => number
@@ -72,8 +74,10 @@ export function assemble(
   const inputs = kept
     .filter((v) => v < inputCount)
     .map((v): Input => {
-      const { name, kind, levels } = variables[v]
-      return kind === 'categorical' ? { name, kind, levels } : { name, kind }
+      const { name, kind, levels, values, notation } = variables[v]
+      if (kind === 'categorical') return { name, kind, levels, ...notation }
+      const range = extent(values, problem.rows)
+      return { name, kind, ...(range[0] <= range[1] && { range }), ...notation }
     })
   const read = new Set(inputs.map((input) => input.name))
   const { family, leaves, ...rest } = renumberOutcome(outcome, to)

@@ -1,7 +1,7 @@
 /** `--count`: a table of counts is expanded, so that every fold, test and sample is that of the rows it stands for. */
 import { InputError, quote } from '../../shared/errors.js'
 import { findName } from '../data/names.js'
-import { asNumeric, type Column, placeOf, sharedFloats, sharedInts, type Table } from '../data/table.js'
+import { asNumeric, placeOf, type Table, takeRows } from '../data/table.js'
 
 /** Rows times columns; training takes about 25 bytes a cell. */
 const MOST_CELLS = 2e8
@@ -38,19 +38,5 @@ export function expandCounts(table: Table, name: string): Expanded {
   const origins = new Int32Array(rowCount)
   for (let row = 0, at = 0; row < table.rowCount; at += counted.values[row++] || 0)
     origins.fill(row, at, at + (counted.values[row] || 0))
-  const copied = <T extends Int32Array | Float64Array>(values: T, into: T): T => {
-    for (let row = 0; row < rowCount; row++) into[row] = values[origins[row]]
-    return into
-  }
-  const columns = table.columns.map(
-    (column): Column =>
-      column.kind === 'categorical'
-        ? { ...column, codes: copied(column.codes, sharedInts(rowCount)) }
-        : { ...column, values: copied(column.values, sharedFloats(rowCount)) },
-  )
-  return {
-    table: { ...table, rowCount, columns, lines: copied(table.lines, new Int32Array(rowCount)) },
-    origins,
-    uncounted: counted.values.filter((count) => !count).length,
-  }
+  return { table: takeRows(table, origins), origins, uncounted: counted.values.filter((count) => !count).length }
 }

@@ -1,6 +1,6 @@
 /** Reads an event indicator however it is coded, or refuses with the option that settles it. */
 import { InputError, quote } from '../../shared/errors.js'
-import { levelFinder } from '../../shared/values.js'
+import { levelFinder } from '../../shared/notation/levels.js'
 import { asCategorical, type CategoricalColumn, sharedFloats } from '../data/table.js'
 
 const EVENT = /^(1|1\.0+|true|yes|dead|died|death|deceased|event|failed)$/i
@@ -13,18 +13,22 @@ export function eventIndicator(
   notes: string[],
 ): Float64Array {
   const rowCount = column.kind === 'categorical' ? column.codes.length : column.values.length
-  const { levels, codes, name }: CategoricalColumn = asCategorical(column, rowCount)
+  const { levels, codes, name, notation }: CategoricalColumn = asCategorical(column, rowCount)
   const listed = (chosen: string[]): string => chosen.slice(0, 6).map(quote).join(', ') || 'nothing'
-  const named = event === undefined ? undefined : levelFinder(levels)(event)
+  const named = event === undefined ? undefined : levelFinder(levels, notation?.aliases)(event)
   if (event !== undefined && named === undefined) {
     throw new InputError(
       `--event ${quote(event)} never occurs in ${quote(name)}, which holds ${listed(levels)}`,
       'invalid_option',
     )
   }
-  const isEvent = levels.map((level, code) => (named === undefined ? EVENT.test(level) : code === named))
+  const codeOf = new Map(notation?.aliases?.map(([code, label]) => [label, code]))
+  const spellings = levels.map((level) =>
+    EVENT.test(level) || CENSORED.test(level) ? level : (codeOf.get(level) ?? level),
+  )
+  const isEvent = spellings.map((level, code) => (named === undefined ? EVENT.test(level) : code === named))
   const odd =
-    named === undefined ? codes.findIndex((code) => code >= 0 && !isEvent[code] && !CENSORED.test(levels[code])) : -1
+    named === undefined ? codes.findIndex((code) => code >= 0 && !isEvent[code] && !CENSORED.test(spellings[code])) : -1
   if (odd >= 0) {
     const level = levels[codes[odd]]
     throw new InputError(

@@ -1,8 +1,8 @@
 /** The training table, with the test table's rows after it, and a record of which rows are left out and why. */
 import { InputError, quote } from '../../shared/errors.js'
-import { levelFinder } from '../../shared/values.js'
+import { levelFinder } from '../../shared/notation/levels.js'
 import { findName } from '../data/names.js'
-import { asNumeric, type Column, categorize, cellOf, placeOf, sharedFloats, type Table } from '../data/table.js'
+import { asNumeric, type Column, categorize, placeOf, sharedFloats, type Table, textOf } from '../data/table.js'
 
 export class Frame {
   readonly rowCount: number
@@ -31,17 +31,17 @@ export class Frame {
         )
       ]
     if (column.kind === 'categorical') {
-      const find = levelFinder(column.levels)
-      return categorize(column.name, this.rowCount, (row) => {
-        const text =
-          (row < table.rowCount ? cellOf(column, row) : cellOf(more, row - table.rowCount))?.toString() ?? null
+      const find = levelFinder(column.levels, column.notation?.aliases)
+      const levelOf = (row: number): string | null => {
+        const text = row < table.rowCount ? textOf(column, row) : textOf(more, row - table.rowCount)
         return text === null ? null : (column.levels[find(text) ?? -1] ?? text)
-      })
+      }
+      return { ...column, ...categorize(column.name, this.rowCount, levelOf) }
     }
     const values = sharedFloats(this.rowCount)
     values.set(column.values)
     values.set(asNumeric(test, more).values, table.rowCount)
-    return { ...column, values }
+    return { ...column, values, written: undefined }
   }
 
   place(row: number, column: string): string {

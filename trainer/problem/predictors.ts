@@ -2,7 +2,7 @@
 
 import { deriveValue } from '../../shared/encode.js'
 import { InputError, quote } from '../../shared/errors.js'
-import { levelFinder } from '../../shared/values.js'
+import { levelFinder } from '../../shared/notation/levels.js'
 import { asNumeric, type CategoricalColumn, type Column, LIMITS, type Role, sharedFloats } from '../data/table.js'
 import type { Options } from '../options/training.js'
 import { categoricalVariable, numericVariable, type Variable } from '../tree/variable.js'
@@ -21,7 +21,7 @@ function treatmentVariable(
   rows: Int32Array,
   { reference }: Options,
 ): Variable {
-  const first = reference === undefined ? undefined : levelFinder(column.levels)(reference)
+  const first = reference === undefined ? undefined : levelFinder(column.levels, column.notation?.aliases)(reference)
   const variable = categoricalVariable(column, rows, false, false, first)
   const { levels, name, values } = variable
   if (reference !== undefined && levels[0] !== column.levels[first ?? -1]) {

@@ -37,6 +37,7 @@ function summarize({ column, role, reason }: Assigned): ColumnSummary {
     for (let row = 0; row < column.values.length; row++) if (Number.isNaN(column.values[row])) summary.missing++
     if (summary.missing < column.values.length) summary.range = extent(column.values)
   }
+  if (column.notation && 'dt'.includes(role)) summary.notation = { ...column.notation }
   return reason ? { ...summary, reason } : summary
 }
 

@@ -24,18 +24,26 @@ export interface Roles {
 const ROLE_OPTIONS = { target: 'd', time: 't', treatment: 'r', weight: 'w', offset: 'z' } as const
 const INDEX_NAME = /^(unnamed: \d+|\.\.\.1|id|index|row[ _.]?(id|names?|number)?|__index_level_\d+__)$/i
 
+/** Names such as PassengerId, patient_id and Record ID. */
+const ID_NAME = /(\p{Ll}I[dD]|[ _.][iI][dD])$/u
+
 function excludedBecause(column: Column, rowCount: number): string | undefined {
+  if (column.unusable) return column.unusable
   if (column.kind === 'categorical') {
     const filled = column.codes.reduce((count, code) => count + Number(code >= 0), 0)
     const unique = column.levels.length
     if (unique === rowCount && INDEX_NAME.test(column.name)) return 'it looks like a row label'
-    return !column.fault && filled >= 20 && unique > 0.9 * filled
-      ? 'it looks like an identifier: nearly every row has its own level'
+    if (column.fault || filled < 20) return undefined
+    if (unique > 0.9 * filled) return 'it looks like an identifier: nearly every row has its own level'
+    return unique > Math.max(100, 0.6 * filled)
+      ? `it looks like an identifier: its ${filled} values have ${unique} levels`
       : undefined
   }
   if (column.values.every(Number.isNaN)) return 'it is empty'
   const isIndex =
-    INDEX_NAME.test(column.name) && column.values.every(Number.isInteger) && new Set(column.values).size === rowCount
+    (INDEX_NAME.test(column.name) || (ID_NAME.test(column.name) && rowCount >= 20)) &&
+    column.values.every(Number.isInteger) &&
+    new Set(column.values).size === rowCount
   return isIndex ? 'it looks like a row number' : undefined
 }
 
@@ -54,6 +62,15 @@ function requestedRoles(table: Table, options: Options): Map<number, Role> {
   }
   for (const name of [...listOf(options.exclude), ...listOf(options.subject), ...listOf(options.count)])
     request(name, 'x')
+  // Leaving out a name leaves out the columns that repeat it.
+  for (const { name, repeats } of table.columns)
+    if (
+      repeats &&
+      listOf(options.exclude).includes(repeats) &&
+      !Object.hasOwn(options.role ?? {}, name) &&
+      !requested.has(names.indexOf(name))
+    )
+      request(name, 'x')
   for (const [name, letter] of Object.entries(options.role ?? {})) {
     const role = letter.toLowerCase() as Role
     if (!ROLES.includes(role))
@@ -80,6 +97,10 @@ export function assignRoles(table: Table, options: Options, original = table): R
     if (role === 'x') return { column: raw, role }
     const reason = role ? undefined : excludedBecause(original.columns[position], original.rowCount)
     if (reason) return { column: raw, role: 'x', reason }
+    if (raw.unusable)
+      throw new InputError(
+        `${table.source}: ${quote(raw.name)} cannot be used because ${raw.unusable}; flatten it into columns, or name it in --exclude`,
+      )
     const wanted = declared || 'bcr'.includes(role ?? '-')
     if (
       raw.fault &&
@@ -92,7 +113,11 @@ export function assignRoles(table: Table, options: Options, original = table): R
     const column = 'fnstwz'.includes(role)
       ? asNumeric(table, raw)
       : wanted
-        ? { ...asCategorical(raw, table.rowCount), note: undefined, fault: undefined }
+        ? {
+            ...asCategorical(raw, table.rowCount),
+            note: raw.note?.includes('--spelling') ? raw.note : undefined,
+            fault: undefined,
+          }
         : raw
     if (column.kind === 'categorical' && column.levels.length > LIMITS.levels) {
       throw new InputError(

@@ -1,4 +1,5 @@
 /** A predictor as the grower reads it: ranked once, in memory that threads share. */
+import type { Notation } from '../../shared/model.js'
 import { UNSEEN } from '../../shared/values.js'
 import { type CategoricalColumn, type NumericColumn, sharedFloats, sharedInts } from '../data/table.js'
 import { rank } from '../stats/order.js'
@@ -23,6 +24,7 @@ export interface Variable extends Ranked {
   /** The value of each bin, if each holds just one. */
   distinct: Float64Array | undefined
   levels: string[]
+  notation?: Notation
   splits: boolean
   /** Whether it is a regressor in the leaves. */
   fits: boolean
@@ -50,7 +52,11 @@ function binned({ codes, size }: Ranked): Uint8Array {
   return bins
 }
 
-export function numericVariable({ name, kind, values }: NumericColumn, splits: boolean, fits: boolean): Variable {
+export function numericVariable(
+  { name, kind, values, notation }: NumericColumn,
+  splits: boolean,
+  fits: boolean,
+): Variable {
   const { codes, size, distinct } = ranked(values)
   return {
     name,
@@ -62,6 +68,7 @@ export function numericVariable({ name, kind, values }: NumericColumn, splits: b
     binCount: Math.min(size, BINS),
     distinct: size <= BINS ? distinct.slice() : undefined,
     levels: [],
+    notation,
     splits,
     fits,
   }
@@ -103,6 +110,7 @@ export function categoricalVariable(
     binCount: size,
     distinct: undefined,
     levels,
+    notation: column.notation,
     splits,
     fits,
   }

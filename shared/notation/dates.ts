@@ -1,5 +1,5 @@
 /** Dates as spreadsheets and statistics packages write them. */
-import { parseIsoDate } from '../../shared/values.js'
+import { parseIsoDate } from '../values.js'
 
 export type DateOrder = 'dmy' | 'mdy'
 
@@ -22,13 +22,27 @@ function dayParts(text: string, order: DateOrder): (string | number)[] | undefin
   return parts ? [parts[3], monthOf(parts[1]), parts[2]] : undefined
 }
 
+/** A month or a quarter, as its first day: 2020-01, 01/2020, Jan-20, January 2020, 2020 Q1. */
+function periodParts(text: string): (string | number)[] | undefined {
+  let parts = /^([12]\d{3})[-/M](\d\d)$/.exec(text)
+  if (parts) return [parts[1], parts[2], 1]
+  parts = /^(\d\d?)[-/]([12]\d{3})$/.exec(text)
+  if (parts) return [parts[2], parts[1], 1]
+  parts = /^([a-z]{3,9})[- ']?(\d{4}|\d\d)$/i.exec(text)
+  if (parts) return [parts[2], monthOf(parts[1]), 1]
+  parts = /^([12]\d{3})[- ]?Q([1-4])$/.exec(text.replace(/^(Q\d)[- ](\d{4})$/, '$2$1'))
+  return parts ? [parts[1], 3 * Number(parts[2]) - 2, 1] : undefined
+}
+
+export const isPeriod = (text: string): boolean => periodParts(text) !== undefined
+
 /** Days since 1970, or NaN. Two-digit years run from 1930 to 2029, as in Excel. */
 export function parseDate(text: string, order: DateOrder): number {
   if (text.length < 6 || text.length > 40) return Number.NaN
   const iso = parseIsoDate(text)
   if (!Number.isNaN(iso)) return iso
   const clock = CLOCK.exec(text)
-  const parts = dayParts(clock ? text.slice(0, clock.index) : text, order)
+  const parts = dayParts(clock ? text.slice(0, clock.index) : text, order) ?? periodParts(text)
   if (!parts) return Number.NaN
   const [year, month, day] = parts.map((part) => String(part).padStart(2, '0'))
   const century = year.length > 2 ? '' : Number(year) < 30 ? '20' : '19'
@@ -36,8 +50,8 @@ export function parseDate(text: string, order: DateOrder): number {
   return parseIsoDate(`${century}${year}-${month}-${day}${clock ? `T${hour}:${clock[2]}${clock[3] ?? ''}` : ''}`)
 }
 
-/** The order that reads more of the texts, or undefined if both read as many yet disagree. */
-export function detectDateOrder(texts: string[]): DateOrder | undefined {
+/** The order that reads more of the texts, `either` if both read as many yet disagree, or nothing if it is moot. */
+export function orderOf(texts: string[]): DateOrder | 'either' | undefined {
   let lead = 0
   let differ = false
   for (const text of texts) {
@@ -46,7 +60,7 @@ export function detectDateOrder(texts: string[]): DateOrder | undefined {
     lead += Number(Number.isNaN(mdy)) - Number(Number.isNaN(dmy))
     differ ||= !Object.is(dmy, mdy)
   }
-  return lead > 0 || !differ ? 'dmy' : lead < 0 ? 'mdy' : undefined
+  return lead > 0 ? 'dmy' : lead < 0 ? 'mdy' : differ ? 'either' : undefined
 }
 
 export const ambiguousDate = (text: string): string =>

@@ -1,0 +1,29 @@
+/** Which texts name the same level. */
+import type { Notation } from '../model.js'
+import { parseDecimal } from '../values.js'
+
+/** Case may matter in a short code, such as the genotype Aa, but not in a word. */
+export const isWord = (text: string): boolean => /\p{L}{3}|^no$/iu.test(text)
+
+export const foldCase = (text: string): string => text.toLowerCase().replace(/\s+/g, ' ')
+
+/** The spelling shared by texts that name one level: `1`, `1.0` and `01`; `YES` and `yes`. */
+function levelKey(text: string): string {
+  const trimmed = text.trim().normalize()
+  // Longer digit strings are identifiers that a double would merge.
+  const value = trimmed.length <= 15 ? parseDecimal(trimmed) : Number.NaN
+  return Number.isNaN(value) ? (isWord(trimmed) ? foldCase(trimmed) : trimmed) : String(value)
+}
+
+/** Finds a level by its exact text, or else by its key. Where two levels share a key, only the exact text will do. */
+export function levelFinder(levels: string[], aliases: Notation['aliases'] = []): (text: string) => number | undefined {
+  const exact = new Map(levels.map((level, code) => [level, code]))
+  for (const [text, level] of aliases)
+    if (!exact.has(text) && exact.has(level)) exact.set(text, exact.get(level) as number)
+  const loose = new Map<string, number | undefined>()
+  for (const [text, code] of exact) {
+    const key = levelKey(text)
+    loose.set(key, loose.has(key) && loose.get(key) !== code ? undefined : code)
+  }
+  return (text) => exact.get(text) ?? exact.get(text.trim().normalize()) ?? loose.get(levelKey(text))
+}
