@@ -45,7 +45,7 @@ export function createApp(options: AppOptions = {}) {
     // One at a time, and keeping only the signatures, so that the cache's bound on memory holds.
     for (const { name } of await service.catalog.list(c.env?.MODELS)) {
       const { version, served } = await service.catalog.resolve(c.env?.MODELS, name)
-      models.push({ name, version, signature: served.signature })
+      models.push({ name, version, signature: served.signature, shapes: served.shapes })
     }
     return c.json(openApiDocument(models, service.limits, c.req.path.replace(/\/openapi\.json$/, '') || '/'))
   })

@@ -27,7 +27,7 @@ export const DEFAULT_LIMITS = {
   /** Bytes in a prediction request. */
   bodyBytes: 2 ** 20,
   rows: 1000,
-  /** Requested times, and likewise survival quantiles. */
+  /** Requested times, and likewise quantiles. */
   times: 200,
   /** Numbers in one response: rows × the values in each prediction. */
   values: 250_000,

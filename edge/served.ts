@@ -1,5 +1,8 @@
 /** A model made ready to serve. It keeps the predictor and a description, and lets the parsed file go. */
+
 import type { PredictRequest, Signature } from '../shared/api.js'
+import type { Shape } from '../shared/families/definition.js'
+import { familyOf } from '../shared/families/index.js'
 import { memoryNeeded } from '../shared/memory.js'
 import { type Model, optionalInputs } from '../shared/model.js'
 import type { Prediction, Predictor } from '../shared/prediction.js'
@@ -11,6 +14,8 @@ export interface Served {
   predictor: Predictor
   signature: Signature
   missingCodes: string[]
+  /** The fields of a prediction under one arm. */
+  shapes: Record<string, Shape>
   /** The prediction for an empty row, which shows the shape of them all. */
   example: Prediction
   /** Values in one prediction, apart from those that requested times add. */
@@ -26,13 +31,12 @@ const countValues = (value: unknown): number =>
 export function prepareToServe(model: Model, textBytes: number): Served {
   const predictor = predictorFor(model)
   const { warnings: _, ...example } = predictor.predict({})
+  const family = familyOf(model)
   const optional = optionalInputs(model)
   const outputs: Signature['outputs'] = {
     fields: Object.keys({ ...Object.values(example.arms ?? {})[0], ...example }),
-    ...('classes' in model && { classes: model.classes }),
-    ...(model.family === 'quantile' && { quantiles: model.quantiles }),
-    ...(model.family === 'multiresponse' && { responses: model.responses }),
-    ...(model.family === 'survival' && { lastFollowUp: model.baseline.lastFollowUp }),
+    takes: family.takes,
+    ...family.outputs(model),
     ...(example.arms && { arms: Object.keys(example.arms) }),
   }
   const inputs = model.inputs.map((input, v) => (optional.includes(v) ? { ...input, optional: true as const } : input))
@@ -41,6 +45,7 @@ export function prepareToServe(model: Model, textBytes: number): Served {
     predictor,
     signature,
     missingCodes: model.missingCodes,
+    shapes: family.fields(model),
     example,
     width: countValues(example),
     bytes: memoryNeeded(model, textBytes).kept,

@@ -28,6 +28,8 @@ export interface Signature {
   inputs: (Input & { optional?: true })[]
   outputs: {
     fields: string[]
+    /** The options of a request that mean something to this model. */
+    takes: string[]
     classes?: string[]
     quantiles?: number[]
     responses?: string[]

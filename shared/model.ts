@@ -1,5 +1,8 @@
 /** The model file, as types. `schema.ts` checks a file against them, and docs/model-format.md specifies them. */
+import type { Outcome } from './families/index.js'
 import type { Training } from './training.js'
+
+export type { Outcome }
 
 export const FORMAT_VERSION = 1
 
@@ -75,54 +78,13 @@ export type Line = number | Equation
 /** Class probabilities without the zeros: class, probability, class, probability, ... */
 export type Shares = number[]
 
-/** Training points of a kernel or neighbour leaf. Categorical coordinates must match; numeric ones give a distance. */
-export interface Neighborhood {
-  shares: Shares
-  /** The part of each probability that comes from `shares`, and not from the points. */
-  shrinkage?: number
-  variables: number[]
-  /** One list of coordinates per variable. */
-  points: number[][]
-  classes: number[]
-  weights: number[]
-  rule:
-    | { kind: 'kernel'; bandwidths: [number, number, number][] }
-    | { kind: 'neighbor'; k: number; counts: number[]; scale: [number, number, number] }
-}
-
-/** Values at equally spaced times from `start` to `end`. */
-export interface Curve {
-  start: number
-  end: number
-  values: number[]
-}
-
-/** Cumulative hazard at each event time, for a relative risk of one. */
-export interface Baseline {
-  times: number[]
-  cumulativeHazard: number[]
-  lastFollowUp: number
-}
-
-/** The part of a model that depends on its family. `treatment` and `offset` are positions in `inputs`. */
-export type Outcome =
-  | {
-      family: 'classification' | 'propensity'
-      classes: string[]
-      costs?: number[][]
-      leaves: (Shares | Neighborhood)[]
-    }
-  | { family: 'least-squares' | 'lms'; treatment?: number; leaves: Line[] }
-  | { family: 'quantile'; quantiles: number[]; leaves: Line[][] }
-  | { family: 'poisson'; offset?: number; treatment?: number; leaves: Line[] }
-  | { family: 'survival'; baseline: Baseline; times: number[]; treatment?: number; leaves: Line[] }
-  | { family: 'multiresponse'; responses: string[]; leaves: number[][] }
-  | { family: 'longitudinal'; leaves: Curve[] }
-
 export type FamilyName = Outcome['family']
 export type Leaf = Outcome['leaves'][number]
 
-export type Model = Outcome & {
+export type Model = Outcome & Common
+
+/** The part of a model that every family has. */
+export interface Common {
   formatVersion: typeof FORMAT_VERSION
   /** Name of what is predicted. */
   target: string

@@ -1,9 +1,7 @@
 /** Checks that the parts of a well-shaped model fit together, so that predicting from it cannot fail or hang. */
-import { type Line, MAX_DEPTH, type Model, type Neighborhood, type Shares } from './model.js'
-
-const within = (index: number, count: number): boolean => Number.isInteger(index) && index >= 0 && index < count
-const distinct = (items: unknown[]): boolean => new Set(items).size === items.length
-const ascending = (values: number[]): boolean => values.every((value, k) => k === 0 || value >= values[k - 1])
+import { familyOf } from './families/index.js'
+import { distinct, within } from './leaves/shapes.js'
+import { MAX_DEPTH, type Model } from './model.js'
 
 function isWholeTree(tree: number[], splitCount: number, leafCount: number): boolean {
   const open = [0]
@@ -13,52 +11,6 @@ function isWholeTree(tree: number[], splitCount: number, leafCount: number): boo
     if (code >= 0) open.push(depth + 1, depth + 1)
   }
   return open.length === 0
-}
-
-function leavesFit(model: Model): boolean {
-  const width = model.inputs.length + model.derived.length
-  const lineFits = (line: Line): boolean =>
-    typeof line === 'number' ||
-    (line.terms.every((term) => within(term.variable, width)) &&
-      (!line.incomplete ||
-        (line.incomplete.variables.every((v) => within(v, width)) && lineFits(line.incomplete.line))))
-
-  switch (model.family) {
-    case 'classification':
-    case 'propensity': {
-      const count = model.classes.length
-      const sharesFit = (shares: Shares): boolean =>
-        shares.length > 0 &&
-        shares.length % 2 === 0 &&
-        shares.every((value, k) => (k % 2 === 0 ? within(value, count) : value >= 0 && value <= 1))
-      const pointsFit = ({ shares, variables, points, classes, weights, rule }: Neighborhood): boolean =>
-        sharesFit(shares) &&
-        variables.every((variable) => within(variable, width)) &&
-        points.length === variables.length &&
-        classes.every((label) => within(label, count)) &&
-        [...points, weights, rule.kind === 'neighbor' ? rule.counts : weights].every(
-          (list) => list.length === classes.length,
-        ) &&
-        (rule.kind === 'neighbor' || rule.bandwidths.length === count)
-      return (
-        distinct(model.classes) &&
-        (!model.costs || [model.costs, ...model.costs].every((list) => list.length === count)) &&
-        model.leaves.every((leaf) => (Array.isArray(leaf) ? sharesFit(leaf) : pointsFit(leaf)))
-      )
-    }
-    case 'quantile':
-      return (
-        model.quantiles.length > 0 &&
-        distinct(model.quantiles) &&
-        model.leaves.every((lines) => lines.length === model.quantiles.length && lines.every(lineFits))
-      )
-    case 'multiresponse':
-      return distinct(model.responses) && model.leaves.every((means) => means.length === model.responses.length)
-    case 'longitudinal':
-      return model.leaves.every((curve) => curve.end >= curve.start)
-    default:
-      return model.leaves.every(lineFits)
-  }
 }
 
 /** What is wrong with the model, or undefined if nothing is. */
@@ -89,8 +41,7 @@ export function structuralFault(model: Model): string | undefined {
   const broken = trees.findIndex((tree) => !isWholeTree(tree, splitCount, model.leaves.length))
   if (broken >= 0) return `tree ${broken} is not a whole tree over the listed splits and leaves`
   if (trees.length > 1 && !model.ensemble) return 'it has several trees but is no ensemble'
-  if (model.ensemble && !['classification', 'least-squares'].includes(model.family))
-    return 'its family has no ensembles'
+  if (model.ensemble && !familyOf(model).hasEnsembles) return 'its family has no ensembles'
 
   if ('treatment' in model && model.treatment !== undefined) {
     const input = inputs[model.treatment]
@@ -99,10 +50,7 @@ export function structuralFault(model: Model): string | undefined {
   if ('offset' in model && model.offset !== undefined && inputs[model.offset]?.kind !== 'numeric') {
     return 'the offset is not a numeric input'
   }
-  if (model.family === 'survival') {
-    const { times, cumulativeHazard } = model.baseline
-    const rises = ascending(times) && ascending(cumulativeHazard) && cumulativeHazard[0] > 0
-    if (!rises || times.length !== cumulativeHazard.length) return 'the baseline hazard does not rise with time'
-  }
-  return leavesFit(model) ? undefined : 'the leaves do not fit the inputs and outcome'
+  return familyOf(model).fits(model, inputs.length + derived.length)
+    ? undefined
+    : 'the leaves do not fit the inputs and outcome'
 }

@@ -23,7 +23,7 @@ function flatten(
     else {
       // Each leaf has its own grid of times, so unless the times were given they need columns too.
       for (const [k, { time, probability, value: level }] of value.entries()) {
-        if (timesAsked || key === 'survival') cells.set(`${prefix}${key}.${time}`, probability ?? level)
+        if (timesAsked || probability !== undefined) cells.set(`${prefix}${key}.${time}`, probability ?? level)
         else cells.set(`time.${k + 1}`, time).set(`${key}.${k + 1}`, level)
       }
       cells.set(

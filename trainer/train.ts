@@ -10,7 +10,7 @@ import { fitTree } from './fit/tree.js'
 import { type ReadOptions, readingSpecs } from './options/reading.js'
 import { checkOptions } from './options/spec.js'
 import type { GivenOptions } from './options/training.js'
-import { type Prepared, prepare } from './problem/prepare.js'
+import { type Prepared, prepare } from './prepare/prepare.js'
 import type { Progress } from './threads/pool.js'
 
 /** What `readTable` takes for a file, `train` takes for a list of objects. */

@@ -46,7 +46,7 @@ async function showModel(): Promise<void> {
   )
   byId('fields').replaceChildren(...controls.map((control, k) => html('label', {}, model.inputs[k].name, control)))
   byId('about').textContent = `Predicts ${model.target} (${model.family}), version ${model.version}.`
-  byId('timing').hidden = model.family !== 'survival' && model.family !== 'longitudinal'
+  byId('timing').hidden = !model.outputs.takes.includes('times')
   byId('form').hidden = false
   byId('result').replaceChildren()
 }

@@ -1,12 +1,16 @@
 /** /openapi.json, with a path and a row schema for each model. */
+
 import type { Signature } from '../../shared/api.js'
+import type { Shape } from '../../shared/families/definition.js'
 import { RELEASE } from '../../shared/release.js'
 import type { Limits } from '../config.js'
+import type { Served } from '../served.js'
 
 export interface Described {
   name: string
   version: string
   signature: Signature
+  shapes: Served['shapes']
 }
 
 type Schema = Record<string, unknown>
@@ -27,8 +31,6 @@ const json = (description: string, schema: Schema): Schema => ({
   description,
   content: { 'application/json': { schema } },
 })
-const points = (value: string): Schema =>
-  list(object({ time: NUMBER, [value]: NUMBER, extrapolated: { const: true } }, ['time', value]))
 
 function rowSchema({ inputs }: Signature): Schema {
   const properties = inputs.map((input) => {
@@ -46,27 +48,25 @@ function rowSchema({ inputs }: Signature): Schema {
   )
 }
 
-function predictionSchema({ family, outputs }: Signature): Schema {
-  const { fields, classes, quantiles, responses, arms } = outputs
-  const known: Record<string, Schema> = {
-    prediction: classes
-      ? { type: 'string', enum: classes }
-      : responses
-        ? keyed(responses)
-        : family === 'longitudinal'
-          ? points('value')
-          : arms || family === 'poisson'
-            ? NUMBER_OR_NULL
-            : NUMBER,
-    probabilities: keyed(classes),
-    quantiles: keyed(quantiles),
-    rate: NUMBER,
-    relativeRisk: NUMBER,
-    medianSurvival: NUMBER_OR_NULL,
-    survival: points('probability'),
+function schemaOf(shape: Shape): Schema {
+  switch (shape.kind) {
+    case 'number':
+      return shape.nullable ? NUMBER_OR_NULL : NUMBER
+    case 'choice':
+      return { type: 'string', enum: shape.options }
+    case 'record':
+      return shape.keys ? keyed(shape.keys) : { type: 'object', additionalProperties: NUMBER_OR_NULL }
+    case 'curve':
+      return list(object({ time: NUMBER, [shape.value]: NUMBER, extrapolated: { const: true } }, ['time', shape.value]))
   }
-  const estimate = Object.fromEntries(fields.filter((field) => field in known).map((field) => [field, known[field]]))
-  if (family === 'survival') estimate.survivalQuantiles = { type: 'object', additionalProperties: NUMBER_OR_NULL }
+}
+
+function predictionSchema({ signature, shapes }: Described): Schema {
+  const { arms } = signature.outputs
+  const estimate = Object.fromEntries(
+    Object.entries(shapes).map(([name, shape]) => [name.replace('?', ''), schemaOf(shape)]),
+  )
+  if (arms) estimate.prediction = NUMBER_OR_NULL
   const byArm: Record<string, Schema> = arms
     ? { arms: keyed(arms, object(estimate, ['prediction'])), effects: keyed(arms.slice(1)) }
     : {}
@@ -118,9 +118,9 @@ export function openApiDocument(models: Described[], limits: Limits, server: str
       },
     ]
   })
-  const schemas = models.flatMap(({ name, signature }) => [
-    [`${name}.Row`, rowSchema(signature)],
-    [`${name}.Prediction`, predictionSchema(signature)],
+  const schemas = models.flatMap((model) => [
+    [`${model.name}.Row`, rowSchema(model.signature)],
+    [`${model.name}.Prediction`, predictionSchema(model)],
   ])
   const bearer = { type: 'http', scheme: 'bearer' }
   return {

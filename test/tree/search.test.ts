@@ -2,10 +2,10 @@ import fc from 'fast-check'
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
+import { numericVariable } from '../../trainer/problem/variables.js'
 import { indices } from '../../trainer/stats/order.js'
 import { mainCuts } from '../../trainer/tree/selection/cuts.js'
 import { kernelsFor } from '../../trainer/tree/selection/kernels.js'
-import { numericVariable } from '../../trainer/tree/variable.js'
 import { average, leafNodes, simulate } from '../support/simulate.js'
 
 const total = (values) => values.reduce((a, b) => a + b, 0)

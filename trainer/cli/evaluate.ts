@@ -2,11 +2,13 @@ import { InputError, quote } from '../../shared/errors.js'
 import type { Input, Model } from '../../shared/model.js'
 import { predictorFor } from '../../shared/predictor.js'
 import { readModel } from '../data/model-file.js'
-import { findName } from '../data/names.js'
 import { openRecords } from '../data/read.js'
 import { modelRows } from '../data/rows.js'
 import { categorize } from '../data/table.js'
-import { type Case, measure } from '../evaluate/evaluation.js'
+import { hasTimes } from '../families/definition.js'
+import { definitionOf } from '../families/index.js'
+import type { Case } from '../families/measures.js'
+import { findName } from '../options/names.js'
 import { readingSpecs } from '../options/reading.js'
 import { listOf, pickOptions } from '../options/spec.js'
 import { eventIndicator } from '../problem/events.js'
@@ -26,15 +28,16 @@ function outcomeColumns(
         (options[option] as string | undefined) ??
         columns.filter((column) => column.role === role).map(({ name }) => name),
     )
+  const definition = definitionOf(model)
   const usual =
-    model.family === 'multiresponse'
+    'responses' in model
       ? model.responses
-      : model.family === 'longitudinal'
+      : definition.roles.response === 'visits'
         ? named('target', 'd')
         : [model.target]
   const targets = flags.target ? listOf(flags.target) : usual
   const times = named('time', 't')
-  const timed = model.family === 'survival' || model.family === 'longitudinal'
+  const timed = hasTimes(definition)
   if (timed && (times.length === 0 || times.length !== targets.length))
     throw new InputError('name the outcome with --target and as many columns in --time')
   if (!timed && targets.length !== usual.length) throw new InputError(`--target needs ${usual.length} for this model`)
@@ -48,7 +51,11 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
   const notes: string[] = []
   const records = await openRecords(data, reading, notes)
   const { targets, times, event } = outcomeColumns(model, flags)
-  const isText = 'classes' in model || model.family === 'survival'
+  const {
+    roles: { response },
+    measure,
+  } = definitionOf(model)
+  const isText = 'classes' in model || response === 'event'
   const notationOf = (name: string): object => {
     const { notation, range } = model.training?.columns.find((column) => column.name === name) ?? {}
     return { ...notation, range }
@@ -83,11 +90,11 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
       Object.fromEntries(model.inputs.map(({ name }) => [name, Object.hasOwn(row, name) ? row[name] : null])),
     )
     const predictions =
-      model.family === 'longitudinal'
+      response === 'visits'
         ? inputs.map((row, r) => predictor.predict(row, { times: when[r].map((time) => time ?? 0) }))
         : predictor.predictMany(inputs, { times: flags.times })
     predictions.forEach((predicted, r) => {
-      const bounded = model.family === 'poisson' ? observed[r][0] : model.family === 'survival' ? when[r][0] : 0
+      const bounded = response === 'count' ? observed[r][0] : response === 'event' ? when[r][0] : 0
       if (Number(bounded) < 0)
         throw new InputError(
           `${place(r)}, column ${quote(times[0] ?? targets[0])}: ${bounded} cannot be negative; correct it`,
@@ -97,7 +104,7 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
         skipped++
       else {
         cases.push({ predicted, observed: observed[r], times: when[r] })
-        if (model.family === 'survival') places.push(place(r))
+        if (response === 'event') places.push(place(r))
       }
     })
   }
@@ -105,7 +112,7 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
     throw new InputError(
       `${records.source} has no row with both an outcome and a prediction; check the columns ${outcomes.map(({ name }) => quote(name)).join(', ')}`,
     )
-  if (model.family === 'survival') {
+  if (response === 'event') {
     const codes = categorize(targets[0], cases.length, (i) => String(cases[i].observed[0]))
     eventIndicator(codes, event, (i) => `${places[i]}, column ${quote(targets[0])}`, notes).forEach((indicator, i) => {
       cases[i].observed[0] = indicator

@@ -1,17 +1,21 @@
 /** Proposes roles for a table's columns, asks what it cannot know, and writes a description file. */
+
 import { existsSync } from 'node:fs'
 import { basename } from 'node:path'
 import * as ask from '@clack/prompts'
 import { InputError } from '../../shared/errors.js'
+import { FAMILIES } from '../../shared/families/index.js'
+import type { FamilyName } from '../../shared/model.js'
 import { describeTable } from '../data/describe.js'
 import { readTable } from '../data/read.js'
 import type { Column, Role, Table } from '../data/table.js'
+import { definitionOf } from '../families/index.js'
 import { readingSpecs } from '../options/reading.js'
 import { pickOptions } from '../options/spec.js'
 import { type GivenOptions, roleSpecs } from '../options/training.js'
-import { prepare } from '../problem/prepare.js'
-import { layOut, plural, printable } from '../report/format.js'
+import { prepare } from '../prepare/prepare.js'
 import { dataSection, shellWord } from '../report/sections.js'
+import { layOut, plural, printable } from '../view/format.js'
 import type { Flags, ReadingFlags } from './flags.js'
 import { emit, save, warn } from './terminal.js'
 
@@ -54,27 +58,35 @@ async function interview(table: Table): Promise<GivenOptions> {
   }
   const isNumeric = ({ kind }: Column): boolean => kind === 'numeric'
   ask.intro(`${printable(table.source)}: ${plural(table.rowCount, 'row')}, ${plural(table.columns.length, 'column')}`)
-  const target = await pick('Which column is to be predicted? For survival, pick the event indicator.', free())
+  const target = await pick(
+    'Which column is to be predicted? For a time to an event, pick the event indicator.',
+    free(),
+  )
   const column = table.columns.find(({ name }) => name === target) as Column
   const values = distinctValues(column)
-  const kinds = [
-    { value: 'classification', label: 'a class', suits: values.length <= 30 || !isNumeric(column) },
-    {
-      value: 'survival',
-      label: 'whether an event happened before follow-up ended',
-      suits: values.length <= 2 && free(isNumeric).length > 0,
-    },
-    { value: 'least-squares', label: 'a number: predict its mean', suits: isNumeric(column) },
-    { value: 'quantile', label: 'a number: predict its median and an 80% interval', suits: isNumeric(column) },
-    { value: 'poisson', label: 'a count', suits: isNumeric(column) && values.every((value) => /^\d+$/.test(value)) },
-  ] as const
-  const fitting = kinds.filter(({ suits }) => suits).map(({ value, label }) => ({ value, label }))
+  const suits: Record<string, boolean> = {
+    class: values.length <= 30 || !isNumeric(column),
+    event: values.length <= 2 && free(isNumeric).length > 0,
+    number: isNumeric(column),
+    count: isNumeric(column) && values.every((value) => /^\d+$/.test(value)),
+  }
+  const fitting = Object.keys(suits).flatMap((response) =>
+    (Object.keys(FAMILIES) as FamilyName[]).flatMap((value) => {
+      const { roles, words } = definitionOf({ family: value })
+      return words.offer && roles.response === response && suits[response] ? [{ value, label: words.offer }] : []
+    }),
+  )
   const family =
     fitting.length === 1
       ? fitting[0].value
       : await answer(ask.select({ message: 'What does it hold?', options: fitting }))
-  const options: GivenOptions = { target, family, ...(family === 'quantile' && { quantiles: [0.5, 0.1, 0.9] }) }
-  if (family === 'survival') {
+  const { roles, options: accepted } = definitionOf({ family })
+  const options: GivenOptions = {
+    target,
+    family,
+    ...(accepted.includes('quantiles') && { quantiles: [0.5, 0.1, 0.9] }),
+  }
+  if (roles.response === 'event') {
     options.time = await pick('Which column is the time followed?', free(isNumeric))
     if (String(values) !== '0,1')
       options.event = await answer(
@@ -84,8 +96,8 @@ async function interview(table: Table): Promise<GivenOptions> {
         }),
       )
   }
-  if (family === 'poisson') options.offset = await pick('Is a column the log of the exposure?', free(isNumeric), true)
-  if (family !== 'classification' && family !== 'quantile') {
+  if (roles.offset) options.offset = await pick('Is a column the log of the exposure?', free(isNumeric), true)
+  if (roles.subgroups) {
     options.treatment = await pick(
       'Is a column a treatment whose effect you want by subgroup?',
       free((own) => [2, 3, 4, 5].includes(distinctValues(own).length)),

@@ -1,8 +1,8 @@
 /** Results go to standard output; warnings and progress go to standard error. */
 import { once } from 'node:events'
 import { discardUnfinished, writeOutput } from '../data/write.js'
-import { printable } from '../report/format.js'
 import type { Progress } from '../threads/pool.js'
+import { printable } from '../view/format.js'
 
 let barShown = false
 

@@ -3,11 +3,11 @@
  * with no options, and pass anything else to the general predictor, so the two cannot disagree about a warning.
  */
 
+import { familyOf } from '../../shared/families/index.js'
 import { type Model, optionalInputs } from '../../shared/model.js'
 import { levelFinder } from '../../shared/notation/levels.js'
 import { missingRule } from '../../shared/notation/missing.js'
-import { leafReaderFor } from '../../shared/predictor.js'
-import { leavesIn, type ViewNode, viewTree } from '../report/view.js'
+import { leavesIn, type ViewNode, viewTree } from '../view/tree.js'
 import { literal } from './literal.js'
 
 /** Beyond these, the engine's optimiser gives up on a function, and the tables are as fast. */
@@ -25,11 +25,7 @@ function suits(model: Model): boolean {
   )
   if (model.ensemble || model.trees[0].length > MOST_NODES || names > MOST_NAMES || optionalInputs(model).length > 0)
     return false
-  if (
-    model.family === 'longitudinal' ||
-    model.inputs.some(({ kind }) => kind === 'date') ||
-    model.derived.some(({ kind }) => kind === 'product')
-  )
+  if (model.inputs.some(({ kind }) => kind === 'date') || model.derived.some(({ kind }) => kind === 'product'))
     return false
   return leavesIn(viewTree(model)).every(({ leaf }) => [leaf].flat().every((part) => typeof part === 'number'))
 }
@@ -69,7 +65,7 @@ function readInputs(model: Model): string[] {
 /** The body of `predict`. */
 export function predictBody(model: Model): string[] {
   if (!suits(model)) return [FALL_BACK]
-  const read = leafReaderFor(model)
+  const read = familyOf(model).reader(model)
   const branch = ({ split, children, leaf, id }: ViewNode): string[] => {
     if (split === undefined)
       return [

@@ -1,4 +1,6 @@
 /** TypeScript declarations for one model's rows and results. */
+import type { Shape } from '../../shared/families/definition.js'
+import { familyOf } from '../../shared/families/index.js'
 import { type Input, type Model, optionalInputs } from '../../shared/model.js'
 import { literal } from './literal.js'
 
@@ -27,29 +29,16 @@ function inputType(input: Input): string {
 const record = (keys: string[], type: string): string =>
   `{ ${keys.map((key) => `${literal(key)}: ${type}`).join('; ')} }`
 
-function estimateFields(model: Model): Record<string, string> {
-  switch (model.family) {
-    case 'classification':
-    case 'propensity':
-      return { prediction: model.classes.map(literal).join(' | '), probabilities: record(model.classes, 'number') }
-    case 'quantile':
-      return { prediction: 'number', quantiles: record(model.quantiles.map(String), 'number') }
-    case 'poisson':
-      return { prediction: model.offset === undefined ? 'number' : 'number | null', rate: 'number' }
-    case 'survival':
-      return {
-        prediction: 'number',
-        relativeRisk: 'number',
-        medianSurvival: 'number | null',
-        survival: '{ time: number; probability: number; extrapolated?: true }[]',
-        'survivalQuantiles?': 'Record<string, number | null>',
-      }
-    case 'multiresponse':
-      return { prediction: record(model.responses, 'number') }
-    case 'longitudinal':
-      return { prediction: '{ time: number; value: number; extrapolated?: true }[]' }
-    default:
-      return { prediction: 'number' }
+function typeOf(shape: Shape): string {
+  switch (shape.kind) {
+    case 'number':
+      return shape.nullable ? 'number | null' : 'number'
+    case 'choice':
+      return shape.options.map(literal).join(' | ')
+    case 'record':
+      return shape.keys ? record(shape.keys, 'number') : 'Record<string, number | null>'
+    case 'curve':
+      return `{ time: number; ${shape.value}: number; extrapolated?: true }[]`
   }
 }
 
@@ -63,7 +52,10 @@ export function declarations(model: Model, arms: string[]): string {
     `${inputType(input)} | null`,
   ])
   const unread = model.ignored.map((name): [string, string] => [`${literal(name)}?`, 'unknown'])
-  const estimate = Object.entries(estimateFields(model))
+  const estimate = Object.entries(familyOf(model).fields(model)).map(([name, shape]): [string, string] => [
+    name,
+    typeOf(shape),
+  ])
   const own: [string, string][] =
     arms.length === 0
       ? estimate

@@ -1,11 +1,11 @@
 /** Gathers streamed records into a table of typed columns. */
 import { InputError, quote } from '../../shared/errors.js'
 import { USUAL_MISSING } from '../../shared/notation/missing.js'
+import { matchName } from '../options/names.js'
 import type { ReadOptions } from '../options/reading.js'
 import { listOf } from '../options/spec.js'
 import { ColumnBuilder } from './column.js'
 import { chooseMarks } from './marks.js'
-import { matchName } from './names.js'
 import { type Batch, type Cell, isBlank, type Records } from './records.js'
 import { cellOf, type Table, takeRows } from './table.js'
 import { totalsToDrop } from './totals.js'

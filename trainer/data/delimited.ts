@@ -1,13 +1,13 @@
 /** CSV and its relatives. */
 import Papa from 'papaparse'
 import { InputError, quote } from '../../shared/errors.js'
+import { LIMITS } from '../limits.js'
 import type { ReadOptions } from '../options/reading.js'
 import type { Peeked } from './bytes.js'
 import { splitFields } from './fields.js'
 import { aboveNotes } from './footer.js'
 import { mostCommon, withHeader } from './header.js'
 import { type Batch, isBlank, type Records } from './records.js'
-import { LIMITS } from './table.js'
 import { countLines } from './text.js'
 
 interface Parsed {

@@ -1,6 +1,7 @@
 /** What every file reader gives: named columns and a stream of rows of raw cells. */
 import { InputError, quote } from '../../shared/errors.js'
-import { type Description, LIMITS } from './table.js'
+import { LIMITS } from '../limits.js'
+import type { Description } from './table.js'
 
 export type Cell = string | number | null
 

@@ -3,11 +3,10 @@
 import { InputError, quote } from '../../shared/errors.js'
 import type { Notation } from '../../shared/model.js'
 import { formatDate } from '../../shared/values.js'
+import { sharedFloats, sharedInts } from '../stats/memory.js'
 
 export const ROLES = ['b', 'c', 'd', 'f', 'n', 'r', 's', 't', 'w', 'x', 'z'] as const
 export type Role = (typeof ROLES)[number]
-
-export const LIMITS = { columns: 20_000, levels: 10_000, classes: 500, arms: 20, lineLength: 16 * 2 ** 20 }
 
 interface Named {
   name: string
@@ -76,10 +75,6 @@ export interface Table {
   description?: Description
   notes: string[]
 }
-
-/** Columns live in shared memory, so that threads read them without a copy. */
-export const sharedFloats = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length))
-export const sharedInts = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * length))
 
 export const byText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0)
 

@@ -1,9 +1,9 @@
 /** Bytes to text: the encoding is detected, line ends become \n, and every piece ends at a line end, except in a JSON array of rows. */
 import { isAscii, isUtf8 } from 'node:buffer'
 import { InputError, quote } from '../../shared/errors.js'
+import { LIMITS } from '../limits.js'
 import { openBytes, type Peeked, sourceName } from './bytes.js'
 import { checkWholeText } from './heap.js'
-import { LIMITS } from './table.js'
 
 const HEAD_LINES = 30
 

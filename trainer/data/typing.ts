@@ -16,11 +16,12 @@ import {
 } from '../../shared/notation/numbers.js'
 import { formatDate } from '../../shared/values.js'
 import type { ReadOptions } from '../options/reading.js'
+import { sharedFloats } from '../stats/memory.js'
 import { type Cells, COMMA, shapedText } from './column.js'
 import type { MarkChoice } from './marks.js'
 import type { Hint } from './records.js'
 import { withOneSpelling } from './spelling.js'
-import { type CategoricalColumn, type Column, categorize, type NumericColumn, sharedFloats } from './table.js'
+import { type CategoricalColumn, type Column, categorize, type NumericColumn } from './table.js'
 
 export interface Setting {
   name: string

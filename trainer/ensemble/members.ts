@@ -1,7 +1,8 @@
 /** One tree of a forest or of a bagged ensemble. */
 import type { Leaf, Shares } from '../../shared/model.js'
 import { sizeRule } from '../../shared/pruning.js'
-import { type LearnerMaker, loadFamily } from '../families/index.js'
+import type { LearnerMaker } from '../families/definition.js'
+import { loadFamily } from '../families/index.js'
 import { type FlatTrees, Flattener, leavesReached } from '../fit/flatten.js'
 import { scoreFold } from '../fit/folds.js'
 import type { Problem } from '../problem/problem.js'

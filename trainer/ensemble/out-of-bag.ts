@@ -1,9 +1,10 @@
 /** Each row predicted by only the trees that did not see it. */
+
+import { cheapestClass } from '../../shared/families/classification.js'
 import type { Shares } from '../../shared/model.js'
-import { cheapestClass } from '../../shared/outcomes/classes.js'
 import type { Training } from '../../shared/training.js'
-import { Classification } from '../families/classification.js'
-import { explainedVariance } from '../families/means.js'
+import { Classification } from '../learners/classification.js'
+import { explainedVariance } from '../learners/means.js'
 import type { Problem } from '../problem/problem.js'
 import type { Member } from './members.js'
 
@@ -34,7 +35,7 @@ export class OutOfBag {
     const { response } = problem
     const rows = problem.rows.filter((row) => votes[row] > 0)
     if (rows.length === 0) return {}
-    if (problem.family === 'least-squares') {
+    if (response.classes.length === 0) {
       const loss = rows.reduce(
         (total, row) => total + response.weight[row] * (response.y[0][row] - totals[row] / votes[row]) ** 2,
         0,

@@ -1,141 +1,125 @@
-/** Classification with one class per leaf, under priors and misclassification costs. */
+import { InputError, quote } from '../../shared/errors.js'
+import type { ModelOf } from '../../shared/model.js'
+import { levelFinder } from '../../shared/notation/levels.js'
+import { asCategorical, type CategoricalColumn } from '../data/table.js'
+import { LIMITS } from '../limits.js'
+import type { Options } from '../options/training.js'
+import type { Frame } from '../problem/frame.js'
+import { inLevelOrder } from '../problem/levels.js'
+import type { Draft, Response } from '../problem/problem.js'
+import type { Roles } from '../problem/roles.js'
+import { categoricalVariable } from '../problem/variables.js'
+import { sharedInts } from '../stats/memory.js'
+import { auc } from '../stats/metrics.js'
+import { mean, sum } from '../stats/order.js'
+import { formatShare } from '../view/format.js'
+import { classShares } from '../view/tree.js'
+import type { Definition } from './definition.js'
+import type { Case } from './measures.js'
 
-import type { Leaf, Outcome, Shares } from '../../shared/model.js'
-import { cheapestClass } from '../../shared/outcomes/classes.js'
-import type { NodeSummary, Training } from '../../shared/training.js'
-import type { Problem } from '../problem/problem.js'
-import type { Contrast, Family, SplitCost } from '../tree/family.js'
-import type { TreeNode } from '../tree/node.js'
-import { classCounter, type Masses } from './gini.js'
+/** A class with fewer rows than this cannot earn a leaf in cross-validation, so it does not shrink the leaves. */
+const FEWEST_TO_FIND = 10
 
-export interface ClassFit {
-  loss: number
-  predicted: number
-  shares: Shares
-  /** How many classes have rows in the node. */
-  present: number
+function readClasses(frame: Frame, roles: Roles, options: Options): Partial<Response> {
+  const [target] = roles.having('d')
+  const column = frame.whole(asCategorical(target, frame.table.rowCount)) as CategoricalColumn
+  frame.omit('no response', (row) => column.codes[row] < 0)
+  const { values, levels: classes } = categoricalVariable(
+    inLevelOrder(column, options),
+    frame.trainingRows(),
+    false,
+    false,
+  )
+  const count = classes.length
+  if (count > LIMITS.classes) {
+    throw new InputError(
+      `${frame.table.source}: ${quote(target.name)} has ${count} classes, over the limit of ${LIMITS.classes}; group them, or fit a regression`,
+    )
+  }
+  for (const [flag, given] of [
+    ['--priors', options.priors],
+    ['--costs', options.costs],
+  ] as const) {
+    if (!Array.isArray(given) || given.length === count) continue
+    throw new InputError(
+      `${flag} is for ${given.length} classes, but there are ${count}: ${classes.map(quote).join(', ')}; list them in that order`,
+    )
+  }
+  const labels = sharedInts(frame.rowCount)
+  for (let row = 0; row < labels.length; row++) labels[row] = values[row] >= 0 ? values[row] : -1
+  return { labels, classes }
 }
 
-export class Classification implements Family<ClassFit> {
-  readonly labels: Int32Array
-  readonly classes: string[]
-  readonly costs: number[][] | undefined
-  protected readonly masses: Masses
-  private readonly impurityMasses: Masses
-  private readonly probabilities: number[]
-  protected readonly counter = classCounter(0)
-  private readonly labelled: Contrast
+/** Many classes need many leaves, and a rare class small ones. */
+function smallestLeaf({ rows, response: { classes, labels } }: Draft, usual: number): number {
+  const counts = new Int32Array(classes.length)
+  for (let i = 0; i < rows.length; i++) counts[labels[rows[i]]]++
+  const rarest = Math.min(rows.length, ...counts.filter((count) => count >= FEWEST_TO_FIND))
+  return Math.max(2, Math.floor(Math.min(usual, rows.length / (5 * classes.length ** 2), rarest / 8)))
+}
 
-  constructor({ response, options, rows: all }: Problem, sample: Int32Array) {
-    const { labels, classes } = response
-    const weight = response.weighted ? response.weight : undefined
-    this.labels = labels
-    this.classes = classes
-    this.costs = options.costs
-    this.probabilities = classes.map(() => 0)
-    this.labelled = { labels, labelCount: classes.length }
+/** A probability of zero for what happened is raised to this, to keep the log loss finite. */
+const LEAST_PROBABILITY = 1e-15
 
-    const { priors = 'estimated', costs } = options
-    const factorsIn = (rows: Int32Array): number[] => {
-      const totals = Array.from(
-        this.counter.count(rows, { labels, weight, factors: this.probabilities }).subarray(0, classes.length),
-      )
-      const shares = priors === 'estimated' ? totals : priors === 'equal' ? classes.map(() => 1) : priors
-      const scale = rows.length / shares.reduce((a, b) => a + b)
-      return totals.map((total, j) => (priors === 'estimated' ? scale : (scale * shares[j]) / total))
-    }
-    let factors = factorsIn(sample)
-    // A class absent from the sample still has rows to be scored on.
-    if (!factors.every(Number.isFinite))
-      factors = factorsIn(all).map((factor, j) => (Number.isFinite(factors[j]) ? factors[j] : factor))
-    this.masses = { labels, factors, weight }
-    // Costs enter the impurity as altered priors: a class weighs as much as it costs to miss.
-    this.impurityMasses = {
-      labels,
-      weight,
-      factors: factors.map((factor, j) => factor * (costs?.reduce((total, row) => total + row[j], 0) ?? 1)),
-    }
+function classMeasures({ classes: known }: ModelOf<'classification' | 'propensity'>, cases: Case[]): object {
+  const find = levelFinder(known)
+  const labels = cases.map(({ observed }) => known[find(String(observed[0])) ?? -1] ?? String(observed[0]))
+  const classes = [...new Set([...known, ...labels])]
+  const strangers = labels.filter((label) => !known.includes(label))
+  if (2 * strangers.length > labels.length || classes.length > 2 * known.length + 10)
+    throw new InputError(
+      `${strangers.length} of the ${labels.length} observed labels, such as ${quote(strangers[0])}, are unknown to the model, whose classes are ${known.slice(0, 12).map(quote).join(', ')}; correct their spelling, or check --target`,
+    )
+  const shares = cases.map(({ predicted }) =>
+    classes.map((name, j) => (j < known.length ? (predicted.probabilities?.[name] ?? 0) : 0)),
+  )
+  const truths = labels.map((name) => classes.indexOf(name))
+  const confusion = classes.map(() => classes.map(() => 0))
+  cases.forEach(({ predicted }, i) => {
+    confusion[classes.indexOf(predicted.prediction as string)][truths[i]]++
+  })
+  const areas = classes
+    .map((_, j) =>
+      auc(
+        shares.map((own) => own[j]),
+        truths.map((truth) => truth === j),
+      ),
+    )
+    .filter((area) => area !== null)
+  const squares = mean(shares.map((own, i) => sum(own.map((share, j) => (share - Number(j === truths[i])) ** 2))))
+  return {
+    errorRate: 1 - sum(confusion.map((row, j) => row[j])) / cases.length,
+    auc: areas.length > 0 ? mean(areas) : null,
+    logLoss: -mean(shares.map((own, i) => Math.log(Math.max(LEAST_PROBABILITY, own[truths[i]])))),
+    // Two classes make the same error twice, and by convention it is counted once.
+    brier: classes.length === 2 ? squares / 2 : squares,
+    classes,
+    confusion,
   }
+}
 
-  /** What a row counts for: its case weight times prior / sample share of its class. */
-  massOf(row: number): number {
-    const { labels, factors, weight } = this.masses
-    return labels[row] < 0 ? 1 : factors[labels[row]] * (weight ? weight[row] : 1)
-  }
-
-  costOf(predicted: number, truth: number): number {
-    if (!this.costs) return Number(predicted !== truth)
-    return truth < 0 ? Math.max(...this.costs[predicted]) : this.costs[predicted][truth]
-  }
-
-  fit(rows: Int32Array, _parent?: ClassFit): ClassFit {
-    const { masses, probabilities } = this
-    const totals = this.counter.count(rows, masses)
-    const shares: Shares = []
-    let total = 0
-    for (let j = 0; j < probabilities.length; j++) {
-      if (totals[j] > 0) total += shares[shares.push(j, totals[j] * masses.factors[j]) - 1]
-    }
-    for (let k = 0; k < shares.length; k += 2) probabilities[shares[k]] = shares[k + 1] /= total
-    const predicted = shares.length === 2 && !this.costs ? shares[0] : cheapestClass(probabilities, this.costs)
-    for (let k = 0; k < shares.length; k += 2) probabilities[shares[k]] = 0
-    let loss = 0
-    for (let k = 0; k < shares.length; k += 2) loss += this.costOf(predicted, shares[k]) * shares[k + 1] * total
-    return { loss, predicted, shares, present: shares.length / 2 }
-  }
-
-  contrast(): Contrast {
-    return this.labelled
-  }
-
-  splitCost(_: Int32Array, { present }: ClassFit): SplitCost {
-    return this.counter.costFor(this.impurityMasses, present)
-  }
-
-  protected classify(rows: Int32Array, fit: ClassFit): Int32Array {
-    return new Int32Array(rows.length).fill(fit.predicted)
-  }
-
-  losses(rows: Int32Array, fit: ClassFit): Float64Array {
-    const predicted = this.classify(rows, fit)
-    const result = new Float64Array(rows.length)
-    for (let i = 0; i < rows.length; i++)
-      result[i] = this.massOf(rows[i]) * this.costOf(predicted[i], this.labels[rows[i]])
-    return result
-  }
-
-  assess(leaves: TreeNode<ClassFit>[]): Partial<Training> {
-    const confusion = this.classes.map(() => this.classes.map(() => 0))
-    const { weight } = this.masses
-    let [wrong, total] = [0, 0]
-    for (const { rows, fit } of leaves) {
-      const predicted = this.classify(rows, fit)
-      for (let i = 0; i < rows.length; i++) {
-        confusion[predicted[i]][this.labels[rows[i]]]++
-        total += weight?.[rows[i]] ?? 0
-        if (predicted[i] !== this.labels[rows[i]]) wrong += weight?.[rows[i]] ?? 0
-      }
-    }
-    return { confusion, ...(weight && { weightedErrorRate: wrong / total }) }
-  }
-
-  leaf(fit: ClassFit): Leaf {
-    return fit.shares
-  }
-
-  outcome(leaves: Leaf[]): Outcome {
-    return {
-      family: 'classification',
-      classes: this.classes,
-      ...(this.costs && { costs: this.costs }),
-      leaves: leaves as Shares[],
-    }
-  }
-
-  describe(rows: Int32Array, fit: ClassFit): Partial<NodeSummary> {
-    const classCounts = this.classes.map(() => 0)
-    for (let i = 0; i < rows.length; i++) classCounts[this.labels[rows[i]]]++
-    const weights = this.masses.weight && [...this.counter.count(rows, this.masses).subarray(0, this.classes.length)]
-    return { value: this.classes[fit.predicted], classCounts, ...(weights && { classWeights: weights }) }
-  }
+export const classification: Definition<'classification' | 'propensity'> = {
+  roles: { response: 'class', offset: false, subgroups: false, weights: true },
+  implied: ({ having }, { priors, costs, nodeModel }) =>
+    having('d')[0].kind === 'categorical' || !!(priors || costs) || nodeModel === 'kernel' || nodeModel === 'neighbor',
+  nodeModels: ['neighbor', 'kernel'],
+  options: ['priors', 'costs', 'shrinkage', 'pruneLoss', 'ensemble'],
+  growth: { pairs: true, smallLeaves: true, costly: false },
+  defaults(draft, usual) {
+    const { sizes, nodeModel, splits, costs } = draft.options
+    const adapts = sizes === 'adaptive' && nodeModel === 'constant' && splits !== 'linear-first'
+    return { minNode: adapts ? smallestLeaf(draft, usual) : usual, pruneLoss: costs ? 'cost' : 'brier' }
+  },
+  readResponse: readClasses,
+  learner: async ({ options }) =>
+    options.nodeModel === 'constant'
+      ? (await import('../learners/probabilities.js')).classificationLearner
+      : (await import('../learners/neighborhood.js')).neighborhoodLearner,
+  measure: classMeasures,
+  words: { title: 'Classification', loss: 'misclassification cost', offer: 'a class' },
+  phrases: ({ classes }, node) => [
+    `${node.value} (${formatShare(classShares(node)[classes.indexOf(String(node.value))])})`,
+    ...(node.fitVariables ? [`fitted on ${node.fitVariables.join(' and ')}`] : []),
+  ],
+  plot: ({ classes }) => ({ kind: 'shares', classes }),
 }

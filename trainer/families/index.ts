@@ -1,35 +1,29 @@
-/** The one place that knows which family serves which problem. Each loads only when it is needed. */
+/** Every family. When none is named, the first that the roles imply is taken. */
+import type { FamilyName } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
-import type { Learner } from '../tree/family.js'
+import { classification } from './classification.js'
+import type { Definition, LearnerMaker } from './definition.js'
+import { leastSquares } from './least-squares.js'
+import { lms } from './lms.js'
+import { longitudinal } from './longitudinal.js'
+import { multiresponse } from './multiresponse.js'
+import { poisson } from './poisson.js'
+import { propensity } from './propensity.js'
+import { quantile } from './quantile.js'
+import { survival } from './survival.js'
 
-export type LearnerMaker = (problem: Problem) => Learner
-
-export async function loadFamily({ family, options, treatment }: Problem): Promise<LearnerMaker> {
-  const constant = options.nodeModel === 'constant'
-  switch (family) {
-    case 'classification':
-      return constant
-        ? (await import('./probabilities.js')).classificationLearner
-        : (await import('./neighborhood.js')).neighborhoodLearner
-    case 'least-squares':
-      return constant && treatment === undefined
-        ? (await import('./means.js')).meansLearner
-        : (await import('./least-squares.js')).leastSquaresLearner
-    case 'lms':
-      return (await import('./least-median.js')).leastMedianLearner
-    case 'quantile':
-      return constant
-        ? (await import('./quantiles.js')).quantilesLearner
-        : (await import('./quantile-lines.js')).quantileLinesLearner
-    case 'poisson':
-      return (await import('./poisson.js')).poissonLearner
-    case 'survival':
-      return (await import('./survival/index.js')).survivalLearner
-    case 'multiresponse':
-      return (await import('./multiresponse.js')).multiresponseLearner
-    case 'longitudinal':
-      return (await import('./longitudinal.js')).longitudinalLearner
-    case 'propensity':
-      return (await import('./propensity.js')).propensityLearner
-  }
+export const DEFINITIONS: { [F in FamilyName]: Definition<F> } = {
+  longitudinal,
+  survival,
+  multiresponse,
+  poisson,
+  quantile,
+  classification,
+  'least-squares': leastSquares,
+  lms,
+  propensity,
 }
+
+export const definitionOf = ({ family }: { family: FamilyName }): Definition => DEFINITIONS[family] as Definition
+
+export const loadFamily = (problem: Problem): Promise<LearnerMaker> => definitionOf(problem).learner(problem)

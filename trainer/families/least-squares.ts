@@ -1,70 +1,24 @@
-/** Weighted least squares with linear leaves, a treatment, or both. */
+import { readNumbers } from '../problem/response.js'
+import { formatNumber } from '../view/format.js'
+import { type Definition, observedAndPredicted } from './definition.js'
+import { measureErrors } from './measures.js'
 
-import type { Problem } from '../problem/problem.js'
-import { gather, sum } from '../stats/order.js'
-import { leastSquares } from '../stats/regression/least-squares.js'
-import { signedRoot } from '../stats/score.js'
-import type { Learner } from '../tree/family.js'
-import { LinearFamily, workspaceFor } from './linear/family.js'
-import { cellTotals, labelResiduals, type Objective } from './linear/objective.js'
-import { explainedVariance, fiveNumbers } from './means.js'
-import { MeanCost } from './sums.js'
-
-export function leastSquaresLearner(problem: Problem): Learner {
-  const { response, treatment, variables } = problem
-  const { weight } = response
-  const [y] = response.y
-  const weightedResiduals = new Float64Array(problem.rowCount)
-  const roots = new Float64Array(problem.rowCount)
-  const meanCost = new MeanCost(weightedResiduals, weight, treatment === undefined ? undefined : variables[treatment])
-  const meanOf = (rows: Int32Array): number =>
-    rows.reduce((total, row) => total + weight[row] * y[row], 0) / sum(gather(weight, rows))
-
-  const objective: Objective = {
-    quadratic: true,
-    onResponseScale: true,
-    solver: (sample) => leastSquares(sample),
-    fallback: (rows) => ({ intercept: meanOf(rows), terms: [] }),
-    losses(rows, linear) {
-      const result = new Float64Array(rows.length)
-      for (let i = 0; i < rows.length; i++)
-        result[i] = weight[rows[i]] * (y[rows[i]] - linear[i]) * (y[rows[i]] - linear[i])
-      return result
-    },
-    label: (rows, linear, labels) => labelResiduals(y, rows, linear, labels),
-    residuals(rows, linear, labels) {
-      labelResiduals(y, rows, linear, labels)
-      for (let i = 0; i < rows.length; i++) roots[rows[i]] = signedRoot(y[rows[i]] - linear[i])
-      return { values: roots }
-    },
-    working(rows, linear) {
-      const residuals = gather(y, rows)
-      for (let i = 0; i < rows.length; i++) residuals[i] -= linear[i]
-      return { response: residuals, weight: gather(weight, rows) }
-    },
-    constantCost(rows, linear) {
-      for (let i = 0; i < rows.length; i++) weightedResiduals[rows[i]] = weight[rows[i]] * (y[rows[i]] - linear[i])
-      return meanCost
-    },
-    tester(columns, { rows, weight: own, size }, cellOf) {
-      const count = columns[0].length
-      if (!cellOf)
-        return leastSquares(
-          { columns, y: gather(y, rows), weight: own, intercept: true },
-          { loss: 0, df: size - count },
-        )
-      const origin = y[rows[0]]
-      const weights = cellTotals(cellOf, count, (i) => own[i])
-      const means = cellTotals(cellOf, count, (i) => own[i] * (y[rows[i]] - origin)).map(
-        (total, cell) => total / weights[cell],
-      )
-      const within = sum(cellTotals(cellOf, count, (i) => own[i] * (y[rows[i]] - origin - means[cellOf[i]]) ** 2))
-      return leastSquares({ columns, y: means, weight: weights, intercept: true }, { loss: within, df: size - count })
-    },
-    assess: (leaves) => explainedVariance(problem, leaves),
-    outcome: (leaves) => ({ family: 'least-squares', leaves }),
-    describe: (rows) => ({ value: meanOf(rows), box: fiveNumbers(y, rows) }),
-  }
-  const workspace = workspaceFor(problem)
-  return (sample) => new LinearFamily(workspace, objective, sample)
+export const leastSquares: Definition<'least-squares' | 'lms'> = {
+  roles: { response: 'number', offset: false, subgroups: true, weights: true },
+  implied: () => true,
+  nodeModels: ['polynomial', 'multiple', 'stepwise', 'ancova'],
+  options: ['noIntercept', 'ensemble'],
+  growth: { pairs: true, smallLeaves: true, costly: false },
+  squaresErrors: true,
+  defaults: () => ({}),
+  readResponse: readNumbers,
+  learner: async ({ options, treatment }) =>
+    options.nodeModel === 'constant' && treatment === undefined
+      ? (await import('../learners/means.js')).meansLearner
+      : (await import('../learners/least-squares.js')).leastSquaresLearner,
+  measure: measureErrors,
+  words: { title: 'Least-squares', loss: 'squared error', offer: 'a number: predict its mean' },
+  phrases: (_, { value }) => [`mean ${formatNumber(Number(value))}`],
+  plot: () => ({ kind: 'box' }),
+  fitted: observedAndPredicted,
 }

@@ -1,172 +1,26 @@
-/** Poisson regression. Proportional hazards is this same objective with the baseline hazard as the exposure. */
+import { readNumbers } from '../problem/response.js'
+import { poissonDeviance } from '../stats/losses.js'
+import { sum } from '../stats/order.js'
+import { formatNumber } from '../view/format.js'
+import { type Definition, observedAndPredicted } from './definition.js'
+import { measureErrors, observedOf, predictedOf } from './measures.js'
 
-import type { Equation } from '../../shared/model.js'
-import { boundedExp } from '../../shared/outcomes/line.js'
-import type { Problem } from '../problem/problem.js'
-import { gather } from '../stats/order.js'
-import { poissonDeviance, poissonRegression } from '../stats/regression/poisson.js'
-import type { Residuals } from '../stats/score.js'
-import type { Learner } from '../tree/family.js'
-import { LinearFamily, type Workspace, workspaceFor } from './linear/family.js'
-import { cellTotals, type Objective } from './linear/objective.js'
-import { RateCost } from './sums.js'
-
-/** A group with no event is given this many, along with the exposure that would yield them at the overall rate. */
-const PRIOR_EVENTS = 0.5
-
-/**
- * Sets each row's variance to aμ + bμ², with a and b fitted to the squared residuals. One factor on μ would not do:
- * where counts vary more than Poisson's by a share of their mean, it favours whatever predicts a long exposure.
- */
-function fitVariances(rows: Int32Array, { values, expected, variances }: Required<Residuals>): void {
-  let [first, second, third, squares, product] = [0, 0, 0, 0, 0]
-  for (let i = 0; i < rows.length; i++) {
-    const mu = expected[rows[i]]
-    const square = values[rows[i]] * values[rows[i]]
-    first += mu
-    second += mu * mu
-    third += mu * mu * mu
-    squares += square
-    product += square * mu
-  }
-  const determinant = first * third - second * second
-  const b = determinant > 1e-9 * first * third ? Math.max(0, (first * product - second * squares) / determinant) : 0
-  const a = Math.max((squares - b * second) / first, Math.min(1, squares / first))
-  for (let i = 0; i < rows.length; i++) variances[rows[i]] = expected[rows[i]] * (a + b * expected[rows[i]])
-}
-
-export function poissonObjective(
-  { problem, layout }: Workspace,
-  exposure: Float64Array,
-  sample: Int32Array,
-): Objective & Required<Pick<Objective, 'residuals'>> {
-  const { response, treatment, variables, offset, rowCount } = problem
-  const { weight } = response
-  const [y] = response.y
-  const arms = treatment === undefined ? undefined : variables[treatment]
-  const counts = new Float64Array(rowCount)
-  const expected = new Float64Array(rowCount)
-  const excess = { values: new Float64Array(rowCount), expected: new Float64Array(rowCount) }
-  const rateCost = new RateCost(counts, expected, arms)
-
-  function totals(rows: Int32Array): { count: number; exposed: number; weights: number } {
-    const result = { count: 0, exposed: 0, weights: 0 }
-    for (let i = 0; i < rows.length; i++) {
-      const w = weight[rows[i]]
-      result.count += w * y[rows[i]]
-      result.exposed += w * exposure[rows[i]]
-      result.weights += w
-    }
-    return result
-  }
-  const overall = totals(sample)
-  const prior = (PRIOR_EVENTS * overall.weights) / sample.length
-  const overallRate = (overall.count || prior) / overall.exposed
-  const logRate = (rows: Int32Array): number => {
-    const { count, exposed } = totals(rows)
-    return Math.log(count > 0 ? count / exposed : prior / (exposed + prior / overallRate))
-  }
-
-  function means(rows: Int32Array, linear: Float64Array): Float64Array {
-    const result = new Float64Array(rows.length)
-    let rate = 0
-    for (let i = 0; i < rows.length; i++) {
-      if (i === 0 || linear[i] !== linear[i - 1]) rate = boundedExp(linear[i])
-      result[i] = exposure[rows[i]] * rate
-    }
-    return result
-  }
-
-  function fallback(rows: Int32Array): Equation {
-    if (!arms || treatment === undefined) return { intercept: logRate(rows), terms: [] }
-    const [intercept, ...others] = arms.levels.map((_, arm) => logRate(rows.filter((row) => arms.codes[row] === arm)))
-    return {
-      intercept,
-      terms: others.map((own, k) => ({ variable: treatment, level: k + 1, coefficient: own - intercept })),
-    }
-  }
-
-  const everyArmHasEvents = (rows: Int32Array): boolean => {
-    const seen = new Set<number>()
-    for (let i = 0; i < rows.length && seen.size < layout.required.length; i++)
-      if (y[rows[i]] > 0) seen.add(arms?.codes[rows[i]] ?? 0)
-    return seen.size === layout.required.length
-  }
-
-  return {
-    quadratic: false,
-    onResponseScale: false,
-    closedForm: true,
-    solver: (own, rows) =>
-      everyArmHasEvents(rows)
-        ? poissonRegression(own, gather(exposure, rows), layout.required.length)
-        : { solve: () => undefined },
-    fallback,
-    losses(rows, linear) {
-      const result = means(rows, linear)
-      for (let i = 0; i < rows.length; i++) result[i] = weight[rows[i]] * poissonDeviance(y[rows[i]], result[i])
-      return result
-    },
-    // The sign of the adjusted Anscombe residual: y^(2/3) > μ^(2/3) − μ^(−1/3)/9, multiplied by μ^(1/3) and cubed.
-    label(rows, linear, labels) {
-      const mu = means(rows, linear)
-      for (let i = 0; i < rows.length; i++) {
-        const count = y[rows[i]]
-        const shifted = mu[i] - 1 / 9
-        labels[rows[i]] = +(count * count * mu[i] > shifted * shifted * shifted)
-      }
-    },
-    residuals(rows, linear, labels) {
-      const mu = means(rows, linear)
-      for (let i = 0; i < rows.length; i++) {
-        const row = rows[i]
-        labels[row] = +(y[row] > mu[i] * (1 + 1e-9))
-        excess.values[row] = y[row] - mu[i]
-        excess.expected[row] = mu[i]
-      }
-      return excess
-    },
-    working(rows, linear) {
-      const mu = means(rows, linear)
-      return {
-        response: mu.map((mean, i) => y[rows[i]] / mean - 1),
-        weight: mu.map((mean, i) => weight[rows[i]] * mean),
-      }
-    },
-    constantCost(rows, linear) {
-      const mu = means(rows, linear)
-      for (let i = 0; i < rows.length; i++) {
-        counts[rows[i]] = weight[rows[i]] * y[rows[i]]
-        expected[rows[i]] = weight[rows[i]] * mu[i]
-      }
-      return rateCost
-    },
-    tester(columns, { rows, weight: own }, cellOf) {
-      const take = (values: Float64Array): Float64Array =>
-        cellOf ? cellTotals(cellOf, columns[0].length, (i) => own[i] * values[rows[i]]) : gather(values, rows)
-      return poissonRegression(
-        { columns, y: take(y), weight: cellOf ? columns[0] : own, intercept: true },
-        take(exposure),
-        Number.POSITIVE_INFINITY,
-      )
-    },
-    outcome: (leaves) => ({ family: 'poisson', ...(offset !== undefined && { offset }), leaves }),
-    describe: (rows) => ({ value: Math.exp(logRate(rows)), events: rows.reduce((total, row) => total + y[row], 0) }),
-  }
-}
-
-export function poissonLearner(problem: Problem): Learner {
-  const { offset, variables, rowCount } = problem
-  const exposure = offset === undefined ? new Float64Array(rowCount).fill(1) : variables[offset].values.map(Math.exp)
-  const workspace = workspaceFor(problem)
-  const variances = new Float64Array(rowCount)
-  return (sample) => {
-    const objective = poissonObjective(workspace, exposure, sample)
-    const residuals: Objective['residuals'] = (rows, linear, labels) => {
-      const result = { ...objective.residuals(rows, linear, labels), variances } as Required<Residuals>
-      fitVariances(rows, result)
-      return result
-    }
-    return new LinearFamily(workspace, { ...objective, residuals }, sample)
-  }
+export const poisson: Definition<'poisson'> = {
+  roles: { response: 'count', offset: true, subgroups: true, weights: true },
+  implied: ({ having }) => having('z').length > 0,
+  nodeModels: ['polynomial', 'multiple'],
+  options: [],
+  growth: { pairs: true, smallLeaves: true, costly: false },
+  defaults: () => ({}),
+  readResponse: (frame, roles, options) => readNumbers(frame, roles, options, true),
+  learner: async () => (await import('../learners/poisson.js')).poissonLearner,
+  measure(model, cases) {
+    const predicted = predictedOf(cases)
+    const deviance = sum(observedOf(cases).map((count, i) => poissonDeviance(count, predicted[i])))
+    return { deviance, meanDeviance: deviance / cases.length, ...measureErrors(model, cases) }
+  },
+  words: { title: 'Poisson', loss: 'deviance', logOf: { value: 'rate', ratio: 'rate ratio' }, offer: 'a count' },
+  phrases: (_, { value }) => [`rate ${formatNumber(Number(value))}`],
+  plot: () => ({ kind: 'rate' }),
+  fitted: observedAndPredicted,
 }

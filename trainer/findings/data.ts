@@ -1,8 +1,10 @@
 /** What the data show before any model is fitted. */
+
 import { quote } from '../../shared/errors.js'
 import type { Finding } from '../../shared/training.js'
 import { byText } from '../data/table.js'
-import type { Prepared } from '../problem/prepare.js'
+import { definitionOf } from '../families/index.js'
+import type { Prepared } from '../prepare/prepare.js'
 import type { Problem } from '../problem/problem.js'
 import { gather, mean, sum } from '../stats/order.js'
 import { repeatedRows } from './repeats.js'
@@ -20,7 +22,7 @@ function weightsLikeCounts({ table, summary, problem }: Prepared): Finding | und
 
 /** Squared error cannot see past a value that holds most of the variance. */
 function dominantValue({ table, origins, problem: { family, response, rows } }: Prepared): Finding | undefined {
-  if ((family !== 'least-squares' && family !== 'multiresponse') || rows.length < 50) return undefined
+  if (!definitionOf({ family }).squaresErrors || rows.length < 50) return undefined
   for (const [k, y] of response.y.entries()) {
     const known = rows.filter((row) => !Number.isNaN(y[row]))
     const center = mean(gather(y, known))
@@ -65,8 +67,8 @@ function levelOrder({
   return { code, message: `the classes sort as numbers, so ${given.filter(Boolean).join(', and ')}; ${cure}` }
 }
 
-function priorScale({ family, options: { priors = 'estimated' } }: Problem): Finding | undefined {
-  if (family !== 'classification' || priors === 'estimated') return undefined
+function priorScale({ response, options: { priors = 'estimated' } }: Problem): Finding | undefined {
+  if (response.classes.length === 0 || priors === 'estimated') return undefined
   return {
     code: 'probabilities_under_priors',
     message: `probabilities are for a population with ${priors === 'equal' ? 'equal' : 'the given'} class priors, and not the shares in these data; drop --priors for those, and use --costs to move only the predicted class`,

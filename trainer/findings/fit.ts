@@ -36,10 +36,10 @@ function rootOnly(
 }
 
 function classesNeverPredicted(
-  { family, response: { classes } }: Problem,
+  { response: { classes } }: Problem,
   { confusion, nodes }: Training,
 ): Finding | undefined {
-  if (family !== 'classification' || !confusion || nodes?.length === 1) return undefined
+  if (classes.length === 0 || !confusion || nodes?.length === 1) return undefined
   const predicted = classes.filter((_, j) => confusion[j].some((count) => count > 0))
   if (predicted.length !== 1 || classes.length === 1) return undefined
   return {

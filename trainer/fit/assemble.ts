@@ -2,7 +2,8 @@
 
 import { type Derived, FORMAT_VERSION, type Input, type Leaf, type Model, type Outcome } from '../../shared/model.js'
 import type { Training } from '../../shared/training.js'
-import type { Prepared } from '../problem/prepare.js'
+import { definitionOf } from '../families/index.js'
+import type { Prepared } from '../prepare/prepare.js'
 import { extent } from '../stats/order.js'
 import type { FlatTrees } from './flatten.js'
 
@@ -84,7 +85,10 @@ export function assemble(
   return {
     formatVersion: FORMAT_VERSION,
     family,
-    target: family === 'propensity' ? variables[problem.treatment as number].name : response.names.join(', '),
+    target:
+      definitionOf(problem).roles.response === 'arm'
+        ? variables[problem.treatment as number].name
+        : response.names.join(', '),
     inputs,
     derived: kept.slice(inputs.length).map((v) => renumberDerived(derived[v - inputCount], to)),
     ignored: table.columns.map(({ name }) => name).filter((name) => !read.has(name)),

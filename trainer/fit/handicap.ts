@@ -1,5 +1,5 @@
 /** The bootstrap correction for regressors (Loh 2002), whose tests are weakened by their already being in the fit. */
-import type { LearnerMaker } from '../families/index.js'
+import type { LearnerMaker } from '../families/definition.js'
 import type { Problem } from '../problem/problem.js'
 import { restrictedTo, withResponsesOf } from '../problem/reshuffle.js'
 import { sortedQuantile } from '../stats/order.js'

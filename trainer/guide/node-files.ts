@@ -1,13 +1,16 @@
 /** GUIDE's files with a line for each node or variable, in its columns. */
+
 import { InputError } from '../../shared/errors.js'
-import type { Curve, Equation, Line, Model } from '../../shared/model.js'
+import type { Curve } from '../../shared/families/longitudinal.js'
+import type { Equation, Line, Model } from '../../shared/model.js'
 import type { Importance } from '../../shared/training.js'
 import { variableName } from '../../shared/wording.js'
 import { byText } from '../data/table.js'
-import { termName } from '../families/linear/coefficients.js'
-import { layoutOf } from '../families/linear/design.js'
+import { definitionOf } from '../families/index.js'
+import { termName } from '../learners/linear/coefficients.js'
+import { layoutOf } from '../learners/linear/design.js'
 import type { Problem } from '../problem/problem.js'
-import { leavesIn, type ViewNode, viewTree } from '../report/view.js'
+import { leavesIn, type ViewNode, viewTree } from '../view/tree.js'
 import { type Field, layOutRows, quoted, word } from './layout.js'
 import { LATER_LAYOUT } from './row-files.js'
 
@@ -67,11 +70,7 @@ export function leafValuesFile(model: Model): string {
 
 export function coefficientsFile(model: Model, problem: Problem): string {
   const { variables, options, treatment } = problem
-  if (
-    !['least-squares', 'lms', 'poisson', 'survival', 'quantile'].includes(model.family) ||
-    model.ensemble ||
-    (options.quantiles?.length ?? 1) > 1
-  ) {
+  if (!definitionOf(model).nodeModels.includes('multiple') || model.ensemble || (options.quantiles?.length ?? 1) > 1) {
     throw new InputError(
       '--coefficients needs a single regression tree with one equation per leaf; --json has the others',
     )

@@ -1,20 +1,19 @@
 /** GUIDE's files with a line for each row of the data, in its columns. */
 
 import { InputError } from '../../shared/errors.js'
-import type { Model, ModelOf } from '../../shared/model.js'
-import { cumulativeHazardAt } from '../../shared/outcomes/survival.js'
+import type { Model } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import { predictorFor } from '../../shared/predictor.js'
 import { type Column, cellOf } from '../data/table.js'
-import type { Prepared } from '../problem/prepare.js'
-import { armsOf } from '../report/view.js'
+import type { FittedColumns as Columns } from '../families/definition.js'
+import { definitionOf } from '../families/index.js'
+import type { Prepared } from '../prepare/prepare.js'
 import { gather, indices } from '../stats/order.js'
-import { type Field, layOutRows, quoted, word } from './layout.js'
+import { armsOf } from '../view/tree.js'
+import { layOutRows, quoted, word } from './layout.js'
 
 /** From this version on, GUIDE writes class probabilities where it used to write counts. */
 export const LATER_LAYOUT = 30
-
-type Columns = [name: string, read: (prediction: Prediction, row: number) => Field][]
 
 export class RowFiles {
   private readonly predictions: Prediction[]
@@ -64,31 +63,9 @@ export class RowFiles {
     }
   }
 
-  private survivalColumns({ baseline }: ModelOf<'survival'>): Columns {
-    const time = gather(this.prepared.problem.response.time, this.firstCopy)
-    const hazard = (row: number): number =>
-      Number.isNaN(time[row]) ? Number.NaN : cumulativeHazardAt(baseline, time[row])
-    return [
-      ['survivaltime', (_, row) => time[row]],
-      ['logbasecumhaz', (_, row) => Math.log(hazard(row))],
-      ['relativerisk', ({ relativeRisk }) => relativeRisk],
-      ['survivalprob', ({ relativeRisk = Number.NaN }, row) => Math.exp(-hazard(row) * relativeRisk)],
-      [
-        'mediansurvtime',
-        ({ medianSurvival }) => (medianSurvival === null ? `${baseline.lastFollowUp}+` : medianSurvival),
-      ],
-    ]
-  }
-
   private valueColumns(): Columns {
-    const { model } = this
+    const { model, firstCopy } = this
     const { response, offset, variables } = this.prepared.problem
-    const observed: Columns[number] = [
-      'observed',
-      (_, row) =>
-        response.y[0][this.firstCopy[row]] /
-        Math.exp(offset === undefined ? 0 : variables[offset].values[this.firstCopy[row]]),
-    ]
     if ('classes' in model) {
       const own = this.classColumns()
       const counts = new Map(model.training?.nodes?.map(({ id, classCounts }) => [id, classCounts]))
@@ -100,22 +77,10 @@ export class RowFiles {
         ...(model.ensemble || this.guideVersion >= LATER_LAYOUT ? own.shares : isLocal ? [] : byCount),
       ]
     }
-    switch (model.family) {
-      case 'survival':
-        return this.survivalColumns(model)
-      case 'multiresponse':
-        return model.responses.map((name) => [name, ({ prediction }) => (prediction as Record<string, number>)[name]])
-      case 'longitudinal':
-        throw new InputError('--fitted does not suit curves; use --node-ids and --leaf-values')
-      case 'quantile': {
-        const taus = model.quantiles.toSorted((a, b) => a - b)
-        const names =
-          [['predicted'], ['lowerquantile', 'upperquantile']][taus.length - 1] ?? taus.map((tau) => `quantile${tau}`)
-        return [observed, ...taus.map((tau, q): Columns[number] => [names[q], ({ quantiles }) => quantiles?.[tau]])]
-      }
-      default:
-        return [observed, ['predicted', ({ prediction, rate }) => rate ?? (prediction as number | null)]]
-    }
+    const exposure = (row: number): number =>
+      Math.exp(offset === undefined ? 0 : variables[offset].values[firstCopy[row]])
+    const y = gather(response.y[0] ?? [], firstCopy).map((value, row) => value / exposure(row))
+    return definitionOf(model).fitted?.(model, { y, time: gather(response.time, firstCopy) }) ?? []
   }
 
   fitted(): string {

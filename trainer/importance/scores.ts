@@ -1,7 +1,8 @@
 /** Importance scores with a threshold, from four unpruned levels and permutations of the response (Loh and Zhou 2021). */
 
 import type { Importance } from '../../shared/training.js'
-import { type LearnerMaker, loadFamily } from '../families/index.js'
+import type { LearnerMaker } from '../families/definition.js'
+import { loadFamily } from '../families/index.js'
 import type { Problem } from '../problem/problem.js'
 import { withResponsesOf } from '../problem/reshuffle.js'
 import { permutedRows } from '../problem/sampling.js'

@@ -1,7 +1,7 @@
 /** An option is defined once, as a spec; its type, check, flag, help text and documentation all follow from that. */
 import { InputError, quote } from '../../shared/errors.js'
 import { parseDecimal } from '../../shared/values.js'
-import { suggest } from '../data/names.js'
+import { suggest } from './names.js'
 
 export interface Spec<T> {
   help: string

@@ -1,7 +1,8 @@
 /** Reads an event indicator however it is coded, or refuses with the option that settles it. */
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
-import { asCategorical, type CategoricalColumn, sharedFloats } from '../data/table.js'
+import { asCategorical, type CategoricalColumn } from '../data/table.js'
+import { sharedFloats } from '../stats/memory.js'
 
 const EVENT = /^(1|1\.0+|true|yes|dead|died|death|deceased|event|failed)$/i
 const CENSORED = /^(0|0\.0+|false|no|alive|living|censored|censor)$/i

@@ -1,8 +1,9 @@
 /** The training table, with the test table's rows after it, and a record of which rows are left out and why. */
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
-import { findName } from '../data/names.js'
-import { asNumeric, type Column, categorize, placeOf, sharedFloats, type Table, textOf } from '../data/table.js'
+import { asNumeric, type Column, categorize, placeOf, type Table, textOf } from '../data/table.js'
+import { findName } from '../options/names.js'
+import { sharedFloats } from '../stats/memory.js'
 
 export class Frame {
   readonly rowCount: number

@@ -3,14 +3,17 @@
 import { deriveValue } from '../../shared/encode.js'
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
-import { asNumeric, type CategoricalColumn, type Column, LIMITS, type Role, sharedFloats } from '../data/table.js'
+import { asNumeric, type CategoricalColumn, type Column, type Role } from '../data/table.js'
+import { LIMITS } from '../limits.js'
 import type { Options } from '../options/training.js'
-import { categoricalVariable, numericVariable, type Variable } from '../tree/variable.js'
-import { hasLinearLeaves } from './applicability.js'
+import { hasLinearLeaves } from '../options/training.js'
+import { sharedFloats } from '../stats/memory.js'
+import type { Variable } from '../tree/variable.js'
 import type { Frame } from './frame.js'
 import { inLevelOrder } from './levels.js'
 import type { Problem } from './problem.js'
 import type { Roles } from './roles.js'
+import { categoricalVariable, numericVariable } from './variables.js'
 
 /** Linear leaves take time in the square of this. */
 const MOST_REGRESSORS = 200

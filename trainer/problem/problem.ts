@@ -15,7 +15,7 @@ export interface Visits {
 /** A family reads only the parts it needs; the others are empty. Everything but `visits` is indexed by row. */
 export interface Response {
   names: string[]
-  /** One array per numeric response; for survival, the event indicator. */
+  /** One array per numeric response; with a time, the event indicator. */
   y: Float64Array[]
   /** A class unseen in training, which only a test row can have, is −1. */
   labels: Int32Array
@@ -31,6 +31,8 @@ export interface Problem {
   family: FamilyName
   options: Options
   rules: GrowthRules
+  /** Whether a node takes far longer to fit than to count, so that even a small job is worth threads. */
+  costly: boolean
   rowCount: number
   /** The table's predictors, then the powers and products of `products`. */
   variables: Variable[]
@@ -49,4 +51,4 @@ export interface Problem {
 }
 
 /** A problem before its defaults are filled in. */
-export type Draft = Omit<Problem, 'rules'>
+export type Draft = Omit<Problem, 'rules' | 'costly'>

@@ -1,7 +1,8 @@
 /** Problems whose response is unrelated to the predictors, for null distributions. */
 import { gather, indices } from '../stats/order.js'
-import { numericVariable, type Variable } from '../tree/variable.js'
+import type { Variable } from '../tree/variable.js'
 import type { Problem } from './problem.js'
+import { numericVariable } from './variables.js'
 
 /** Gives each training row the response of its donor. The weight, offset and arm go with the response. */
 export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {

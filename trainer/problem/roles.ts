@@ -1,8 +1,8 @@
 /** Decides what each column is for: options first, then a description file, then the column's contents. */
 import { InputError, quote } from '../../shared/errors.js'
-import type { FamilyName } from '../../shared/model.js'
-import { findName } from '../data/names.js'
-import { asCategorical, asNumeric, type Column, LIMITS, ROLES, type Role, type Table } from '../data/table.js'
+import { asCategorical, asNumeric, type Column, ROLES, type Role, type Table } from '../data/table.js'
+import { LIMITS } from '../limits.js'
+import { findName } from '../options/names.js'
 import { listOf } from '../options/spec.js'
 import type { Options } from '../options/training.js'
 
@@ -141,22 +141,4 @@ export function assignRoles(table: Table, options: Options, original = table): R
     name === undefined ? undefined : table.columns[findName(name, names, table.source)],
   )
   return { all, having, subject, group }
-}
-
-export function inferFamily({ having, subject }: Roles, options: Options, table: Table): FamilyName {
-  const targets = having('d')
-  if (targets.length === 0 && options.family !== 'propensity') {
-    const names = table.columns.slice(0, 12).map(({ name }) => quote(name))
-    throw new InputError(
-      `${table.source}: name the column to predict with --target; the columns are ${names.join(', ')}${table.columns.length > 12 ? ', ...' : ''}`,
-    )
-  }
-  if (options.family) return options.family
-  if (having('t').length > 0) return subject || targets.length > 1 ? 'longitudinal' : 'survival'
-  if (targets.length > 1) return 'multiresponse'
-  if (having('z').length > 0) return 'poisson'
-  if (options.quantiles) return 'quantile'
-  const classOnly =
-    options.priors || options.costs || options.nodeModel === 'kernel' || options.nodeModel === 'neighbor'
-  return targets[0].kind === 'categorical' || classOnly ? 'classification' : 'least-squares'
 }

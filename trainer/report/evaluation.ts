@@ -1,7 +1,7 @@
 import type { Model } from '../../shared/model.js'
-import { formatNumber, layOut, type Section } from './format.js'
+import { formatNumber, layOut, type Section } from '../view/format.js'
 import { confusionSection } from './sections.js'
-import { titleOf } from './view.js'
+import { titleOf } from './wording.js'
 
 const NAMES: Record<string, string> = { auc: 'AUC', rmse: 'RMSE', mae: 'MAE', rSquared: 'R²', brier: 'Brier score' }
 

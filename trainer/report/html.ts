@@ -1,9 +1,9 @@
 /** The report as one HTML file, with no script and nothing to fetch. */
 import type { Model } from '../../shared/model.js'
+import { printable, type Section } from '../view/format.js'
 import { importanceScene, pruningScene } from './diagram/charts.js'
 import { escapeMarkup, toSvg } from './diagram/svg.js'
 import { treeScene } from './diagram/tree.js'
-import { printable, type Section } from './format.js'
 import { ruleSection } from './rules.js'
 import {
   coefficientSection,
@@ -16,7 +16,7 @@ import {
   pruningSection,
   reproduceSection,
 } from './sections.js'
-import { sizeOf, titleOf } from './view.js'
+import { sizeOf, titleOf } from './wording.js'
 
 const STYLE = `
 body { max-width: 76rem; margin: auto; padding: 1.5rem; font: 15px/1.5 system-ui, sans-serif; color: #1b1f24; background: #fff; }

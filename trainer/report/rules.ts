@@ -2,8 +2,9 @@
 import type { Cut, Model } from '../../shared/model.js'
 import type { Step } from '../../shared/routing.js'
 import { describeStep } from '../../shared/wording.js'
-import type { Section } from './format.js'
-import { leavesIn, nodePhrases, viewTree } from './view.js'
+import type { Section } from '../view/format.js'
+import { leavesIn, viewTree } from '../view/tree.js'
+import { nodePhrases } from './wording.js'
 
 function mergedCondition(model: Model, variable: number, steps: Step[]): string {
   const say = (cut: Cut, left: boolean, withMissing: boolean): string =>

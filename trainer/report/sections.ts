@@ -1,11 +1,13 @@
 /** The tables of a report, worded once for the terminal and for HTML. */
+
 import type { Model } from '../../shared/model.js'
 import { estimateOf, sizeRule } from '../../shared/pruning.js'
 import type { Effect, Importance, Training } from '../../shared/training.js'
 import { formatDate } from '../../shared/values.js'
+import { definitionOf } from '../families/index.js'
 import { flagOf } from '../options/spec.js'
-import { formatNumber, formatP, plural, type Section } from './format.js'
-import { leafCount } from './view.js'
+import { formatNumber, formatP, plural, type Section } from '../view/format.js'
+import { leafCount } from '../view/tree.js'
 
 const ROLE_NAMES: Record<string, string> = {
   b: 'splits, fits',
@@ -19,18 +21,6 @@ const ROLE_NAMES: Record<string, string> = {
   w: 'weight',
   x: 'excluded',
   z: 'offset',
-}
-
-const LOSS_NAMES: Record<Model['family'], string> = {
-  classification: 'misclassification cost',
-  propensity: 'misclassification cost under equal priors',
-  'least-squares': 'squared error',
-  lms: 'median absolute residual',
-  quantile: 'check loss',
-  poisson: 'deviance',
-  survival: 'deviance',
-  multiresponse: 'squared error, averaged over the responses',
-  longitudinal: 'squared error, summed over a subject',
 }
 
 export function dataSection({ columns, omitted, options }: Training, most: number): Section {
@@ -124,7 +114,7 @@ export function pruningSection(model: Model, training: Training, most: number): 
     ],
     textColumns: [3 + +paired + +costed],
     notes: [
-      `Loss is ${costed ? 'the Brier score, and cost is ' : ''}${LOSS_NAMES[model.family]}, ${how}.`,
+      `Loss is ${costed ? 'the Brier score, and cost is ' : ''}${definitionOf(model).words.loss}, ${how}.`,
       why,
       ...(shown.length < points.length ? [`${shown.length} of ${points.length} subtrees are listed.`] : []),
     ],
@@ -157,7 +147,7 @@ export function fitSection(
     weightedErrorRate !== undefined &&
       `The table counts rows; by weight, ${formatNumber(100 * weightedErrorRate, 3)}% are misclassified.`,
     rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
-    oobLoss !== undefined && `Out-of-bag loss (${LOSS_NAMES[model.family]}) is ${formatNumber(oobLoss)}.`,
+    oobLoss !== undefined && `Out-of-bag loss (${definitionOf(model).words.loss}) is ${formatNumber(oobLoss)}.`,
     secondBest !== undefined && `The second-best variable at the root is ${secondBest}.`,
     regressorFactor !== undefined &&
       `Regressors' z scores were multiplied by ${regressorFactor} to keep the selection unbiased.`,
@@ -183,12 +173,8 @@ export function coefficientSection(model: Model, { nodes = [] }: Training): Sect
   if (rows.length === 0) return undefined
   const tested = rows.some((row) => row[3] !== '')
   const table = [['leaf', 'term', 'estimate', 'SE', 'p'], ...rows].map((row) => (tested ? row : row.slice(0, 3)))
-  const scale =
-    model.family === 'survival'
-      ? ['Coefficients are on the log relative risk.']
-      : model.family === 'poisson'
-        ? ['Coefficients are on the log rate.']
-        : []
+  const { logOf } = definitionOf(model).words
+  const scale = logOf ? [`Coefficients are on the log ${logOf.value}.`] : []
   return {
     title: 'Coefficients',
     table,
@@ -223,15 +209,11 @@ export function effectSection(model: Model, { nodes = [], averageEffects = [] }:
     ...rows,
     ...averageEffects.map((effect) => row('average', effect)),
   ]
-  const scale =
-    model.family === 'survival'
-      ? 'log hazard ratios'
-      : model.family === 'poisson'
-        ? 'log rate ratios'
-        : 'differences in means'
+  const { words, roles } = definitionOf(model)
+  const scale = words.logOf ? `log ${words.logOf.ratio}s` : 'differences in means'
   const caveat = calibrated
     ? 'The last column is calibrated by the bootstrap.'
-    : `Intervals are not adjusted for the search${model.family === 'propensity' ? '' : '; --calibrate adds ones that are'}.`
+    : `Intervals are not adjusted for the search${roles.subgroups ? '; --calibrate adds ones that are' : ''}.`
   return {
     title: 'Treatment effects',
     table: table.map((cells) => (calibrated ? cells : cells.slice(0, 5))),

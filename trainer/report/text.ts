@@ -1,7 +1,8 @@
 /** The report for a terminal. */
 import type { Model } from '../../shared/model.js'
 import { describeStep } from '../../shared/wording.js'
-import { layOut, plural, printable } from './format.js'
+import { layOut, plural, printable } from '../view/format.js'
+import { type ViewNode, viewTree } from '../view/tree.js'
 import {
   coefficientSection,
   dataSection,
@@ -12,7 +13,7 @@ import {
   pruningSection,
   reproduceSection,
 } from './sections.js'
-import { nodePhrases, sizeOf, titleOf, type ViewNode, viewTree } from './view.js'
+import { nodePhrases, sizeOf, titleOf } from './wording.js'
 
 function treeLines(model: Model, node: ViewNode, lead: string, indent: string): string[] {
   const step = node.path.at(-1)

@@ -7,8 +7,8 @@ import { availableParallelism } from 'node:os'
 import { setImmediate as pause } from 'node:timers/promises'
 import { Worker } from 'node:worker_threads'
 import { InputError } from '../../shared/errors.js'
-import { sharedInts } from '../data/table.js'
 import type { Problem } from '../problem/problem.js'
+import { sharedInts } from '../stats/memory.js'
 
 /** Visits of a row's variable, about a tenth of a second's worth, below which starting threads does not pay. */
 const WORTH_THREADS = 2e6
@@ -45,10 +45,8 @@ export interface Run<Setup, Result> {
   onProgress?(progress: Progress): void
 }
 
-function threadCount({ options, rows, variables, rules }: Problem, count: number): number {
-  const plain =
-    options.nodeModel === 'constant' && !rules.arms && options.family !== 'longitudinal' && options.family !== 'lms'
-  const work = count * rows.length * variables.length * (plain ? 1 : 50)
+function threadCount({ options, rows, variables, costly }: Problem, count: number): number {
+  const work = count * rows.length * variables.length * (costly ? 50 : 1)
   return Math.min(count, options.threads ?? (work < WORTH_THREADS ? 1 : availableParallelism()))
 }
 

@@ -1,7 +1,7 @@
 import { deriveValue } from '../../shared/encode.js'
 import type { Cut, Derived } from '../../shared/model.js'
 import { belowThreshold, goesLeft } from '../../shared/routing.js'
-import { LIMITS } from '../data/table.js'
+import { LIMITS } from '../limits.js'
 import { withScratch } from '../stats/scratch.js'
 import type { Variable } from './variable.js'
 

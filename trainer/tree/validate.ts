@@ -1,5 +1,5 @@
 /** The pruning table, and the choice of a size. */
-import { countUpTo } from '../../shared/outcomes/survival.js'
+import { countUpTo } from '../../shared/leaves/sorted.js'
 import { estimateOf, type SizeRule } from '../../shared/pruning.js'
 import type { HeldOutLoss, PruningRow } from '../../shared/training.js'
 import { mean, median, standardDeviation, sum } from '../stats/order.js'

@@ -1,7 +1,6 @@
 /** A predictor as the grower reads it: ranked once, in memory that threads share. */
 import type { Notation } from '../../shared/model.js'
-import { UNSEEN } from '../../shared/values.js'
-import { type CategoricalColumn, type NumericColumn, sharedFloats, sharedInts } from '../data/table.js'
+import { sharedInts } from '../stats/memory.js'
 import { rank } from '../stats/order.js'
 
 /** The most bins that a byte can number, with one more for missing. */
@@ -37,7 +36,7 @@ export function ranked(values: Float64Array): Ranked & { distinct: Float64Array 
 }
 
 /** Ties share the bin of their middle rank. */
-function binned({ codes, size }: Ranked): Uint8Array {
+export function binned({ codes, size }: Ranked): Uint8Array {
   const bins = new Uint8Array(new SharedArrayBuffer(codes.length))
   if (size <= BINS) {
     bins.set(codes)
@@ -50,68 +49,4 @@ function binned({ codes, size }: Ranked): Uint8Array {
   for (let code = 0, below = 0; code < size; below += sizes[code++]) binOf[code] = (below + sizes[code] / 2) * perRank
   for (let row = 0; row < codes.length; row++) bins[row] = binOf[codes[row]]
   return bins
-}
-
-export function numericVariable(
-  { name, kind, values, notation }: NumericColumn,
-  splits: boolean,
-  fits: boolean,
-): Variable {
-  const { codes, size, distinct } = ranked(values)
-  return {
-    name,
-    kind,
-    values,
-    codes,
-    size,
-    bins: binned({ codes, size }),
-    binCount: Math.min(size, BINS),
-    distinct: size <= BINS ? distinct.slice() : undefined,
-    levels: [],
-    notation,
-    splits,
-    fits,
-  }
-}
-
-/** Levels that no training row has are left out, so that they count as unseen. `first` is moved to the front. */
-export function categoricalVariable(
-  column: CategoricalColumn,
-  rows: Int32Array,
-  splits: boolean,
-  fits: boolean,
-  first?: number,
-): Variable {
-  const seen = new Uint8Array(column.levels.length)
-  for (let i = 0; i < rows.length; i++) if (column.codes[rows[i]] >= 0) seen[column.codes[rows[i]]] = 1
-  const kept = column.levels.map((_, code) => code).filter((code) => seen[code])
-  kept.sort((a, b) => Number(b === first) - Number(a === first))
-  const renumbered = new Int32Array(column.levels.length).fill(UNSEEN)
-  kept.forEach((code, position) => {
-    renumbered[code] = position
-  })
-  const size = kept.length
-  const codes = sharedInts(column.codes.length)
-  const values = sharedFloats(codes.length)
-  for (let row = 0; row < codes.length; row++) {
-    const code = column.codes[row]
-    values[row] = code < 0 ? Number.NaN : renumbered[code]
-    codes[row] = code < 0 || renumbered[code] < 0 ? size : renumbered[code]
-  }
-  const levels = kept.map((code) => column.levels[code])
-  const bins = size <= BINS ? binned({ codes, size }) : undefined
-  return {
-    name: column.name,
-    kind: 'categorical',
-    values,
-    codes,
-    size,
-    bins,
-    binCount: size,
-    distinct: undefined,
-    levels,
-    notation: column.notation,
-    splits,
-    fits,
-  }
 }

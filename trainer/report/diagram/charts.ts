@@ -2,7 +2,7 @@
 import type { Importance } from '../../../shared/training.js'
 import { extent } from '../../stats/order.js'
 import { ticks } from '../../stats/ticks.js'
-import { formatNumber, printable } from '../format.js'
+import { formatNumber, printable } from '../../view/format.js'
 import {
   colorOf,
   INK,

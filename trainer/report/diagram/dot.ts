@@ -1,7 +1,8 @@
 import type { Model } from '../../../shared/model.js'
 import { describeStep } from '../../../shared/wording.js'
-import { plural, printable } from '../format.js'
-import { nodePhrases, preorder, viewTree } from '../view.js'
+import { plural, printable } from '../../view/format.js'
+import { preorder, viewTree } from '../../view/tree.js'
+import { nodePhrases } from '../wording.js'
 import { PALE, wrap } from './scene.js'
 
 const dotString = (texts: string[]): string =>

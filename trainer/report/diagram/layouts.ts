@@ -1,5 +1,5 @@
 /** Two ways to place a tree. In both, every label has a column or a row of its own, so none can overlap. */
-import type { ViewNode } from '../view.js'
+import type { ViewNode } from '../../view/tree.js'
 import type { LeafPlot } from './plots.js'
 import { label, PALE, PAPER, QUIET, RULE, rule, type Shape, textWidth, wrap } from './scene.js'
 

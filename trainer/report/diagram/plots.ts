@@ -1,10 +1,9 @@
-/** The small plot in each leaf. All leaves of a tree share their axes, so they can be compared by eye. */
-import type { Curve, Model } from '../../../shared/model.js'
-import { curveTimes } from '../../../shared/outcomes/longitudinal.js'
+import type { Model } from '../../../shared/model.js'
 import type { NodeSummary } from '../../../shared/training.js'
+import { definitionOf } from '../../families/index.js'
 import { extent } from '../../stats/order.js'
-import { formatNumber } from '../format.js'
-import { armsOf, classShares, type ViewNode } from '../view.js'
+import { formatNumber } from '../../view/format.js'
+import { armsOf, classShares, type ViewNode } from '../../view/tree.js'
 import {
   colorOf,
   INK,
@@ -240,35 +239,21 @@ export function leafPlot(model: Model, nodes: ViewNode[]): LeafPlot {
   const leaves = nodes.flatMap(({ summary }) => summary ?? [])
   if (leaves.length < nodes.length) return NO_PLOT
   const arms = armsOf(model)
-  if ('classes' in model) return classBars(model.classes)
-  const effects = effectIntervals(leaves, arms, model.family !== 'least-squares')
-  switch (model.family) {
-    case 'survival': {
-      const steps = ({ summary }: ViewNode): Point[][] =>
-        (summary?.kaplanMeier ?? []).map(({ times, survival }) =>
-          times.flatMap((time, k): Point[] => [
-            [time, survival[k - 1] ?? 1],
-            [time, survival[k]],
-          ]),
-        )
-      const curves = linePlot(
-        `Curves are Kaplan-Meier estimates of survival${arms.length > 0 ? ', by arm' : ''}.`,
-        arms,
-        nodes,
-        steps,
-        [0, 1],
-      )
-      return arms.length > 0 ? stacked(curves, effects) : curves
+  const { plot, words } = definitionOf(model)
+  const own = plot(model)
+  const effects = arms.length > 0 ? effectIntervals(leaves, arms, !!words.logOf) : undefined
+  switch (own.kind) {
+    case 'shares':
+      return classBars(own.classes)
+    case 'curves': {
+      const curves = linePlot(own.caption, arms, nodes, own.seriesOf, own.levels)
+      return effects ? stacked(curves, effects) : curves
     }
-    case 'longitudinal':
-      return linePlot('Curves are the smoothed response over time.', [], nodes, ({ leaf }) => [
-        curveTimes(leaf as Curve).map((time, k) => [time, (leaf as Curve).values[k]]),
-      ])
-    case 'multiresponse':
-      return dotRows(leaves, model.responses)
-    case 'quantile':
-      return boxPlots(leaves, true)
+    case 'means':
+      return dotRows(leaves, own.names)
+    case 'rate':
+      return effects ?? rateBars(leaves)
     default:
-      return arms.length > 0 ? effects : model.family === 'poisson' ? rateBars(leaves) : boxPlots(leaves, false)
+      return effects ?? boxPlots(leaves, own.kind === 'quantiles')
   }
 }

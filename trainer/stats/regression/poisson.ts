@@ -6,8 +6,6 @@ import { combine, dot, type Sample, type Solution, type Solver } from './solver.
 
 const MOST_STEPS = 50
 
-export const poissonDeviance = (y: number, mu: number): number => 2 * (y > 0 ? y * Math.log(y / mu) - y + mu : mu)
-
 /**
  * Under separation the deviance settles while a coefficient keeps running off. That column is then dropped and the fit
  * repeated; if only the first `required` columns are left to blame, there is no fit. Tests, which need only the

@@ -1,14 +1,8 @@
-/**
- * Exact quantile regression by the simplex method of Barrodale and Roberts: the fit passes through as many rows as it
- * has coefficients, and each step frees one of them and slides to the weighted median of the rows it meets.
- */
 import { select } from '../order.js'
 import { withScratch } from '../scratch.js'
 import { Cholesky } from './cholesky.js'
 import { crossProducts } from './cross-products.js'
 import type { Sample, Solution, Solver } from './solver.js'
-
-export const checkLoss = (residual: number, tau: number): number => residual * (residual < 0 ? tau - 1 : tau)
 
 /** Ties would let the simplex cycle. It runs on a response jittered by this share of its spread, then drops the jitter. */
 const JITTER = 1e-9

@@ -1,5 +1,5 @@
 /** Linear splits (Loh 2009): the first linear discriminant of two numeric variables, tested like any other. */
-import { LIMITS } from '../../data/table.js'
+import { LIMITS } from '../../limits.js'
 import { withScratch } from '../../stats/scratch.js'
 import type { Variable } from '../variable.js'
 import type { Cuts } from './cuts.js'

@@ -1,5 +1,5 @@
 /** Divides a node's rows into a few groups by one variable. Missing is always a group of its own. */
-import { LIMITS } from '../../data/table.js'
+import { LIMITS } from '../../limits.js'
 import type { Variable } from '../variable.js'
 import type { Cuts } from './cuts.js'
 import { type Cutter, MISSING } from './cutter.js'

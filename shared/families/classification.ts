@@ -1,0 +1,104 @@
+import * as z from 'zod/mini'
+import type { LeafReader } from '../engine.js'
+import { keyedBy } from '../leaves/keyed.js'
+import { type Neighborhood, neighborhoodProbabilities } from '../leaves/neighborhood.js'
+import { bulk, distinct, index, integers, isNumbers, names, numbers, within } from '../leaves/shapes.js'
+import type { Common, Shares } from '../model.js'
+import type { SavedFamily } from './definition.js'
+
+export interface Classes {
+  family: 'classification' | 'propensity'
+  classes: string[]
+  costs?: number[][]
+  leaves: (Shares | Neighborhood)[]
+}
+
+/** The class of least expected cost. Ties, which rounding may blur, go to the first. */
+export function cheapestClass(probabilities: ArrayLike<number>, costs?: number[][]): number {
+  let best = 0
+  let least = Number.POSITIVE_INFINITY
+  for (let i = 0; i < probabilities.length; i++) {
+    let cost = costs ? 0 : 1 - probabilities[i]
+    if (costs) for (let j = 0; j < probabilities.length; j++) cost += costs[i][j] * probabilities[j]
+    if (cost < least * (1 - 1e-12)) {
+      best = i
+      least = cost
+    }
+  }
+  return best
+}
+
+export function reader(model: Common & Classes): LeafReader {
+  const { classes, costs, inputs, leaves: table } = model
+  const byClass = keyedBy<number>(classes)
+  const isCategorical = (variable: number): boolean => inputs[variable]?.kind === 'categorical'
+  const local = classes.map(() => 0)
+  const total = new Float64Array(classes.length)
+  return (leaves, values) => {
+    total.fill(0)
+    for (let t = 0; t < leaves.length; t++) {
+      const leaf = table[leaves[t]]
+      if (!Array.isArray(leaf) && neighborhoodProbabilities(leaf, values, isCategorical, local)) {
+        for (let j = 0; j < total.length; j++) total[j] += local[j]
+      } else {
+        const shares = Array.isArray(leaf) ? leaf : leaf.shares
+        for (let k = 0; k < shares.length; k += 2) total[shares[k]] += shares[k + 1]
+      }
+    }
+    for (let j = 0; j < total.length; j++) total[j] /= leaves.length
+    return { prediction: classes[cheapestClass(total, costs)], probabilities: byClass(total) }
+  }
+}
+
+export const definition: SavedFamily<Classes> = {
+  schema() {
+    const positive = z.number().check(z.positive())
+    const scale = z.tuple([positive, positive, z.number().check(z.gt(-1), z.lt(1))])
+    const neighborhood = z.object({
+      shares: numbers(),
+      shrinkage: z.optional(z.number().check(z.gte(0), z.lte(1))),
+      variables: z.array(index()).check(z.minLength(1), z.maxLength(2)),
+      points: z.array(numbers()),
+      classes: integers(),
+      weights: z.array(positive),
+      rule: z.discriminatedUnion('kind', [
+        z.object({ kind: z.literal('kernel'), bandwidths: z.array(scale) }),
+        z.object({ kind: z.literal('neighbor'), k: index().check(z.lte(100)), counts: z.array(positive), scale }),
+      ]),
+    })
+    return {
+      classes: names().check(z.minLength(1)),
+      costs: z.optional(z.array(numbers())),
+      leaves: bulk((leaf) => isNumbers(leaf) || neighborhood.safeParse(leaf).success),
+    }
+  },
+  fits({ classes: known, costs, leaves }, width) {
+    const count = known.length
+    const sharesFit = (shares: Shares): boolean =>
+      shares.length > 0 &&
+      shares.length % 2 === 0 &&
+      shares.every((value, k) => (k % 2 === 0 ? within(value, count) : value >= 0 && value <= 1))
+    const pointsFit = ({ shares, variables, points, classes, weights, rule }: Neighborhood): boolean =>
+      sharesFit(shares) &&
+      variables.every((variable) => within(variable, width)) &&
+      points.length === variables.length &&
+      classes.every((label) => within(label, count)) &&
+      [...points, weights, rule.kind === 'neighbor' ? rule.counts : weights].every(
+        (list) => list.length === classes.length,
+      ) &&
+      (rule.kind === 'neighbor' || rule.bandwidths.length === count)
+    return (
+      distinct(known) &&
+      (!costs || [costs, ...costs].every((list) => list.length === count)) &&
+      leaves.every((leaf) => (Array.isArray(leaf) ? sharesFit(leaf) : pointsFit(leaf)))
+    )
+  },
+  reader,
+  fields: ({ classes }) => ({
+    prediction: { kind: 'choice', options: classes },
+    probabilities: { kind: 'record', keys: classes },
+  }),
+  outputs: ({ classes }) => ({ classes }),
+  takes: [],
+  hasEnsembles: true,
+}

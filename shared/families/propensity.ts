@@ -1,0 +1,2 @@
+/** A propensity model's classes are the arms. */
+export { definition, reader } from './classification.js'

@@ -1,0 +1,89 @@
+/** What a family is to the trainer. Other code asks this, and never the family's name. */
+import type { FamilyName, Model, ModelOf } from '../../shared/model.js'
+import type { Prediction } from '../../shared/prediction.js'
+import type { NodeSummary } from '../../shared/training.js'
+import type { Options } from '../options/training.js'
+import type { Frame } from '../problem/frame.js'
+import type { Draft, Problem, Response } from '../problem/problem.js'
+import type { Roles } from '../problem/roles.js'
+import type { Learner } from '../tree/family.js'
+import type { ViewNode } from '../view/tree.js'
+import type { Case } from './measures.js'
+
+export type LearnerMaker = (problem: Problem) => Learner
+
+/** The picture in a leaf, as data; the report draws it. */
+export type Plot =
+  | { kind: 'shares'; classes: string[] }
+  | { kind: 'box' | 'quantiles' | 'rate' }
+  | { kind: 'means'; names: string[] }
+  | { kind: 'curves'; caption: string; levels?: number[]; seriesOf(node: ViewNode): [number, number][][] }
+
+/** Columns of GUIDE's file of fitted values, which has a line for each row of the table. */
+export type FittedColumns = [
+  name: string,
+  read: (prediction: Prediction, row: number) => string | number | null | undefined,
+][]
+
+/** The response of the table's rows, with a count divided by its exposure. */
+export interface Observed {
+  y: Float64Array
+  time: Float64Array
+}
+
+export interface Definition<F extends FamilyName = FamilyName> {
+  roles: {
+    /** What the response holds, which is also how `evaluate` reads it. */
+    response: 'class' | 'number' | 'numbers' | 'count' | 'event' | 'visits' | 'arm'
+    offset: boolean
+    /** Whether a treatment may be given, to find subgroups in which its effect differs. */
+    subgroups: boolean
+    /** If not, a weight only includes or excludes a row. */
+    weights: boolean
+  }
+  /** Whether these columns and options call for it when no family is named. */
+  implied(roles: Roles, options: Options): boolean
+  /** The leaves it has besides constant ones, and the options that only some families accept. */
+  nodeModels: Options['nodeModel'][]
+  options: (keyof Options)[]
+
+  growth: {
+    /** Summed statistics have no reference distribution for pairs, so some families test variables singly. */
+    pairs: boolean
+    /** Whether a constant leaf is cheap to fit, and so may be small. */
+    smallLeaves: boolean
+    costly: boolean
+  }
+  /** Whether one wild response can dominate its loss. */
+  squaresErrors?: boolean
+  /** Its own defaults, given the usual size of a leaf. */
+  defaults(draft: Draft, minNode: number): Partial<Options>
+  /** Also leaves out of the frame the rows that it cannot train on. */
+  readResponse(frame: Frame, roles: Roles, options: Options): Partial<Response>
+  /** Loads on demand. */
+  learner(problem: Problem): Promise<LearnerMaker>
+
+  /** What its field expects to be told of a model on new data. Every row counts once. */
+  measure(model: ModelOf<F>, cases: Case[]): object
+  words: {
+    title: string
+    loss: string
+    /** Where leaves are on a log scale: what they are the log of, and what a treatment's effect is. */
+    logOf?: { value: string; ratio: string }
+    /** How `init` offers it. */
+    offer?: string
+  }
+  /** What a node says, as a few short phrases, apart from treatment effects. */
+  phrases(model: ModelOf<F>, node: NodeSummary): string[]
+  plot(model: ModelOf<F>): Plot
+  /** Absent for classes, whose columns depend on GUIDE's version. */
+  fitted?(model: ModelOf<F>, observed: Observed): FittedColumns
+}
+
+export const hasClasses = ({ roles }: Definition): boolean => roles.response === 'class' || roles.response === 'arm'
+export const hasTimes = ({ roles }: Definition): boolean => roles.response === 'event' || roles.response === 'visits'
+
+export const observedAndPredicted = (_: Model, { y }: Observed): FittedColumns => [
+  ['observed', (_, row) => y[row]],
+  ['predicted', ({ prediction, rate }) => rate ?? (prediction as number | null)],
+]

@@ -1,0 +1,44 @@
+import { readNumbers } from '../problem/response.js'
+import { checkLoss } from '../stats/losses.js'
+import { mean, sum } from '../stats/order.js'
+import { formatNumber } from '../view/format.js'
+import type { Definition, FittedColumns } from './definition.js'
+import { observedOf } from './measures.js'
+
+export const quantile: Definition<'quantile'> = {
+  roles: { response: 'number', offset: false, subgroups: false, weights: true },
+  implied: (_, { quantiles }) => quantiles !== undefined,
+  nodeModels: ['polynomial', 'multiple'],
+  options: ['quantiles'],
+  growth: { pairs: true, smallLeaves: true, costly: false },
+  defaults: () => ({ quantiles: [0.5] }),
+  readResponse: readNumbers,
+  learner: async ({ options }) =>
+    options.nodeModel === 'constant'
+      ? (await import('../learners/quantiles.js')).quantilesLearner
+      : (await import('../learners/quantile-lines.js')).quantileLinesLearner,
+  measure(model, cases) {
+    const observed = observedOf(cases)
+    const quantiles = model.quantiles.map((tau) => {
+      const residuals = cases.map((own, i) => observed[i] - (own.predicted.quantiles?.[tau] as number))
+      return {
+        quantile: tau,
+        checkLoss: mean(residuals.map((residual) => checkLoss(residual, tau))),
+        coverage: mean(residuals.map((residual) => Number(residual <= 0))),
+      }
+    })
+    return { checkLoss: sum(quantiles.map((own) => own.checkLoss)), quantiles }
+  },
+  words: { title: 'Quantile', loss: 'check loss', offer: 'a number: predict its median and an 80% interval' },
+  phrases: ({ quantiles }, { values = [] }) => values.map((value, q) => `q${quantiles[q]} = ${formatNumber(value)}`),
+  plot: () => ({ kind: 'quantiles' }),
+  fitted(model, { y }) {
+    const taus = model.quantiles.toSorted((a, b) => a - b)
+    const names =
+      [['predicted'], ['lowerquantile', 'upperquantile']][taus.length - 1] ?? taus.map((tau) => `quantile${tau}`)
+    return [
+      ['observed', (_, row) => y[row]],
+      ...taus.map((tau, q): FittedColumns[number] => [names[q], ({ quantiles }) => quantiles?.[tau]]),
+    ]
+  },
+}

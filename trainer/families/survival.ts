@@ -1,0 +1,104 @@
+import { InputError, quote } from '../../shared/errors.js'
+import { cumulativeHazardAt } from '../../shared/families/survival.js'
+import { concordance, survivalBrier } from '../learners/survival/measures.js'
+import { hasLinearLeaves, type Options } from '../options/training.js'
+import { eventIndicator } from '../problem/events.js'
+import type { Frame } from '../problem/frame.js'
+import type { Response } from '../problem/problem.js'
+import type { Roles } from '../problem/roles.js'
+import { sum } from '../stats/order.js'
+import { formatNumber } from '../view/format.js'
+import { armsOf } from '../view/tree.js'
+import type { Definition } from './definition.js'
+import { observedOf, predictedOf } from './measures.js'
+
+function readSurvival(frame: Frame, roles: Roles, options: Options): Pick<Response, 'y' | 'time'> {
+  const [indicator] = roles.having('d')
+  const [timeColumn] = roles.having('t')
+  if (timeColumn.kind === 'date')
+    throw new InputError(
+      `${quote(timeColumn.name)} holds dates, but survival needs the time each subject was followed; subtract the start date`,
+    )
+  const time = frame.numbers(timeColumn, (value) => value >= 0, 'a survival time cannot be negative')
+  const event = eventIndicator(
+    frame.whole(indicator),
+    options.event,
+    (row) => frame.place(row, indicator.name),
+    frame.notes,
+  )
+  frame.omit('no event indicator or time', (row) => Number.isNaN(event[row] + time[row]))
+  const first = frame
+    .trainingRows()
+    .reduce((least, row) => (event[row] === 1 ? Math.min(least, time[row]) : least), Number.POSITIVE_INFINITY)
+  if (!Number.isFinite(first))
+    throw new InputError(
+      `${frame.table.source}: ${quote(indicator.name)} records no event, so there is no hazard to model; check --event`,
+    )
+  frame.omit('censoring before the first event', (row) => time[row] < first && event[row] === 0)
+  return { y: [event], time }
+}
+
+export const survival: Definition<'survival'> = {
+  roles: { response: 'event', offset: false, subgroups: true, weights: true },
+  implied: ({ having }) => having('t').length > 0,
+  nodeModels: ['polynomial', 'multiple'],
+  options: ['event', 'iterations', 'minEvents'],
+  growth: { pairs: true, smallLeaves: true, costly: false },
+  defaults({ rows, response, options, treatment }, usual) {
+    if (options.sizes === 'guide') return { minEvents: 0 }
+    const events = rows.reduce((count, row) => count + response.y[0][row], 0)
+    const plain = !hasLinearLeaves(options) && treatment === undefined
+    return {
+      minEvents: Math.min(10, Math.floor(events / 5)),
+      minNode: plain ? Math.max(10, Math.min(usual, Math.floor(events / 4))) : usual,
+    }
+  },
+  readResponse: readSurvival,
+  learner: async () => (await import('../learners/survival/index.js')).survivalLearner,
+  measure(_, cases) {
+    const observed = observedOf(cases)
+    const subjects = cases.map((own, i) => ({ time: own.times[0] as number, event: observed[i] === 1 }))
+    const brier = cases[0].predicted.survival?.map(({ time }, k) => ({
+      time,
+      score: survivalBrier(
+        subjects,
+        cases.map((own) => own.predicted.survival?.[k].probability as number),
+        time,
+      ),
+    }))
+    return { events: sum(observed), concordance: concordance(subjects, predictedOf(cases)), brier }
+  },
+  words: {
+    title: 'Survival',
+    loss: 'deviance',
+    logOf: { value: 'relative risk', ratio: 'hazard ratio' },
+    offer: 'whether an event happened before follow-up ended',
+  },
+  phrases: (_, { value }) => [`relative risk ${formatNumber(Number(value))}`],
+  plot: (model) => ({
+    kind: 'curves',
+    caption: `Curves are Kaplan-Meier estimates of survival${armsOf(model).length > 0 ? ', by arm' : ''}.`,
+    levels: [0, 1],
+    seriesOf: ({ summary }) =>
+      (summary?.kaplanMeier ?? []).map(({ times, survival: alive }) =>
+        times.flatMap((time, k): [number, number][] => [
+          [time, alive[k - 1] ?? 1],
+          [time, alive[k]],
+        ]),
+      ),
+  }),
+  fitted({ baseline }, { time }) {
+    const hazard = (row: number): number =>
+      Number.isNaN(time[row]) ? Number.NaN : cumulativeHazardAt(baseline, time[row])
+    return [
+      ['survivaltime', (_, row) => time[row]],
+      ['logbasecumhaz', (_, row) => Math.log(hazard(row))],
+      ['relativerisk', ({ relativeRisk }) => relativeRisk],
+      ['survivalprob', ({ relativeRisk = Number.NaN }, row) => Math.exp(-hazard(row) * relativeRisk)],
+      [
+        'mediansurvtime',
+        ({ medianSurvival }) => (medianSurvival === null ? `${baseline.lastFollowUp}+` : medianSurvival),
+      ],
+    ]
+  },
+}

@@ -1,0 +1,145 @@
+/** Proportional hazards: a Poisson tree for the event indicator, alternating with the baseline hazard. */
+
+import { boundedExp } from '../../../shared/leaves/line.js'
+import type { Leaf, Line, Outcome } from '../../../shared/model.js'
+import type { NodeSummary } from '../../../shared/training.js'
+import type { Problem } from '../../problem/problem.js'
+import { fixedPoint } from '../../stats/fixed-point.js'
+import { sum } from '../../stats/order.js'
+import { ticks } from '../../stats/ticks.js'
+import { withEnoughEvents } from '../../tree/costs.js'
+import type { Learner, SplitCost } from '../../tree/family.js'
+import { leavesOf, listNodes, type TreeNode } from '../../tree/node.js'
+import { pruneAt, weakestLink } from '../../tree/prune.js'
+import { ranked } from '../../tree/variable.js'
+import type { Inference } from '../linear/coefficients.js'
+import { evaluateRows } from '../linear/evaluate.js'
+import { LinearFamily, type LineFit, type Workspace, workspaceFor } from '../linear/family.js'
+import { poissonObjective } from '../poisson.js'
+import { RiskSets } from './baseline.js'
+import { addCoxInference } from './information.js'
+import { kaplanMeier } from './kaplan-meier.js'
+
+/** A baseline whose logarithm moves less than this would grow much the same tree again. */
+const SETTLED = 0.01
+
+class Survival extends LinearFamily {
+  private readonly exposure: Float64Array
+
+  constructor(
+    workspace: Workspace,
+    private readonly sample: Int32Array,
+    private readonly sets: RiskSets,
+    private readonly jumps: Float64Array,
+    private readonly round: number,
+  ) {
+    const exposure = sets.exposure(jumps)
+    super(workspace, poissonObjective(workspace, exposure, sample), sample)
+    this.exposure = exposure
+  }
+
+  restrict(cost: SplitCost): SplitCost {
+    const { response, options } = this.workspace.problem
+    return options.minEvents ? withEnoughEvents(cost, response.y[0], this.exposure, options.minEvents) : cost
+  }
+
+  private under(logJumps: Float64Array): Survival {
+    return new Survival(this.workspace, this.sample, this.sets, logJumps.map(Math.exp), this.round + 1)
+  }
+
+  /** Alternates the leaves' fits with Breslow's baseline. The fixed point maximises Cox's partial likelihood. */
+  private converge(
+    leaves: TreeNode<LineFit>[],
+    columnsOf: (fit: LineFit) => number[],
+    tolerance: number,
+    rounds: number,
+  ): { point: Float64Array; converged: boolean } {
+    const { variables, rowCount } = this.workspace.problem
+    const risks = new Float64Array(rowCount)
+    const step = (logJumps: Float64Array): Float64Array => {
+      const family = this.under(logJumps)
+      for (const { rows, fit } of leaves) {
+        const linear = evaluateRows(
+          family.fitWith(rows, { parent: fit, columns: columnsOf(fit) }).line,
+          variables,
+          rows,
+        )
+        for (let i = 0; i < rows.length; i++) risks[rows[i]] = boundedExp(linear[i])
+      }
+      return this.sets.jumps(risks).map(Math.log)
+    }
+    return fixedPoint(step, this.jumps.map(Math.log), tolerance, rounds)
+  }
+
+  /**
+   * The risks of an overgrown tree would stretch the baseline and make every smaller subtree look bad. So the baseline
+   * is learned from the subtree that Schwarz's criterion picks, with a split charged its new leaf's coefficients and three
+   * more for the search. Erring small is the safe side: the root alone gives the Nelson-Aalen baseline.
+   */
+  revise(root: TreeNode<LineFit>): Survival | undefined {
+    const { options, response } = this.workspace.problem
+    if (this.round >= options.iterations) return undefined
+    weakestLink(root)
+    const meanWeight = this.sample.reduce((total, row) => total + response.weight[row], 0) / this.sample.length
+    const penalty =
+      meanWeight * (root.fit.columns.length + 3) * Math.log(Math.max(3, sum(this.sets.events) / meanWeight))
+    const { point } = this.converge(
+      leavesOf(pruneAt(root, penalty / this.sample.length)),
+      (fit) => fit.columns,
+      SETTLED / 10,
+      3,
+    )
+    const moved = point.some((logJump, k) => Math.abs(logJump - Math.log(this.jumps[k])) > SETTLED)
+    return moved && point.every(Number.isFinite) ? this.under(point) : undefined
+  }
+
+  /** A regressor that orders the times perfectly has no finite coefficient; the leaves then do without regressors. */
+  settle(root: TreeNode<LineFit>): Survival {
+    const { layout, problem } = this.workspace
+    const leaves = leavesOf(root)
+    let columnsOf = (fit: LineFit): number[] => fit.columns
+    let result = this.converge(leaves, columnsOf, 1e-10, 60)
+    if (!result.converged) {
+      columnsOf = () => layout.required
+      result = this.converge(leaves, columnsOf, 1e-10, 60)
+    }
+    const family = this.under(result.converged ? result.point : this.sets.jumps().map(Math.log))
+    for (const { node } of listNodes(root))
+      node.fit = family.fitWith(node.rows, { parent: node.fit, columns: columnsOf(node.fit) })
+    if (result.converged) addCoxInference(leaves, problem, this.sets, family.exposure)
+    return family
+  }
+
+  protected override inferenceFor(_: Int32Array, fit: LineFit): Inference | undefined {
+    return fit.inference
+  }
+
+  override outcome(leaves: Leaf[]): Outcome {
+    const { treatment } = this.workspace.problem
+    const baseline = this.sets.baseline(this.jumps)
+    const times = ticks(0, baseline.lastFollowUp, 6).filter((time) => time > 0)
+    return {
+      family: 'survival',
+      baseline,
+      times,
+      ...(treatment !== undefined && { treatment }),
+      leaves: leaves as Line[],
+    }
+  }
+
+  override describe(rows: Int32Array, fit: LineFit): Partial<NodeSummary> {
+    const { response, treatment, variables } = this.workspace.problem
+    const arms = treatment === undefined ? undefined : variables[treatment]
+    const groups = arms ? arms.levels.map((_, arm) => rows.filter((row) => arms.codes[row] === arm)) : [rows]
+    return { ...super.describe(rows, fit), kaplanMeier: groups.map((group) => kaplanMeier(response, group)) }
+  }
+}
+
+export function survivalLearner(problem: Problem): Learner {
+  const workspace = workspaceFor(problem)
+  const timeRanks = ranked(problem.response.time)
+  return (sample) => {
+    const sets = new RiskSets(problem.response, timeRanks, sample)
+    return new Survival(workspace, sample, sets, sets.jumps(), 1)
+  }
+}

@@ -1,0 +1,125 @@
+/** Which options and roles go with which models. Anything that would have no effect is refused, never ignored. */
+
+import { InputError } from '../../shared/errors.js'
+import { FAMILIES } from '../../shared/families/index.js'
+import type { FamilyName } from '../../shared/model.js'
+import { sizeRule } from '../../shared/pruning.js'
+import type { Definition } from '../families/definition.js'
+import { definitionOf } from '../families/index.js'
+import { flagOf } from '../options/spec.js'
+import { type GivenOptions, hasLinearLeaves, type Options } from '../options/training.js'
+import type { Roles } from '../problem/roles.js'
+
+/** The names of the families that have some trait, for a message. */
+function familiesThat(holds: (definition: Definition) => boolean): string {
+  const names = (Object.keys(FAMILIES) as FamilyName[]).filter((family) => holds(definitionOf({ family })))
+  return names.join(', ').replace(/, (?=[^,]*$)/, ' or ')
+}
+
+function checkRoles(family: FamilyName, roles: Roles): void {
+  const { response, offset, subgroups } = definitionOf({ family }).roles
+  const count = (role: 'd' | 't' | 'r' | 'z'): number => roles.having(role).length
+  const need = (holds: boolean, what: string): void => {
+    if (!holds) throw new InputError(`the ${family} family ${what}`, 'invalid_option')
+  }
+  if (response === 'visits') {
+    need(
+      count('t') === count('d') && (roles.subject ? count('d') === 1 : count('d') > 1),
+      'needs --subject with one --time and one --target, or as many time columns as target columns',
+    )
+  } else {
+    if (response === 'numbers') need(count('d') > 1, 'needs two or more columns in --target')
+    else need(count('d') <= 1, 'takes one target; name it with --target')
+    if (response === 'event') need(count('t') === 1, 'needs one --time column')
+    else need(count('t') === 0, 'takes no time column; give it another role with --role or --exclude')
+  }
+  need(
+    count('z') === 0 || offset,
+    `takes no offset; use --family ${familiesThat((own) => own.roles.offset)}, or --exclude the column`,
+  )
+  if (response === 'arm') need(count('r') === 1, 'needs --treatment')
+  else
+    need(
+      count('r') === 0 || subgroups,
+      `takes no treatment; subgroups need ${familiesThat((own) => own.roles.subgroups)}, and a yes/no response can be coded 0/1`,
+    )
+}
+
+export function checkApplicability(family: FamilyName, roles: Roles, given: GivenOptions, options: Options): void {
+  checkRoles(family, roles)
+  const definition = definitionOf({ family })
+  const { nodeModel, ensemble } = options
+  const allowed = ['constant', ...definition.nodeModels]
+  if (!allowed.includes(nodeModel)) {
+    throw new InputError(
+      `--node-model ${nodeModel} does not go with the ${family} family; use ${allowed.join(', ')}`,
+      'invalid_option',
+    )
+  }
+  const treated = roles.having('r').length > 0
+  const linear = hasLinearLeaves(options)
+  const pruned = ensemble !== 'forest' && options.prune !== 'none'
+  type Scope = [holds: boolean, needs: string, options: (keyof Options)[]]
+  const scopes: Scope[] = [
+    ...(Object.keys(given) as (keyof Options)[]).map((name): Scope => {
+      const owners = familiesThat((own) => own.options.includes(name))
+      return [owners === '' || definition.options.includes(name), `the ${owners} family`, [name]]
+    }),
+    [definition.roles.response !== 'arm' || options.priors === 'equal', 'equal in this family', ['priors']],
+    [nodeModel === 'constant' && pruned, 'a pruned tree with constant leaves', ['pruneLoss']],
+    [!roles.subject, 'a row for each subject', ['count']],
+    [treated, '--treatment', ['reference', 'minArm']],
+    [
+      treated && definition.roles.subgroups,
+      `--treatment and a ${familiesThat((own) => own.roles.subgroups)} model`,
+      ['subgroup', 'calibrate'],
+    ],
+    [nodeModel === 'kernel' || nodeModel === 'neighbor', '--node-model kernel or neighbor', ['bivariate']],
+    [nodeModel === 'polynomial', '--node-model polynomial', ['degree', 'powerAlpha']],
+    [nodeModel === 'multiple' && !treated, 'multiple least-squares leaves and no treatment', ['noIntercept']],
+    [
+      nodeModel === 'stepwise' || nodeModel === 'ancova',
+      '--node-model stepwise or ancova',
+      ['stepwise', 'fEnter', 'fDelete', 'maxRegressors'],
+    ],
+    [linear, 'a linear --node-model', ['truncate', 'missingRegressors']],
+    [
+      !definition.words.logOf || ['none', 'winsorize'].includes(options.truncate ?? 'none'),
+      'none or winsorize in this family',
+      ['truncate'],
+    ],
+    [nodeModel === 'constant' && !treated, 'constant leaves and no treatment', ['ensemble']],
+    [!!ensemble, '--ensemble', ['trees']],
+    [ensemble === 'forest', '--ensemble forest', ['mtry', 'randomMissing']],
+    [!ensemble, 'a single tree', ['leaves', 'testFraction']],
+    [
+      !ensemble || (ensemble === 'bagging' && options.prune !== 'test'),
+      'a single tree, or cv or none in bagging',
+      ['prune'],
+    ],
+    [pruned, 'pruning', ['se', 'testFraction']],
+    [pruned || !!options.leaves, 'pruning, or --leaves', ['pruneGain']],
+    [pruned && options.prune !== 'test', 'cross-validation', ['folds', 'cvStatistic', 'seMethod', 'seOf']],
+    [
+      given.seOf !== 'difference' ||
+        (options.cvStatistic === 'mean' && sizeRule({ family, options }).seMethod === 'naive'),
+      'mean losses, and no bootstrap',
+      ['seOf'],
+    ],
+    [options.prune === 'test', '--prune test', ['testFraction']],
+    [
+      options.splits !== 'linear-first' || (definition.roles.response === 'class' && nodeModel === 'constant'),
+      'classification with constant leaves for linear-first',
+      ['splits'],
+    ],
+  ]
+  for (const [holds, needs, names] of scopes) {
+    const idle = holds ? undefined : names.find((name) => given[name] !== undefined && given[name] !== false)
+    if (idle)
+      throw new InputError(`${flagOf(idle)} needs ${needs}; change that, or drop the option`, 'invalid_option', idle)
+  }
+  if (options.fDelete > options.fEnter && given.fDelete !== undefined)
+    throw new InputError('--f-delete must not exceed --f-enter', 'invalid_option')
+  if (options.quantiles && new Set(options.quantiles).size < options.quantiles.length)
+    throw new InputError('--quantiles lists a value twice; list each once', 'invalid_option')
+}

@@ -1,0 +1,166 @@
+/** From a table and options to a checked problem. */
+
+import { InputError, quote } from '../../shared/errors.js'
+import type { FamilyName } from '../../shared/model.js'
+import type { ColumnSummary, Training } from '../../shared/training.js'
+import { asCategorical, type Column, type Table } from '../data/table.js'
+import { DEFINITIONS, definitionOf } from '../families/index.js'
+import { withPreset } from '../options/presets.js'
+import { checkOptions } from '../options/spec.js'
+import { type GivenOptions, type Options, trainingSpecs } from '../options/training.js'
+import { Frame } from '../problem/frame.js'
+import { readPredictors } from '../problem/predictors.js'
+import type { Draft, Problem } from '../problem/problem.js'
+import { bareResponse, withRelativeWeights } from '../problem/response.js'
+import { type Assigned, assignRoles, type Roles } from '../problem/roles.js'
+import { testSample } from '../problem/sampling.js'
+import { sharedInts } from '../stats/memory.js'
+import { extent } from '../stats/order.js'
+import { seededRandom } from '../stats/random.js'
+import { checkApplicability } from './applicability.js'
+import { type Expanded, expandCounts } from './counts.js'
+import { withDefaults } from './defaults.js'
+
+export interface Prepared {
+  problem: Problem
+  /** As it was read. */
+  table: Table
+  /** With `--count`: the row of the table that each row of the problem copies. */
+  origins?: Int32Array
+  summary: Pick<Training, 'rows' | 'omitted' | 'columns' | 'options'>
+  notes: string[]
+}
+
+function summarize({ column, role, reason }: Assigned): ColumnSummary {
+  const summary: ColumnSummary = { name: column.name, kind: column.kind, role, missing: 0 }
+  if (column.kind === 'categorical') {
+    for (let row = 0; row < column.codes.length; row++) if (column.codes[row] < 0) summary.missing++
+    summary.levels = column.levels.length
+  } else {
+    for (let row = 0; row < column.values.length; row++) if (Number.isNaN(column.values[row])) summary.missing++
+    if (summary.missing < column.values.length) summary.range = extent(column.values)
+  }
+  if (column.notation && 'dt'.includes(role)) summary.notation = { ...column.notation }
+  return reason ? { ...summary, reason } : summary
+}
+
+function inferFamily(roles: Roles, options: Options, table: Table): FamilyName {
+  const { family } = options
+  if (roles.having('d').length === 0 && !(family && definitionOf({ family }).roles.response === 'arm')) {
+    const names = table.columns.slice(0, 12).map(({ name }) => quote(name))
+    throw new InputError(
+      `${table.source}: name the column to predict with --target; the columns are ${names.join(', ')}${table.columns.length > 12 ? ', ...' : ''}`,
+    )
+  }
+  return (
+    family ??
+    ((Object.keys(DEFINITIONS) as FamilyName[]).find((name) => DEFINITIONS[name].implied(roles, options)) as FamilyName)
+  )
+}
+
+/** Folds share out each class, or each arm's events and censored times. */
+function strataOf({ response, treatment, variables, rowCount }: Draft): Int32Array | undefined {
+  if (response.labels.length > 0) return response.labels
+  const censored = response.time.length > 0
+  if (!censored && treatment === undefined) return undefined
+  const strata = sharedInts(rowCount)
+  for (let row = 0; row < rowCount; row++)
+    strata[row] =
+      2 * (treatment === undefined ? 0 : variables[treatment].codes[row]) + Number(censored && response.y[0][row] === 1)
+  return strata
+}
+
+/** A row without a group is a group of its own. */
+function groupsOf(frame: Frame, column: Column): Int32Array {
+  const { codes, levels } = asCategorical(column, frame.table.rowCount)
+  const groups = sharedInts(frame.rowCount)
+  for (let row = 0; row < groups.length; row++) groups[row] = codes[row] >= 0 ? codes[row] : levels.length + row
+  const rows = frame.trainingRows()
+  if (rows.every((row) => groups[row] === groups[rows[0]]))
+    throw new InputError(
+      `${frame.table.source}: ${quote(column.name)} makes one group of all the rows, so none can be held out; check --group`,
+    )
+  return groups
+}
+
+export function prepare(original: Table, given: GivenOptions, originalTest?: Table): Prepared {
+  const options = checkOptions(trainingSpecs, withPreset(given))
+  const expand = (own: Table): Expanded =>
+    options.count === undefined ? { table: own } : expandCounts(own, options.count)
+  const { table, origins, uncounted } = expand(original)
+  const test = originalTest && expand(originalTest).table
+  if (test || options.testFraction) options.prune ??= 'test'
+  if (test && options.ensemble)
+    throw new InputError('--test needs a single tree; an ensemble reports its out-of-bag loss', 'invalid_option')
+  if ((options.prune === 'test') !== (!!test !== !!options.testFraction) || (test && options.testFraction)) {
+    throw new InputError(
+      '--prune test goes with exactly one of --test and --test-fraction, and those only with it',
+      'invalid_option',
+    )
+  }
+  const roles = assignRoles(table, options, original)
+  const family = inferFamily(roles, options, table)
+  checkApplicability(family, roles, given, options)
+
+  const frame = new Frame(table, test)
+  if (uncounted) frame.omitted.push({ reason: 'a zero or missing count', rows: uncounted })
+  const definition = definitionOf({ family })
+  const takesWeights = definition.roles.weights && !['kernel', 'neighbor'].includes(options.nodeModel)
+  const response = { ...bareResponse(frame, roles, takesWeights), ...definition.readResponse(frame, roles, options) }
+  const groups = roles.group && groupsOf(frame, roles.group)
+  let testRows = frame.testRows()
+  if (options.testFraction) {
+    testRows = testSample(frame.trainingRows(), groups, options.testFraction, seededRandom(options.seed, 'test'))
+    const held = new Set(testRows)
+    frame.omit('a place in the test sample', (row) => held.has(row))
+  }
+  if (test && testRows.length === 0)
+    throw new InputError(`${test.source} has no row with a response, so it cannot prune; use --prune cv`)
+  const rows = frame.trainingRows()
+  const draft = {
+    family,
+    options,
+    rowCount: frame.rowCount,
+    response: withRelativeWeights(response, rows),
+    rows,
+    groups,
+    testRows,
+    ...readPredictors(frame, roles, rows, options),
+  }
+  const problem = withDefaults({ ...draft, strata: strataOf(draft) }, given)
+
+  const notes = [...table.notes, ...(test?.notes ?? []), ...frame.notes]
+  for (const { column, role, reason } of roles.all) {
+    if (reason) notes.push(`${quote(column.name)} was left out because ${reason}; --role gives it a role`)
+    else if (role !== 'x' && column.note) notes.push(column.note)
+  }
+  for (const { reason, rows: count } of frame.omitted)
+    notes.push(
+      `${count} ${count === 1 ? 'row' : 'rows'} with ${reason} ${count === 1 ? 'was' : 'were'} left out of training`,
+    )
+  if (
+    !given.family &&
+    family === 'least-squares' &&
+    problem.treatment === undefined &&
+    new Set(response.y[0].subarray(0, 1000)).size <= 10 &&
+    rows.length > 30
+  ) {
+    notes.push(
+      `${quote(response.names[0])} has few values and was taken as a number; if they are classes, add --family classification`,
+    )
+  }
+
+  // Defaults that do not apply to this model would be refused if they were passed back in.
+  const isUsual = (name: string): boolean =>
+    name !== 'seed' && 'fallback' in trainingSpecs[name as 'seed'] && given[name as 'seed'] === undefined
+  const recorded = Object.keys(trainingSpecs).filter(
+    (name) => name !== 'threads' && problem.options[name as 'seed'] !== undefined && !isUsual(name),
+  )
+  const summary = {
+    rows: rows.length,
+    omitted: frame.omitted,
+    columns: roles.all.map(summarize),
+    options: Object.fromEntries(recorded.map((name) => [name, problem.options[name as 'seed']])),
+  }
+  return { problem, table: original, origins, summary, notes }
+}

@@ -1,0 +1,52 @@
+/** Defaults for how far a tree may grow. A family may then adapt them to its response. */
+import { definitionOf } from '../families/index.js'
+import { hasLinearLeaves, type Options } from '../options/training.js'
+import type { Draft } from '../problem/problem.js'
+
+type Sizes = Required<Pick<Options, 'minNode' | 'maxDepth'>> & Pick<Options, 'mtry'>
+
+/** Leaves that fit little may be small: a two-hundredth of the rows, where the others need a twentieth. */
+function usualMinNode(draft: Draft): number {
+  const {
+    options,
+    rows: { length: n },
+    treatment,
+  } = draft
+  if (options.nodeModel === 'kernel' || options.nodeModel === 'neighbor' || options.splits === 'linear-first')
+    return Math.max(10, Math.floor(n / 200))
+  const small = definitionOf(draft).growth.smallLeaves && treatment === undefined && !hasLinearLeaves(options)
+  return small ? Math.max(2, Math.floor(n / 200)) : Math.max(10, Math.floor(n / 20))
+}
+
+/** How many splitting variables have one value in nineteen rows of twenty, as the dummies of a wide factor do. */
+function sparseCount({ variables, rows }: Draft): number {
+  return variables.filter(({ splits, bins, binCount }) => {
+    if (!splits || !bins) return false
+    const counts = new Int32Array(binCount + 1)
+    for (let i = 0; i < rows.length; i++) counts[bins[rows[i]]]++
+    return Math.max(...counts) > 0.95 * rows.length
+  }).length
+}
+
+/**
+ * Where most variables are sparse, a tree can peel off only a few rows at a time. It then needs leaves of one row, and
+ * few enough variables at a node that the dense ones do not scatter each rare value first.
+ */
+function forestSizes(draft: Draft, count: number): Omit<Sizes, 'maxDepth'> {
+  if (draft.response.classes.length > 0) return { minNode: 1, mtry: Math.round(0.75 * Math.sqrt(count)) }
+  const dense = count - sparseCount(draft)
+  return 2 * dense < count
+    ? { minNode: 1, mtry: Math.floor(Math.max(Math.sqrt(count), dense / 2)) }
+    : { minNode: 2, mtry: Math.ceil(count / 2) }
+}
+
+export function usualSizes(draft: Draft): Sizes {
+  const { options, rows, variables } = draft
+  const minNode = usualMinNode(draft)
+  const maxDepth = options.sizes === 'guide' ? Math.min(30, 10 + Math.floor(rows.length / 1000)) : 30
+  if (options.ensemble !== 'forest') return { minNode, maxDepth }
+  const count = Math.max(1, variables.filter(({ splits }) => splits).length)
+  return options.sizes === 'guide'
+    ? { minNode: Math.max(5, minNode), maxDepth, mtry: Math.ceil(count / 3) }
+    : { ...forestSizes(draft, count), maxDepth: 50 }
+}

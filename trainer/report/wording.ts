@@ -1,0 +1,32 @@
+/** A model and its nodes in a few words. */
+import type { Model } from '../../shared/model.js'
+import { definitionOf } from '../families/index.js'
+import { formatNumber, plural } from '../view/format.js'
+import { leafCount, type ViewNode } from '../view/tree.js'
+
+export function nodePhrases(model: Model, { summary }: ViewNode): string[] {
+  if (!summary) return []
+  const { phrases, words } = definitionOf(model)
+  const shown = (x: number): string => formatNumber(words.logOf ? Math.exp(x) : x, 3)
+  const effects = (summary.effects ?? []).map(({ arm, estimate, interval, calibrated }) => {
+    const limits = calibrated ?? interval
+    return `${arm}: ${words.logOf?.ratio ?? 'effect'} ${shown(estimate)}${limits ? ` (${shown(limits[0])} to ${shown(limits[1])})` : ''}`
+  })
+  return [...phrases(model, summary), ...effects]
+}
+
+export function titleOf(model: Model): string {
+  const targets = model.target.split(', ')
+  const target = targets.length > 4 ? `${targets[0]} to ${targets.at(-1)}` : model.target
+  return `${definitionOf(model).words.title} ${model.ensemble === 'bagging' ? 'bagged trees' : (model.ensemble ?? 'tree')} for ${target}`
+}
+
+export function sizeOf(model: Model): string {
+  const leaves = plural(leafCount(model), 'leaf', 'leaves')
+  const rows = model.training ? [plural(model.training.rows, 'training row')] : []
+  return [
+    `family ${model.family}`,
+    ...rows,
+    model.ensemble ? `${plural(model.trees.length, 'tree')} with ${leaves}` : leaves,
+  ].join(', ')
+}
