@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process'
 import { rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { CFB } from '@e965/xlsx'
 import { build } from 'esbuild'
 import { hasR, short } from './measure.mjs'
 
@@ -10,7 +11,7 @@ const SIZES = [50_000, 500_000]
 const HEAP_MB = 256
 /** Formats that are held whole are measured again under this cap, if the first refuses them. */
 const LARGE_HEAP_MB = 4096
-/** An xls sheet holds no more, and the writer of ods makes a string that is too long for V8. */
+/** An xls sheet holds no more, and the XML of an ods sheet grows towards the longest string that V8 allows. */
 const MOST_ROWS = { xls: 65_535, ods: 100_000 }
 const BY_HAVEN = { sav: 'write_sav', xpt: 'write_xpt' }
 const PEAK = 'data:text/javascript,process.on("exit",()=>console.error("\\npeak",process.resourceUsage().maxRSS))'
@@ -24,6 +25,26 @@ const simulate = (count) =>
   })
 
 const toCsv = (rows) => `${[Object.keys(rows[0]), ...rows.map(Object.values)].join('\n')}\n`
+
+/** The fewest BIFF8 records that make a sheet, since the library's writer takes minutes at these sizes. */
+function toXls(rows) {
+  const words = (...values) => Buffer.from(Uint16Array.from(values).buffer)
+  const record = (type, ...parts) => Buffer.concat([words(type, Buffer.concat(parts).length), ...parts])
+  const begin = (kind) => record(0x809, words(0x600, kind, 0, 0, 0, 0, 0, 0))
+  const end = record(0x0a)
+  const globals = (sheetAt) => [begin(5), record(0x85, words(sheetAt, 0, 0, 1), Buffer.from('d')), end]
+  const cells = [Object.keys(rows[0]), ...rows.map(Object.values)].flatMap((row, r) =>
+    row.map((value, c) =>
+      typeof value === 'number'
+        ? record(0x203, words(r, c, 0), Buffer.from(Float64Array.of(value).buffer))
+        : record(0x204, words(r, c, 0, value.length), Buffer.from(`\0${value}`)),
+    ),
+  )
+  const stream = Buffer.concat([...globals(Buffer.concat(globals(0)).length), begin(0x10), ...cells, end])
+  const container = CFB.utils.cfb_new()
+  CFB.utils.cfb_add(container, '/Workbook', stream)
+  return CFB.write(container, { type: 'buffer' })
+}
 
 async function loadWriters() {
   // Inside the checkout, so that its imports resolve.
@@ -48,7 +69,7 @@ function command(heap, ...args) {
 }
 
 export async function reading({ scratch, flags }) {
-  const writers = { csv: toCsv, ...(await loadWriters()) }
+  const writers = { csv: toCsv, ...(await loadWriters()), xls: toXls }
   const formats = [...Object.keys(writers), ...(hasR('haven', 'SPSS and SAS') ? Object.keys(BY_HAVEN) : [])]
   const [model, file] = [join(scratch, 'model.json'), join(scratch, 'data')]
   writeFileSync(file, toCsv(simulate(2000)))

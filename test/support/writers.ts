@@ -31,7 +31,9 @@ const workbook =
   async (rows) => {
     const sheet = sheets.utils.aoa_to_sheet(gridOf(rows), { dense: true, UTC: true })
     const book = sheets.utils.book_new(sheet, 'data')
-    return sheets.write(book, { type: 'buffer', bookType, bookSST: true, compression: true })
+    // Without a table of strings xls cuts text at 255 characters; with one, writing is slow.
+    const bookSST = rows.some((row) => Object.values(row).some((value) => String(value).length > 255))
+    return sheets.write(book, { type: 'buffer', bookType, bookSST, compression: true })
   }
 
 const arrow =
