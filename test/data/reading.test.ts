@@ -156,7 +156,6 @@ describe('a doubtful file is refused with its place and a cure', () => {
     ['x,y\n1,2\n"3,4\n5,6\n', /line 3: a quoted value is not closed/],
     ['1.5,2.5\n3.5,4.5\n', /holds data, not column names/],
     ['x,y\n$1,1\n€2,2\n', /line 3, column "x": "€2" is not in the unit of "\$1"/],
-    ['[{"x":1,"y":2},\n{"x":[1],"y":2}]', /row 2, column "x": a list is not a single value/],
     ['{"x":1,"y":2}\n{"x":2,"y":3}\n{"x":\n', /line 3: not valid JSON/],
     [gzipSync(clean).subarray(0, 200), /gzip stream is cut short/],
     [FORMS.xlsx.subarray(0, 900), /not a readable xlsx/],

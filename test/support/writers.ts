@@ -1,7 +1,7 @@
 /** Writes rows in every format that needs no R. Values are numbers, texts, booleans, dates or null. */
 import { gzipSync } from 'node:zlib'
 import * as sheets from '@e965/xlsx'
-import { tableFromArrays, tableToIPC } from '@uwdata/flechette'
+import { tableFromArrays, tableToIPC, utf8 } from '@uwdata/flechette'
 import { zipSync } from 'fflate'
 import { parquetWriteBuffer } from 'hyparquet-writer'
 import writeXlsx from 'write-excel-file/node'
@@ -38,8 +38,13 @@ const workbook =
 
 const arrow =
   (format: 'file' | 'stream'): Writer =>
-  async (rows) =>
-    Buffer.from(tableToIPC(tableFromArrays(Object.fromEntries(columnsOf(rows))), { format }) as Uint8Array)
+  async (rows) => {
+    const columns = columnsOf(rows)
+    // Text would otherwise be written as a dictionary, which declares it a factor.
+    const texts = columns.filter(([, values]) => values.some((value) => typeof value === 'string'))
+    const types = Object.fromEntries(texts.map(([name]) => [name, utf8()]))
+    return Buffer.from(tableToIPC(tableFromArrays(Object.fromEntries(columns), { types }), { format }) as Uint8Array)
+  }
 
 export const WRITERS: Record<string, Writer> = {
   json: async (rows) => JSON.stringify(rows),

@@ -131,7 +131,10 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
 
   const notes = [...table.notes, ...(test?.notes ?? []), ...frame.notes]
   for (const { column, role, reason } of roles.all) {
-    if (reason) notes.push(`${quote(column.name)} was left out because ${reason}; --role gives it a role`)
+    if (reason)
+      notes.push(
+        `${quote(column.name)} was left out because ${reason}${column.unusable ? '' : '; --role gives it a role'}`,
+      )
     else if (role !== 'x' && column.note) notes.push(column.note)
   }
   for (const { reason, rows: count } of frame.omitted)
