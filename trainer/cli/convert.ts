@@ -1,7 +1,7 @@
 import { InputError } from '../../shared/errors.js'
+import { protectInputs } from '../data/io/write.js'
 import { readTable } from '../data/read.js'
 import { asCategorical } from '../data/table.js'
-import { protectInputs } from '../data/write.js'
 import { convertTable } from '../guide/convert.js'
 import { findName } from '../options/names.js'
 import { readingSpecs } from '../options/reading.js'

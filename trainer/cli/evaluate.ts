@@ -1,7 +1,7 @@
 import { InputError, quote } from '../../shared/errors.js'
 import type { Input, Model } from '../../shared/model.js'
 import { predictorFor } from '../../shared/predictor.js'
-import { readModel } from '../data/model-file.js'
+import { readModel } from '../data/io/model-file.js'
 import { openRecords } from '../data/read.js'
 import { modelRows } from '../data/rows.js'
 import { categorize } from '../data/table.js'

@@ -2,7 +2,7 @@ import { canonicalText, type ErrorResponse, type ModelInfo, type MoveResponse } 
 import { InputError, quote } from '../../shared/errors.js'
 import { holdsTrainingValues } from '../../shared/model.js'
 import { formatBytes, TRAINING_VALUES_WARNING } from '../compile/footprint.js'
-import { readModel } from '../data/model-file.js'
+import { readModel } from '../data/io/model-file.js'
 import { layOut } from '../view/format.js'
 import { ServiceError } from './failure.js'
 import type { Flags } from './flags.js'

@@ -1,6 +1,6 @@
 /** Results go to standard output; warnings and progress go to standard error. */
 import { once } from 'node:events'
-import { discardUnfinished, writeOutput } from '../data/write.js'
+import { discardUnfinished, writeOutput } from '../data/io/write.js'
 import type { Progress } from '../threads/pool.js'
 import { printable } from '../view/format.js'
 

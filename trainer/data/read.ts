@@ -3,16 +3,16 @@ import { dirname, isAbsolute, join } from 'node:path'
 import { InputError } from '../../shared/errors.js'
 import { type ReadOptions, readingSpecs } from '../options/reading.js'
 import { checkOptions } from '../options/spec.js'
-import { openBytes, sourceName, wholeBuffer } from './bytes.js'
-import { collect } from './collect.js'
-import type { BinaryFormat } from './decoding.js'
-import { readDescribed } from './described.js'
-import { isDescription, parseDescription } from './description.js'
-import { isJson, readJson, readObjects } from './objects.js'
+import { readDescribed } from './description/described.js'
+import { isDescription, parseDescription } from './description/description.js'
+import type { BinaryFormat } from './formats/decoding.js'
+import { isJson, readJson, readObjects } from './formats/objects.js'
+import { openBytes, sourceName, wholeBuffer } from './io/bytes.js'
+import { binaryFormat } from './io/signatures.js'
+import { decodeText, joinText } from './io/text.js'
 import type { Records } from './records.js'
-import { binaryFormat } from './signatures.js'
 import type { Description, Table } from './table.js'
-import { decodeText, joinText } from './text.js'
+import { collect } from './typing/collect.js'
 
 /** With `layout`, a file that is no description file is read as that description's data. */
 export async function openRecords(
@@ -24,11 +24,11 @@ export async function openRecords(
   const options = checkOptions(readingSpecs, given)
   const source = sourceName(path)
   const readBinary = async (format: BinaryFormat, content: string | Buffer): Promise<Records> =>
-    (await import('./decoder.js')).readBinary({ format, content, source }, options, notes)
+    (await import('./formats/decoder.js')).readBinary({ format, content, source }, options, notes)
   let bytes = await openBytes(path, options.maxUnpacked)
   for (let depth = 0; bytes.head.toString('latin1', 0, 4) === 'PK\x03\x04'; depth++) {
     const archive = await wholeBuffer(bytes.all)
-    const inside = await (await import('./zip.js')).openZip(archive, source, options.maxUnpacked, notes)
+    const inside = await (await import('./io/zip.js')).openZip(archive, source, options.maxUnpacked, notes)
     if ('workbook' in inside) return readBinary(inside.workbook, archive)
     if (depth > 0) throw new InputError(`${source} holds another zip file; unpack it first`)
     bytes = await openBytes(path, options.maxUnpacked, inside.chunks)
@@ -51,7 +51,7 @@ export async function openRecords(
   }
   if (layout) return readDescribed(text.all, layout, source)
   if (isJson(text.head)) return readJson(text, source)
-  return (await import('./delimited.js')).readDelimited(text, source, options, notes)
+  return (await import('./formats/delimited.js')).readDelimited(text, source, options, notes)
 }
 
 /**

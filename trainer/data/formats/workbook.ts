@@ -1,0 +1,126 @@
+/** Workbooks: xlsx, xls and ods. */
+import { createRequire } from 'node:module'
+import type { CellObject, Range, WorkBook } from '@e965/xlsx'
+import { InputError, quote } from '../../../shared/errors.js'
+import type { Cell } from '../records.js'
+import { clockText, instantText } from './cells.js'
+import { batchRows, bytesOf, inBatches, type Job, type Step } from './decoding.js'
+
+// The CommonJS build brings the code pages that old xls files need.
+const library: typeof import('@e965/xlsx') = createRequire(import.meta.url)('@e965/xlsx')
+
+type Grid = ((CellObject | undefined)[] | undefined)[]
+type Style = 'plain' | 'percent' | 'padded' | 'date' | 'clock' | 'duration'
+
+/** Enough rows in the first batch to find the header among them. */
+const HEAD_ROWS = 300
+
+function classify(format: string): Style {
+  if (/^0[0 -]*0$/.test(format.replace(/[\\"]/g, ''))) return 'padded'
+  const bare = format.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]/gi, '')
+  if (bare.includes('%')) return 'percent'
+  if (!library.SSF.is_date(format)) return 'plain'
+  if (bare.includes('[')) return 'duration'
+  return /[hs]/i.test(bare) && !/[dy]/i.test(bare) ? 'clock' : 'date'
+}
+
+const styles = new Map<CellObject['z'], Style>()
+
+function styleOf({ z: format }: CellObject): Style {
+  if (!styles.has(format)) styles.set(format, classify(String(format ?? '')))
+  return styles.get(format) as Style
+}
+
+/** `epoch` is the day number of 1 January 1970. */
+function cellOf(cell: CellObject | undefined, epoch: number): Cell {
+  const value = cell?.v
+  if (!cell || value === undefined || value === null) return null
+  // An error, such as #DIV/0!, is a missing value.
+  if (cell.t === 'e') return null
+  if (value instanceof Date) return value.toISOString()
+  if (typeof value !== 'number') return String(value).trim() || null
+  if (!Number.isFinite(value)) throw new Error('a number is damaged')
+  const style = styleOf(cell)
+  if (style === 'padded' && Number.isInteger(value)) return library.SSF.format(cell.z as string, value)
+  if (style === 'duration' || (style === 'clock' && value < 1)) return clockText(value * 86_400)
+  const dated = (style === 'date' || style === 'clock') && Math.abs(value) < 3e6
+  return dated ? instantText((value - epoch) * 86_400) : value
+}
+
+const isFilled = (cell: CellObject | undefined): boolean =>
+  typeof cell?.v === 'string' ? cell.v.trim() !== '' : cell?.v !== undefined
+
+/** The first row that holds something, and how far the rows and columns that do so reach. */
+function extentOf(grid: Grid): { top: number; height: number; width: number } {
+  const extent = { top: -1, height: 0, width: 0 }
+  grid.forEach((row, r) => {
+    const width = (row?.findLastIndex(isFilled) ?? -1) + 1
+    if (width === 0) return
+    if (extent.top < 0) extent.top = r
+    extent.height = r + 1
+    extent.width = Math.max(extent.width, width)
+  })
+  return extent
+}
+
+function chooseSheet(book: WorkBook, { source, options: { sheet } }: Job): string {
+  const tabs = book.SheetNames
+  const sheets = tabs.filter((name) => book.Sheets[name] && book.Sheets[name]['!type'] !== 'chart')
+  if (sheets.length === 0) throw new Error('it has no worksheet')
+  const names = sheets.map(quote).join(', ')
+  if (sheet !== undefined) {
+    const chosen = tabs.includes(sheet) ? sheet : tabs[Number(sheet) - 1]
+    if (sheets.includes(chosen)) return chosen
+    throw new InputError(`${source} has no sheet ${quote(sheet)} with cells; its sheets are ${names}`)
+  }
+  const filled = sheets.filter((name) => extentOf(book.Sheets[name]['!data'] ?? []).height > 1)
+  if (filled.length > 1)
+    throw new InputError(`${source} has several sheets with data (${names}); choose one with --sheet`)
+  return filled[0] ?? sheets[0]
+}
+
+/** Titles and footnotes that are merged across the table stay one cell, or they would pass for a header or a row. */
+function fillMerged(grid: Grid, merges: Range[], { top, height, width }: ReturnType<typeof extentOf>): Range[] {
+  const count = (r: number): number => grid[r]?.filter(isFilled).length ?? 0
+  const counts = Array.from({ length: 60 }, (_, r) => count(top + r))
+  const header = top + counts.findIndex((filled) => filled > 1 && 2 * filled > Math.max(...counts))
+  const ranges = merges.filter(
+    ({ s, e }) => isFilled(grid[s.r]?.[s.c]) && (s.c === e.c ? e.r >= header : s.r >= header && count(s.r) > 1),
+  )
+  for (const { s, e } of ranges) {
+    const cell = grid[s.r]?.[s.c]
+    for (let r = s.r; r <= Math.min(e.r, height - 1); r++) {
+      const row = grid[r] ?? []
+      for (let c = s.c; c <= Math.min(e.c, width - 1); c++) row[c] = cell
+      grid[r] = row
+    }
+  }
+  return ranges
+}
+
+export function* decodeWorkbook(job: Job): Generator<Step> {
+  const bytes = bytesOf(job)
+  yield { kind: 'work', cells: 10 * bytes.length }
+  const book = library.read(bytes, { dense: true, cellNF: true, cellText: false, cellHTML: false, cellFormula: false })
+  const sheet = book.Sheets[chooseSheet(book, job)]
+  const grid: Grid = sheet['!data'] ?? []
+  const extent = extentOf(grid)
+  const { top, height, width } = extent
+  const merged = fillMerged(grid, sheet['!merges'] ?? [], extent)
+  const notes = merged
+    .slice(0, 1)
+    .map((first) => library.utils.encode_range(first))
+    .map((first) => `${job.source}: merged cells, such as ${first}, were each given the value of their range`)
+
+  // A column is of percentages if most of its numbers are shown so.
+  const votes = new Array<number>(width).fill(0)
+  for (const row of grid)
+    row?.forEach((cell, c) => {
+      if (cell?.t === 'n') votes[c] += styleOf(cell) === 'percent' ? 1 : -1
+    })
+  yield { kind: 'layout', hints: votes.map((vote) => (vote > 0 ? { percent: true } : undefined)), notes }
+
+  const epoch = book.Workbook?.WBProps?.date1904 ? 24_107 : 25_569
+  const size = Math.max(batchRows(width), HEAD_ROWS + (job.options.skip ?? 0))
+  yield* inBatches(Math.max(0, top), height, size, (r) => votes.map((_, c) => cellOf(grid[r]?.[c], epoch)))
+}

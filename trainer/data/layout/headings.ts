@@ -1,0 +1,112 @@
+/** Tells rows of headings from rows of data, by how they compare with the columns below them. */
+import { parseDecimal } from '../../../shared/values.js'
+import { type Cell, textOf } from '../records.js'
+
+const SURVEY_FILLER = /^(Open-Ended )?Response$/
+const NO_VALUE = /^(|na|n\/a|n\.a\.|<na>|nan|nat|null|none|\\n|[-–—.?]+|#.*[!?a])$/i
+const UNIT =
+  /^([([].+[)\]]|%|°[CF]|[kmµμn]?g|[kcm]m|m[lL]|mmHg|bpm|years?|yrs?|months|weeks|days|hours|USD|EUR|\p{L}+\/\p{L}+[23²³]?)$/u
+
+/** A number, date or time in any dress. Layout is judged before the file's conventions are known. */
+export const isFigure = (text: string): boolean =>
+  /^[-+−(<>≤≥\p{Sc} ]*[.,]?\d[-+\d.,:/' ]*(e[-+]?\d+|T[-+\d:.]+Z?)?[%)\p{Sc} ]*$/iu.test(text)
+
+interface Profile {
+  values: string[]
+  figures: boolean
+}
+
+function profile(body: string[][], column: number, missing: string[]): Profile {
+  const values = body.map((row) => row[column]).filter((text) => !NO_VALUE.test(text) && !missing.includes(text))
+  return { values, figures: values.length > 0 && values.filter(isFigure).length >= 0.8 * values.length }
+}
+
+/** Years, or evenly spaced numbers such as 0, 1, 2, name the columns of many a table. */
+function isSeries(numbers: number[]): boolean {
+  const steps = numbers.slice(1).map((value, k) => value - numbers[k])
+  const ordered = steps.every((step) => step > 0) || steps.every((step) => step < 0)
+  if (steps.length === 0 || !ordered || !numbers.every(Number.isInteger)) return false
+  return numbers.every((x) => x >= 1800 && x <= 2100) || (steps.length > 1 && steps.every((step) => step === steps[0]))
+}
+
+function isAmong(text: string, values: string[]): boolean {
+  const number = parseDecimal(text)
+  const numbers = values.map(parseDecimal).filter(Number.isFinite)
+  if (Number.isNaN(number) || numbers.length === 0) return true
+  const [low, high] = [Math.min(...numbers), Math.max(...numbers)]
+  return number >= low - (high - low) && number <= high + (high - low)
+}
+
+/** Whether the supposed header is one more row like those below it. */
+export function holdsData(header: string[], below: string[][], missing: string[]): boolean {
+  const decimals = header.some((name) => /^-?\d*\.\d+$/.test(name))
+  if (decimals && header.filter((name) => /^-?[\d.]+$/.test(name)).length * 2 >= header.length) return true
+  // A header that is repeated further down would pass for a level of every column.
+  const body = below.filter((row) => row.some((text, c) => text !== header[c]))
+  const columns = header
+    .map((name, c) => ({ name, ...profile(body, c, missing) }))
+    .filter(({ name, values }) => values.length > 0 && !NO_VALUE.test(name) && !missing.includes(name))
+  const figures = columns.filter((column) => column.figures)
+  const words = columns.filter((column) => !column.figures)
+  if (figures.some(({ name }) => !isFigure(name))) return false
+  const recurring = words.filter(({ name, values }) => values.includes(name)).length
+  if (figures.length === 0) return recurring >= 2 && recurring >= 0.75 * words.length
+  if (recurring > 0) return true
+  const headsLevels = words.some(({ values }) => new Set(values).size * 5 <= values.length)
+  if (headsLevels || isSeries(figures.map(({ name }) => parseDecimal(name)))) return false
+  return figures.filter(({ name, values }) => isAmong(name, values)).length * 2 > figures.length
+}
+
+/** How many of the first rows hold words where the rest hold numbers, as a row of units does. */
+export function countSubheadings(body: string[][], missing: string[]): number {
+  for (let count = Math.min(3, body.length - 3); count > 0; count--) {
+    const rest = body.slice(count)
+    const columns = body[0].map((_, c) => profile(rest, c, missing))
+    const isHeading = (row: string[]): boolean => {
+      const filled = row.map((_, c) => c).filter((c) => !NO_VALUE.test(row[c]) && !missing.includes(row[c]))
+      const overFigures = filled.filter((c) => columns[c].figures).map((c) => row[c])
+      if (overFigures.some(isFigure) || filled.some((c) => columns[c].values.includes(row[c]))) return false
+      const namesEvery =
+        row.length > 1 &&
+        filled.length === row.length &&
+        columns.some(({ values }) => new Set(values).size * 5 <= values.length)
+      return (
+        new Set(overFigures).size > 1 ||
+        overFigures.some((text) => UNIT.test(text)) ||
+        (namesEvery && overFigures.length === 1 && row.length > 2)
+      )
+    }
+    if (body.slice(0, count).every(isHeading)) return count
+  }
+  return 0
+}
+
+/** Qualtrics ends its header with a row of import codes, and SurveyMonkey with a row of "Response" and choices. */
+export function surveyHeader(rows: Cell[][], found: number): { at: number; height: number } | undefined {
+  for (let r = 1; r <= found + 2 && r < rows.length; r++) {
+    const texts = rows[r].map(textOf)
+    if (r > found && texts.some((text) => /^\{["']ImportId["']:/.test(text)))
+      return { at: found, height: r - found + 1 }
+    if (r > found + 1 || rows[r - 1].length !== texts.length) continue
+    const fillers = texts.map((_, c) => c).filter((c) => SURVEY_FILLER.test(texts[c]))
+    const body = rows.slice(r + 1, r + 200)
+    if (fillers.some((c) => textOf(rows[r - 1][c]) === '' || body.some((row) => textOf(row[c]) === texts[c]))) continue
+    const spanning = rows[r - 1].some((cell) => textOf(cell) === '')
+    if (texts.includes('Open-Ended Response') || (fillers.length > 1 && (spanning || body.length >= 5)))
+      return { at: r - 1, height: 2 }
+  }
+  return undefined
+}
+
+/** The first row names the columns. Where a name spans several, the row below tells them apart. */
+export function joinHeadings(rows: Cell[][]): string[] {
+  const [upper, lower] = rows.map((row) => row.map((cell) => textOf(cell).normalize()))
+  if (!lower) return upper
+  const own = (c: number): string => (SURVEY_FILLER.test(lower[c] ?? '') ? '' : (lower[c] ?? ''))
+  const continues = (c: number): boolean => own(c) !== '' && (!upper[c] || upper[c] === upper[c - 1])
+  let group = ''
+  return upper.map((name, c) => {
+    group = name || group
+    return continues(c) || (name && continues(c + 1)) ? `${group} ${own(c)}`.trim() : name
+  })
+}

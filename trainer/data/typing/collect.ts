@@ -1,0 +1,109 @@
+/** Gathers streamed records into a table of typed columns. */
+import { InputError, quote } from '../../../shared/errors.js'
+import { USUAL_MISSING } from '../../../shared/notation/missing.js'
+import { matchName } from '../../options/names.js'
+import type { ReadOptions } from '../../options/reading.js'
+import { listOf } from '../../options/spec.js'
+import { totalsToDrop } from '../layout/totals.js'
+import { type Batch, type Cell, isBlank, type Records } from '../records.js'
+import { cellOf, type Table, takeRows } from '../table.js'
+import { ColumnBuilder } from './column.js'
+import { chooseMarks } from './marks.js'
+import { type Setting, typeColumn } from './typing.js'
+
+/** What the options or a description file declare to mean missing. */
+export function declaredMissing({ described }: Records, { missing }: ReadOptions): string[] | undefined {
+  const codes = missing === undefined ? described && [described.missingCode] : listOf(missing)
+  return codes?.map((code) => code.trim()).filter(Boolean)
+}
+
+function declaredKind(records: Records, position: number, options: ReadOptions): Setting['declared'] {
+  const { names, source, described, hints } = records
+  if (
+    hints?.[position]?.categorical ||
+    listOf(options.categorical).some((name) => matchName(name, names, source) === position)
+  )
+    return 'categorical'
+  const role = described?.roles[position] ?? 'x'
+  return 'bcr'.includes(role) ? 'categorical' : 'nsftwz'.includes(role) ? 'numeric' : undefined
+}
+
+function withoutBlankRows(batch: Batch): Batch {
+  const filled = (r: number): boolean => !batch.rows[r].every(isBlank)
+  if (batch.rows.every((row) => !isBlank(row[0] ?? null))) return batch
+  return { rows: batch.rows.filter((_, r) => filled(r)), lines: batch.lines.filter((_, r) => filled(r)) }
+}
+
+async function gather(records: Records, options: ReadOptions, notes: string[], training?: Table): Promise<Table> {
+  const { source, unit, names, described } = records
+  const builders: ColumnBuilder[] = []
+  const lineBatches: Int32Array[] = []
+  let rowCount = 0
+  for await (const batch of records.batches) {
+    const { rows, lines } = records.blankRowsAreSpacing ? withoutBlankRows(batch) : batch
+    // JSON rows may bring a new column at any point.
+    for (let c = builders.length; c < names.length; c++) {
+      builders.push(new ColumnBuilder(declaredKind(records, c, options) === 'categorical'))
+      for (let row = 0; row < rowCount; row++) builders[c].push(null)
+    }
+    for (let c = 0; c < builders.length; c++) builders[c].pushColumn(rows, c)
+    lineBatches.push(Int32Array.from(lines))
+    rowCount += rows.length
+  }
+  if (rowCount === 0) throw new InputError(`${source} has no rows of data`)
+
+  const lines = new Int32Array(rowCount)
+  lineBatches.reduce((offset, batch) => {
+    lines.set(batch, offset)
+    return offset + batch.length
+  }, 0)
+  const cells = builders.splice(0).map((builder) => builder.cells())
+  const trained = new Map(training?.columns.map(({ name, notation = {} }) => [name, notation]))
+  const like = names.map((name) => trained.get(name))
+  const choices = chooseMarks(cells, options.decimal ?? (described && 'point'), records.delimiter, like)
+  const missingCodes = declaredMissing(records, options) ?? USUAL_MISSING
+  // Each column's cells are let go as soon as it is made, so the data are never held twice.
+  const columns = names.map((name, c) =>
+    typeColumn(cells.shift() as (typeof cells)[number], {
+      name,
+      declared: declaredKind(records, c, options),
+      hint: records.hints?.[c] ?? {},
+      choice: choices[c],
+      missingCodes,
+      options: { ...options, spelling: options.spelling ?? (described && 'keep') },
+      like: like[c],
+      place: (row) => `${source}, ${unit} ${lines[row]}, column ${quote(name)}`,
+    }),
+  )
+  return { source, unit, rowCount, columns, lines, missingCodes, description: described, notes }
+}
+
+/** A word such as Total may have spoilt a column of numbers, so those that are not yet ordered are typed again. */
+async function withoutRows(table: Table, dropped: Set<number>, records: Records, options: ReadOptions): Promise<Table> {
+  const rest = takeRows(
+    table,
+    Int32Array.from(table.lines.keys()).filter((row) => !dropped.has(row)),
+  )
+  const cellsOf = (row: number): Cell[] =>
+    rest.columns.map((column) => (column.kind === 'categorical' ? cellOf(column, row) : null))
+  const batch = { rows: Array.from(rest.lines, (_, row) => cellsOf(row)), lines: [...rest.lines] }
+  const again = await gather({ ...records, blankRowsAreSpacing: false, batches: [batch] }, options, table.notes)
+  return {
+    ...rest,
+    columns: rest.columns.map((column, c) =>
+      column.kind === 'categorical' && !column.notation ? again.columns[c] : column,
+    ),
+  }
+}
+
+/** With `training`, what this table leaves in doubt is read as it was there. */
+export async function collect(
+  records: Records,
+  options: ReadOptions,
+  notes: string[],
+  training?: Table,
+): Promise<Table> {
+  const table = await gather(records, options, notes, training)
+  const totals = totalsToDrop(table, options)
+  return totals.size > 0 ? withoutRows(table, totals, records, options) : table
+}
