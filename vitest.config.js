@@ -3,6 +3,9 @@ import { defineConfig } from 'vitest/config'
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    maxWorkers: '100%',
+    isolate: false,
+    tags: [{ name: 'slow', description: 'Long simulations and outside programs.', timeout: 300_000 }],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // The built package runs as it would for a user, untouched by the test runner's transforms.

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { readFileSync } from 'node:fs'
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'

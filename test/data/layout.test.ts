@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { withHeader } from '../../trainer/data/header.js'
+import { withHeader } from '../../trainer/data/layout/header.js'
 import { openRecords, readTable } from '../../trainer/data/read.js'
 import type { Cell, Records } from '../../trainer/data/records.js'
 import type { ReadOptions } from '../../trainer/options/reading.js'

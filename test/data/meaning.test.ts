@@ -1,3 +1,4 @@
+// @module-tag slow
 // One table, written in every format and notation: a model trained on one copy gives the same answers on another.
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'

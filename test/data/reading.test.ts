@@ -177,7 +177,7 @@ describe('a doubtful file is refused with its place and a cure', () => {
     expect(cells(await readTable(file, { sheet: 'second' }))).toEqual(rows)
   })
 
-  test('a damaged Parquet file on which the decoder never finishes is given up', async () => {
+  test('a damaged Parquet file on which the decoder never finishes is given up', { tags: 'slow' }, async () => {
     await expect(readTable('test/fixtures/endless.parquet')).rejects.toThrow(/not a readable Parquet file/)
   })
 
@@ -220,7 +220,7 @@ describe('description files', () => {
   })
 })
 
-test('mangled tables and descriptions end in a model or a clear error', async () => {
+test('mangled tables and descriptions end in a model or a clear error', { tags: 'slow' }, async () => {
   write('data.txt', '1 a 2\n2 b 3\n3 "a b" NA\n')
   const samples = [
     clean.slice(0, 400),

@@ -1,3 +1,4 @@
+// @module-tag slow
 // Each page becomes one shell script, run in a folder that looks like the checkout.
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'

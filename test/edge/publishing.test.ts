@@ -145,7 +145,7 @@ test.each([
   expect(after - before).toBe(wanted)
 })
 
-test('damaged model files are refused or served, never a 5xx', async () => {
+test('damaged model files are refused or served, never a 5xx', { tags: 'slow' }, async () => {
   const rows = mixedRows(80, 1)
   const files = await Promise.all(
     Object.values(KINDS).map(async (options) =>

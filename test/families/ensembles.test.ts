@@ -10,7 +10,7 @@ describe.each(['forest', 'bagging'])('%s', (ensemble) => {
   test.each([
     ['classification', (row, prediction) => row.label !== prediction],
     ['means', (row, prediction) => (row.y - prediction) ** 2],
-  ])('out-of-bag loss estimates the test loss: %s', async (kind, lossOf) => {
+  ])('out-of-bag loss estimates the test loss: %s', { tags: 'slow' }, async (kind, lossOf) => {
     const model = await train(rows, { ...KINDS[kind], ensemble, trees: 100 })
     const testLoss = average(
       loadModel(model)
@@ -66,7 +66,9 @@ describe('importance', () => {
     },
   )
 
-  test('with no signal, scores are level across types and about alpha of the runs call anything', async () => {
+  test('with no signal, scores are level across types and about alpha of the runs call anything', {
+    tags: 'slow',
+  }, async () => {
     const runs = 400
     const totals = {}
     let calls = 0

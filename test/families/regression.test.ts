@@ -201,7 +201,7 @@ describe('linear leaves', () => {
     ).toEqual([[['f', -1]], [['f', 5]]])
   })
 
-  test('the bootstrap correction gives regressors their share of the splits', async () => {
+  test('the bootstrap correction gives regressors their share of the splits', { tags: 'slow' }, async () => {
     const roots = []
     for (let seed = 0; seed < 300; seed++) {
       const rows = simulate(200, seed, (r) => ({
@@ -248,31 +248,35 @@ describe('linear leaves', () => {
   })
 })
 
-test.each(Object.keys(KINDS))('tiny and degenerate tables give a finite model or a clear refusal: %s', async (name) => {
-  const spoil = [
-    (row) => row,
-    (row) => ({ ...row, z: row.x }),
-    (row) => ({ ...row, y: 1, y2: 1, count: 0, label: 'low' }),
-    (row, i) => ({ ...row, event: Number(i === 0), time: 5, x: null }),
-    (row) => ({ ...row, z: row.y * 1e90, count: row.x > 0 ? 1e6 : 0, y: row.y * 1e80 }),
-  ]
-  let fitted = 0
-  for (const count of [1, 2, 5, 25, 60]) {
-    for (const change of spoil) {
-      const rows = mixedRows(count, count).map(change)
-      const model = await train(rows, KINDS[name]).catch((error) => {
-        expect(error.name, error.stack).toBe('InputError')
-      })
-      if (!model) continue
-      fitted++
-      const copy = JSON.parse(JSON.stringify(model))
-      trainingSchema.parse(copy.training)
-      expect(
-        JSON.stringify(loadModel(copy).predictMany(rows), (_, value) =>
-          typeof value === 'number' && !Number.isFinite(value) ? 'bad' : value,
-        ),
-      ).not.toContain('bad')
+test.each(Object.keys(KINDS))(
+  'tiny and degenerate tables give a finite model or a clear refusal: %s',
+  { tags: 'slow' },
+  async (name) => {
+    const spoil = [
+      (row) => row,
+      (row) => ({ ...row, z: row.x }),
+      (row) => ({ ...row, y: 1, y2: 1, count: 0, label: 'low' }),
+      (row, i) => ({ ...row, event: Number(i === 0), time: 5, x: null }),
+      (row) => ({ ...row, z: row.y * 1e90, count: row.x > 0 ? 1e6 : 0, y: row.y * 1e80 }),
+    ]
+    let fitted = 0
+    for (const count of [1, 2, 5, 25, 60]) {
+      for (const change of spoil) {
+        const rows = mixedRows(count, count).map(change)
+        const model = await train(rows, KINDS[name]).catch((error) => {
+          expect(error.name, error.stack).toBe('InputError')
+        })
+        if (!model) continue
+        fitted++
+        const copy = JSON.parse(JSON.stringify(model))
+        trainingSchema.parse(copy.training)
+        expect(
+          JSON.stringify(loadModel(copy).predictMany(rows), (_, value) =>
+            typeof value === 'number' && !Number.isFinite(value) ? 'bad' : value,
+          ),
+        ).not.toContain('bad')
+      }
     }
-  }
-  expect(fitted).toBeGreaterThan(5)
-})
+    expect(fitted).toBeGreaterThan(5)
+  },
+)

@@ -28,7 +28,7 @@ describe('subgroups', () => {
     expect(average(roots.gs.map((name) => name === 'prognostic'))).toBeGreaterThan(0.8)
   })
 
-  test('calibrated intervals cover about 95% of the time', async () => {
+  test('calibrated intervals cover about 95% of the time', { tags: 'slow' }, async () => {
     const population = trial(4000, 999)
     const covered = { interval: [], calibrated: [] }
     for (let seed = 0; seed < 200; seed++) {
@@ -247,20 +247,24 @@ describe.each(['kernel', 'neighbor'])('%s leaves', (nodeModel) => {
       }
     })
 
-  test.each([1, 2, 3, 4, 5])("solve Loh's circle and diagonals with at most two leaves (seed %i)", async (seed) => {
-    const rows = shapes(seed)
-    // Cross-validation alone often prefers a few more leaves, which do lower the held-out error.
-    for (const more of [{ leaves: 2 }, { leaves: 2, bivariate: true }, {}]) {
-      const model = await train(rows, { target: 'y', nodeModel, ...more })
-      expect(
-        average(
-          loadModel(model)
-            .predictMany(rows)
-            .map(({ prediction }, i) => prediction !== rows[i].y),
-        ),
-      ).toBeLessThan(0.05)
-    }
-  })
+  test.each([1, 2, 3, 4, 5])(
+    "solve Loh's circle and diagonals with at most two leaves (seed %i)",
+    { tags: 'slow' },
+    async (seed) => {
+      const rows = shapes(seed)
+      // Cross-validation alone often prefers a few more leaves, which do lower the held-out error.
+      for (const more of [{ leaves: 2 }, { leaves: 2, bivariate: true }, {}]) {
+        const model = await train(rows, { target: 'y', nodeModel, ...more })
+        expect(
+          average(
+            loadModel(model)
+              .predictMany(rows)
+              .map(({ prediction }, i) => prediction !== rows[i].y),
+          ),
+        ).toBeLessThan(0.05)
+      }
+    },
+  )
 
   test('give the probabilities of the textbook formula, and the node class when the variable is missing', async () => {
     const xs = { a: [0, 1, 2, 3, 4, 5, 6], b: [4.4, 6.5, 7, 8, 9] }

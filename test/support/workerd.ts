@@ -24,7 +24,8 @@ export async function startWorker({ models = {}, options = {}, entry, ...setting
   async function call(method, path, body, key, headers = {}) {
     const response = await fetch(url + path, {
       method,
-      headers: { ...(key && { Authorization: `Bearer ${key}` }), ...headers },
+      // A kept connection may be closed by workerd while a test waits on the command line.
+      headers: { Connection: 'close', ...(key && { Authorization: `Bearer ${key}` }), ...headers },
       body: typeof body === 'object' && !(body instanceof ReadableStream) ? JSON.stringify(body) : body,
       duplex: 'half',
     })

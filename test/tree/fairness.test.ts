@@ -1,3 +1,4 @@
+// @module-tag slow
 // With no signal, a variable that only predicts follow-up, exposure or weight is chosen no more often than the rest.
 import { importance, train } from 'guide-trees'
 import { expect, test } from 'vitest'

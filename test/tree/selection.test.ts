@@ -1,3 +1,4 @@
+// @module-tag slow
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
