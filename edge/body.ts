@@ -61,6 +61,7 @@ export function scalarOptions(values: Record<string, unknown>): Record<string, u
   return {
     times: list(values.times),
     quantiles: list(values.quantiles),
+    level: typeof values.level === 'string' ? parseDecimal(values.level) : values.level,
     explain: flag(values.explain),
     strict: flag(values.strict),
   }
@@ -115,7 +116,7 @@ function readColumns(rows: Row[], { signature, missingCodes }: Served): Row[] {
   return rows
 }
 
-const FIELDS = ['rows', 'times', 'quantiles', 'explain', 'strict']
+const FIELDS = ['rows', 'times', 'quantiles', 'level', 'explain', 'strict']
 
 /** Checks the envelope; the predictor checks the rows and the numbers in the options. */
 export function checkRequest(body: Record<string, unknown>): PredictRequest {

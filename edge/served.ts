@@ -55,7 +55,7 @@ export function prepareToServe(model: Model, textBytes: number): Served {
 export function predictWithin(
   limits: Limits,
   { predictor, signature, width }: Served,
-  { rows, times, quantiles, explain, strict }: PredictRequest,
+  { rows, times, quantiles, level, explain, strict }: PredictRequest,
 ): Prediction[] {
   if (rows.length > limits.rows)
     throw new Refusal(
@@ -75,8 +75,8 @@ export function predictWithin(
     )
   }
   // Each absent input earns a warning, so those count as well.
-  const perRow =
-    width + signature.inputs.length + (timeCount + quantileCount) * (1 + (signature.outputs.arms?.length ?? 0))
+  const estimates = width + (timeCount + quantileCount) * (1 + (signature.outputs.arms?.length ?? 0))
+  const perRow = (level ? 3 : 1) * estimates + signature.inputs.length
   if (rows.length * perRow > limits.values) {
     throw new Refusal(
       413,
@@ -85,5 +85,5 @@ export function predictWithin(
       'rows',
     )
   }
-  return predictor.predictMany(rows, { times, quantiles, explain, strict })
+  return predictor.predictMany(rows, { times, quantiles, level, explain, strict })
 }

@@ -1,10 +1,10 @@
 /** Binds a row's values to a model's variables by name. */
 
 import { InputError, quote } from './errors.js'
-import { type Derived, type Model, optionalInputs } from './model.js'
+import { type Derived, type Input, type Model, optionalInputs } from './model.js'
 import { valueReader } from './notation/input.js'
 import type { Row } from './prediction.js'
-import { integerPower, UNSEEN } from './values.js'
+import { formatDate, integerPower, UNSEEN } from './values.js'
 
 /** More unknown fields than this are not listed, so that a response cannot dwarf its request. */
 const MAX_UNKNOWN = 10
@@ -17,12 +17,29 @@ export function deriveValue(derived: Derived, read: (variable: number) => number
   return Number.isFinite(value) ? value : Number.NaN
 }
 
+/** For each input, its training range and as much again on either side. A value beyond that may be in other units. */
+export function plausibleRanges(model: Model): [number, number][] {
+  const optional = optionalInputs(model)
+  return model.inputs.map((input, v) => {
+    const [low, high] = (input.kind !== 'categorical' && !optional.includes(v) && input.range) || [0, 0]
+    return high > low ? [2 * low - high, 2 * high - low] : [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY]
+  })
+}
+
+function farOutside(input: Input, value: unknown): string {
+  const range = (input as { range: number[] }).range.map((end) =>
+    input.kind === 'date' ? formatDate(end) : Number(end.toPrecision(6)),
+  )
+  return `${quote(input.name)} is ${quote(value instanceof Date ? value.toISOString() : value)}, far outside the training range of ${range.join(' to ')}; check its units`
+}
+
 /** Returns a function that fills `values` from a row and gives back the warnings, if any. */
 export function rowEncoder(model: Model): (row: Row, values: Float64Array, strict?: boolean) => string[] | undefined {
   const { inputs, derived } = model
   const readers = inputs.map((input) => valueReader(input, model.missingCodes))
   const known = new Set([...model.ignored, ...inputs.map((input) => input.name)])
   const optional = optionalInputs(model)
+  const plausible = plausibleRanges(model)
 
   return (row, values, strict) => {
     if (typeof row !== 'object' || row === null || Array.isArray(row)) {
@@ -46,6 +63,11 @@ export function rowEncoder(model: Model): (row: Row, values: Float64Array, stric
         warn('absent_field', name, `${quote(name)} is absent`, 'it was taken as missing')
       }
       values[v] = value === undefined || value === null || Number.isNaN(value) ? Number.NaN : readers[v](value)
+      if (values[v] < plausible[v][0] || values[v] > plausible[v][1]) {
+        // This is no error even when strict, since such a row has always been answered.
+        warnings ??= []
+        warnings.push(farOutside(inputs[v], value))
+      }
       if (values[v] === UNSEEN && inputs[v].kind === 'categorical') {
         const consequence = optional.includes(v) ? 'the row has no arm' : 'it goes right at each split'
         warn('unseen_level', name, `${quote(name)} is ${quote(value)}, a level unseen in training`, consequence)

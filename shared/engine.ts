@@ -1,22 +1,32 @@
 /** Joins encoding, routing and a family's outcome into a predictor. Generated modules embed this same code. */
+
 import { rowEncoder } from './encode.js'
 import { InputError } from './errors.js'
 import type { Model } from './model.js'
 import type { Prediction, PredictOptions, Predictor, Row } from './prediction.js'
 import { createRouter, type Step } from './routing.js'
+import type { LeafSupport } from './support.js'
 import { describeStep } from './wording.js'
 
 /** Turns the leaves a row reached, one per tree, into its prediction. */
-export type LeafReader = (leaves: ArrayLike<number>, values: Float64Array, options: PredictOptions) => Prediction
+export type LeafReader = (
+  leaves: ArrayLike<number>,
+  values: Float64Array,
+  options: PredictOptions,
+  own?: LeafSupport,
+) => Prediction
 
 /** An ensemble sends a block of rows down one tree at a time, so that the tree stays in cache. */
 const BLOCK_CELLS = 1 << 20
 
-function checkOptions({ times, quantiles }: PredictOptions): void {
+function checkOptions({ times, quantiles, level }: PredictOptions): void {
   if (times !== undefined && !(Array.isArray(times) && times.every(Number.isFinite))) {
     throw new InputError('times must be a list of finite numbers', 'invalid_value', 'times')
   }
   const isShare = (share: number): boolean => typeof share === 'number' && share > 0 && share < 1
+  if (level !== undefined && !(isShare(level) && level <= 0.9999)) {
+    throw new InputError('level must be a number between 0 and 0.9999, such as 0.9', 'invalid_value', 'level')
+  }
   if (quantiles !== undefined && !(Array.isArray(quantiles) && quantiles.every(isShare))) {
     throw new InputError('quantiles must be a list of numbers between 0 and 1', 'invalid_value', 'quantiles')
   }
@@ -39,16 +49,20 @@ export function createPredictor(model: Model, read: LeafReader): Predictor {
   const width = inputs.length + derived.length
   // Holding only what a path needs lets an ensemble's parsed arrays be collected.
   const worded = ensemble ? undefined : { inputs, derived, splits: model.splits }
+  const supportOf = new Map(model.support?.leaves.map((own) => [own.node, own]))
   const scratch = new Float64Array(width)
 
   function predictTree(row: Row, options: PredictOptions): Prediction {
     const warnings = encode(row, scratch, options.strict)
     const steps: Step[] | undefined = options.explain ? [] : undefined
     const { leaf, node } = router.trace(scratch, steps)
-    const result = read([leaf], scratch, options)
+    const own = options.explain || options.level ? supportOf.get(node) : undefined
+    const result = read([leaf], scratch, options, own)
     result.node = node
     if (warnings) result.warnings = warnings
     if (steps && worded) result.path = steps.map((step) => describeStep(worded, step))
+    if (steps && own)
+      result.support = own.events === undefined ? { rows: own.rows } : { rows: own.rows, events: own.events }
     return result
   }
 

@@ -1,10 +1,13 @@
 /** The model file, as types. `schema.ts` checks a file against them, and docs/model-format.md specifies them. */
+
 import type { Outcome } from './families/index.js'
+import type { Support } from './support.js'
 import type { Training } from './training.js'
 
 export type { Outcome }
 
-export const FORMAT_VERSION = 1
+/** The newest that this release reads. A model is written in the oldest that can hold it. */
+export const FORMAT_VERSION = 2
 
 /** Node ids double at each level, and must stay exact in a double. */
 export const MAX_DEPTH = 50
@@ -85,7 +88,7 @@ export type Model = Outcome & Common
 
 /** The part of a model that every family has. */
 export interface Common {
-  formatVersion: typeof FORMAT_VERSION
+  formatVersion: 1 | typeof FORMAT_VERSION
   /** Name of what is predicted. */
   target: string
   inputs: Input[]
@@ -98,6 +101,7 @@ export interface Common {
   splits: Splits
   /** Each tree in preorder: k ≥ 0 is split k, and k < 0 is leaf −k − 1. */
   trees: number[][]
+  support?: Support
   training?: Training
 }
 

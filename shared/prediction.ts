@@ -6,13 +6,20 @@ export interface PredictOptions {
   times?: number[]
   /** Survival models: shares of subjects, each between 0 and 1, for which to give the time by which they fail. */
   quantiles?: number[]
-  /** Adds `path`, the conditions the row met, in words. */
+  /** Adds intervals that are meant to hold this share of the time, such as 0.9. */
+  level?: number
+  /** Adds `path`, the conditions the row met, in words, and `support`. */
   explain?: boolean
   /** Turns warnings into errors. */
   strict?: boolean
 }
 
-export interface SurvivalPoint {
+export interface Interval {
+  lower: number
+  upper: number
+}
+
+export interface SurvivalPoint extends Partial<Interval> {
   time: number
   probability: number
   /** Set past the last follow-up, where the probability is merely carried forward. */
@@ -29,6 +36,9 @@ export interface Estimate {
   medianSurvival?: number | null
   survival?: SurvivalPoint[]
   survivalQuantiles?: Record<string, number | null>
+  /** For a mean or quantiles, where a new response falls; else confidence limits of the rate, risk or predicted class's probability. */
+  interval?: Interval
+  probabilityIntervals?: Record<string, Interval>
 }
 
 export interface Prediction extends Estimate {
@@ -39,6 +49,8 @@ export interface Prediction extends Estimate {
   node?: number
   warnings?: string[]
   path?: string[]
+  /** The training rows in the leaf, and their events. */
+  support?: { rows: number; events?: number }
 }
 
 export interface Predictor {

@@ -1,10 +1,12 @@
 /** The shape of a model file. `structure.ts` then checks that its parts fit together. */
+
 import * as z from 'zod/mini'
 import { InputError, quote } from './errors.js'
 import { FAMILIES } from './families/index.js'
 import { bulk, index, integers, isNumbers, names, power, range } from './leaves/shapes.js'
 import { type Cut, FORMAT_VERSION, type Model } from './model.js'
 import { structuralFault } from './structure.js'
+import { supportSchema } from './support.js'
 
 const notation = {
   decimal: z.optional(z.literal('comma')),
@@ -18,7 +20,7 @@ const notation = {
 }
 
 const common = {
-  formatVersion: z.literal(FORMAT_VERSION),
+  formatVersion: z.literal([1, FORMAT_VERSION]),
   target: z.string(),
   inputs: z.array(
     z.discriminatedUnion('kind', [
@@ -44,6 +46,7 @@ const common = {
     cut: bulk<Cut>((cut) => cut === null || Number.isFinite(cut) || isNumbers(cut)),
     missingLeft: bulk<0 | 1>((flag) => flag === 0 || flag === 1),
   }),
+  support: z.optional(supportSchema),
   trees: z.array(integers()).check(z.minLength(1)),
 }
 

@@ -22,9 +22,11 @@ function flatten(
     else if (!Array.isArray(value)) flatten(value, timesAsked, `${prefix}${key}.`, cells)
     else {
       // Each leaf has its own grid of times, so unless the times were given they need columns too.
-      for (const [k, { time, probability, value: level }] of value.entries()) {
+      for (const [k, { time, probability, value: level, lower, upper }] of value.entries()) {
         if (timesAsked || probability !== undefined) cells.set(`${prefix}${key}.${time}`, probability ?? level)
         else cells.set(`time.${k + 1}`, time).set(`${key}.${k + 1}`, level)
+        if (lower !== undefined)
+          cells.set(`${prefix}${key}.${time}.lower`, lower).set(`${prefix}${key}.${time}.upper`, upper)
       }
       cells.set(
         'extrapolated',

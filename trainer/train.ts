@@ -8,7 +8,7 @@ import { dataFindings } from './findings/data.js'
 import { fitFindings } from './findings/fit.js'
 import { fitTree } from './fit/tree.js'
 import { type ReadOptions, readingSpecs } from './options/reading.js'
-import { checkOptions } from './options/spec.js'
+import { checkOptions, flagOf } from './options/spec.js'
 import type { GivenOptions } from './options/training.js'
 import { type Prepared, prepare } from './prepare/prepare.js'
 import type { Progress } from './threads/pool.js'
@@ -45,6 +45,34 @@ export async function prepareFrom(
   )
   for (const note of prepared.notes) onWarning?.(note)
   return prepared
+}
+
+/** Scores come from four unpruned levels of one tree with constant leaves, whatever these say. */
+const IDLE_IN_SCORES = [
+  'prune',
+  'pruneLoss',
+  'pruneGain',
+  'se',
+  'seOf',
+  'seMethod',
+  'cvStatistic',
+  'folds',
+  'leaves',
+  'ensemble',
+  'trees',
+  'mtry',
+  'randomMissing',
+  'calibrate',
+] as const
+
+/** Prepares for importance scores alone, without the options that would do nothing. */
+export function prepareToScore(data: Table | object[], options: TrainOptions): Promise<Prepared> {
+  const idle = IDLE_IN_SCORES.filter((name) => options[name] !== undefined)
+  if (idle.length > 0)
+    options.onWarning?.(
+      `${idle.map(flagOf).join(', ')} ${idle.length > 1 ? 'do' : 'does'} nothing here, since importance scores come from four unpruned levels of one tree`,
+    )
+  return prepareFrom(data, { ...options, ...Object.fromEntries(idle.map((name) => [name, undefined])) })
 }
 
 /** `minNode` and `maxDepth` apply to the scoring tree only when they are given for it. */
@@ -102,5 +130,5 @@ export async function train(
  * const { scores } = await importance(rows, { target: 'species' })
  */
 export async function importance(data: Table | object[], options: TrainOptions = {}): Promise<Importance> {
-  return scorePrepared(await prepareFrom(data, options), options)
+  return scorePrepared(await prepareToScore(data, options), options)
 }

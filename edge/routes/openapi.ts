@@ -1,7 +1,7 @@
 /** /openapi.json, with a path and a row schema for each model. */
 
 import type { Signature } from '../../shared/api.js'
-import type { Shape } from '../../shared/families/definition.js'
+import { INTERVAL, type Shape } from '../../shared/families/definition.js'
 import { RELEASE } from '../../shared/release.js'
 import type { Limits } from '../config.js'
 import type { Served } from '../served.js'
@@ -56,8 +56,20 @@ function schemaOf(shape: Shape): Schema {
       return { type: 'string', enum: shape.options }
     case 'record':
       return shape.keys ? keyed(shape.keys) : { type: 'object', additionalProperties: NUMBER_OR_NULL }
+    case 'intervals':
+      return keyed(shape.keys, schemaOf(INTERVAL))
     case 'curve':
-      return list(object({ time: NUMBER, [shape.value]: NUMBER, extrapolated: { const: true } }, ['time', shape.value]))
+      return list(
+        object(
+          {
+            time: NUMBER,
+            [shape.value]: NUMBER,
+            ...(shape.limits && { lower: NUMBER, upper: NUMBER }),
+            extrapolated: { const: true },
+          },
+          ['time', shape.value],
+        ),
+      )
   }
 }
 
@@ -70,9 +82,17 @@ function predictionSchema({ signature, shapes }: Described): Schema {
   const byArm: Record<string, Schema> = arms
     ? { arms: keyed(arms, object(estimate, ['prediction'])), effects: keyed(arms.slice(1)) }
     : {}
-  return object({ ...estimate, ...byArm, node: { type: 'integer' }, warnings: list(TEXT), path: list(TEXT) }, [
-    'prediction',
-  ])
+  return object(
+    {
+      ...estimate,
+      ...byArm,
+      node: { type: 'integer' },
+      warnings: list(TEXT),
+      path: list(TEXT),
+      support: object({ rows: NUMBER, events: NUMBER }, ['rows']),
+    },
+    ['prediction'],
+  )
 }
 
 export function openApiDocument(models: Described[], limits: Limits, server: string): Schema {
@@ -97,6 +117,7 @@ export function openApiDocument(models: Described[], limits: Limits, server: str
     const options = {
       times: list(NUMBER, limits.times),
       quantiles: list(NUMBER, limits.times),
+      level: { type: 'number', exclusiveMinimum: 0, exclusiveMaximum: 1 },
       explain: { type: 'boolean' },
       strict: { type: 'boolean' },
     }

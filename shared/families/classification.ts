@@ -1,10 +1,12 @@
 import * as z from 'zod/mini'
 import type { LeafReader } from '../engine.js'
+import { noInterval, normalHalfWidth, shareInterval } from '../leaves/intervals.js'
 import { keyedBy } from '../leaves/keyed.js'
 import { type Neighborhood, neighborhoodProbabilities } from '../leaves/neighborhood.js'
 import { bulk, distinct, index, integers, isNumbers, names, numbers, within } from '../leaves/shapes.js'
 import type { Common, Shares } from '../model.js'
-import type { SavedFamily } from './definition.js'
+import type { Interval } from '../prediction.js'
+import { INTERVAL, type SavedFamily } from './definition.js'
 
 export interface Classes {
   family: 'classification' | 'propensity'
@@ -28,13 +30,36 @@ export function cheapestClass(probabilities: ArrayLike<number>, costs?: number[]
   return best
 }
 
+/** Limits of each class's share of a leaf, moved as the priors moved its odds, and stretched to hold its shrunk probability. */
+function classIntervals(
+  probabilities: Float64Array,
+  counts: number[],
+  factors: number[] | undefined,
+  z: number,
+): Interval[] {
+  const total = counts.reduce((a, b) => a + b, 0)
+  return Array.from(probabilities, (probability, j) => {
+    let [rest, weighted] = [0, 0]
+    counts.forEach((count, k) => {
+      if (k === j) return
+      rest += count + 1e-9
+      weighted += (count + 1e-9) * (factors?.[k] ?? 1)
+    })
+    const odds = rest > 0 ? ((factors?.[j] ?? 1) * rest) / weighted : 1
+    const moved = (share: number): number => (share * odds) / (share * odds + 1 - share)
+    const { lower, upper } = shareInterval(counts[j] ?? 0, total, z)
+    return { lower: Math.min(probability, moved(lower)), upper: Math.max(probability, moved(upper)) }
+  })
+}
+
 export function reader(model: Common & Classes): LeafReader {
-  const { classes, costs, inputs, leaves: table } = model
+  const { classes, costs, inputs, leaves: table, support, ensemble } = model
   const byClass = keyedBy<number>(classes)
+  const intervalsByClass = keyedBy<Interval>(classes)
   const isCategorical = (variable: number): boolean => inputs[variable]?.kind === 'categorical'
   const local = classes.map(() => 0)
   const total = new Float64Array(classes.length)
-  return (leaves, values) => {
+  return (leaves, values, { level }, own) => {
     total.fill(0)
     for (let t = 0; t < leaves.length; t++) {
       const leaf = table[leaves[t]]
@@ -46,7 +71,16 @@ export function reader(model: Common & Classes): LeafReader {
       }
     }
     for (let j = 0; j < total.length; j++) total[j] /= leaves.length
-    return { prediction: classes[cheapestClass(total, costs)], probabilities: byClass(total) }
+    const predicted = cheapestClass(total, costs)
+    const estimate = { prediction: classes[predicted], probabilities: byClass(total) }
+    if (!level) return estimate
+    const counts =
+      own?.counts ??
+      noInterval(
+        own || ensemble ? 'only a single tree with constant leaves has limits for its probabilities' : undefined,
+      )
+    const intervals = classIntervals(total, counts, support?.factors, normalHalfWidth(level))
+    return { ...estimate, interval: intervals[predicted], probabilityIntervals: intervalsByClass(intervals) }
   }
 }
 
@@ -97,8 +131,10 @@ export const definition: SavedFamily<Classes> = {
   fields: ({ classes }) => ({
     prediction: { kind: 'choice', options: classes },
     probabilities: { kind: 'record', keys: classes },
+    'interval?': INTERVAL,
+    'probabilityIntervals?': { kind: 'intervals', keys: classes },
   }),
   outputs: ({ classes }) => ({ classes }),
-  takes: [],
+  takes: ['level'],
   hasEnsembles: true,
 }

@@ -13,10 +13,14 @@ export type Shape =
   | { kind: 'choice'; options: string[] }
   /** Numbers under these keys; without them, numbers or nulls under the keys that a request asks for. */
   | { kind: 'record'; keys?: string[] }
-  /** Points in time, each with this number. */
-  | { kind: 'curve'; value: string }
+  /** An interval under each of these keys. */
+  | { kind: 'intervals'; keys: string[] }
+  /** Points in time, each with this number and perhaps its limits. */
+  | { kind: 'curve'; value: string; limits?: boolean }
 
 export const NUMBER: Shape = { kind: 'number' }
+
+export const INTERVAL: Shape = { kind: 'record', keys: ['lower', 'upper'] }
 
 export interface SavedFamily<Outcome> {
   /** The schema of each of the outcome's fields. It is built on demand, so that a bundle can leave it out. */
@@ -29,6 +33,8 @@ export interface SavedFamily<Outcome> {
   /** What the service tells clients of those fields. */
   outputs(model: Common & Outcome): Omit<Signature['outputs'], 'fields' | 'takes' | 'arms'>
   /** The prediction options that mean something to it. */
-  takes: ('times' | 'quantiles')[]
+  takes: ('times' | 'quantiles' | 'level')[]
   hasEnsembles: boolean
+  /** Whether a release that knows only format 1 would misread it. */
+  needsFormat2?(outcome: Outcome): boolean
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
 import type { LeafReader } from '../engine.js'
+import { noInterval } from '../leaves/intervals.js'
 import { clamp } from '../leaves/line.js'
 import { numbers } from '../leaves/shapes.js'
 import type { Common } from '../model.js'
@@ -31,7 +32,8 @@ export function curveTimes({ start, end, values }: Curve): number[] {
 }
 
 export function reader({ leaves: curves }: Common & Curves): LeafReader {
-  return (leaves, _, { times }) => {
+  return (leaves, _, { times, level }) => {
+    if (level) noInterval('curves have none')
     const curve = curves[leaves[0]]
     const prediction = (times ?? curveTimes(curve)).map((time) => {
       const point = { time, value: curveAt(curve, time) }

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
 import type { LeafReader } from '../engine.js'
+import { noInterval } from '../leaves/intervals.js'
 import { keyedBy } from '../leaves/keyed.js'
 import { distinct, names, numbers } from '../leaves/shapes.js'
 import type { Common } from '../model.js'
@@ -13,7 +14,8 @@ export interface Responses {
 
 export function reader({ responses, leaves: means }: Common & Responses): LeafReader {
   const byResponse = keyedBy<number>(responses)
-  return (leaves) => ({ prediction: byResponse(means[leaves[0]]) })
+  return (leaves, _, { level }) =>
+    level ? noInterval('several responses have none') : { prediction: byResponse(means[leaves[0]]) }
 }
 
 export const definition: SavedFamily<Responses> = {

@@ -1,10 +1,11 @@
 import * as z from 'zod/mini'
 import type { LeafReader } from '../engine.js'
+import { noInterval } from '../leaves/intervals.js'
 import { keyedBy } from '../leaves/keyed.js'
 import { evaluateLine } from '../leaves/line.js'
 import { distinct, lines, linesFit, numbers } from '../leaves/shapes.js'
 import type { Common, Line } from '../model.js'
-import { NUMBER, type SavedFamily } from './definition.js'
+import { INTERVAL, NUMBER, type SavedFamily } from './definition.js'
 
 export interface Quantiles {
   family: 'quantile'
@@ -16,9 +17,14 @@ export interface Quantiles {
 export function reader({ quantiles, leaves: table }: Common & Quantiles): LeafReader {
   const byQuantile = keyedBy<number>(quantiles.map(String))
   const ranks = quantiles.map((tau) => quantiles.filter((other) => other < tau).length)
-  return (leaves, values) => {
+  const rankOf = (tau: number): number =>
+    ranks[quantiles.findIndex((own) => Math.abs(own - tau) < 1e-9)] ??
+    noInterval(`that needs the ${Number(tau.toFixed(9))} quantile, and the model has only ${quantiles.join(', ')}`)
+  return (leaves, values, { level }) => {
     const sorted = table[leaves[0]].map((line) => evaluateLine(line, values)).sort((a, b) => a - b)
-    return { prediction: sorted[ranks[0]], quantiles: byQuantile(ranks.map((rank) => sorted[rank])) }
+    const estimate = { prediction: sorted[ranks[0]], quantiles: byQuantile(ranks.map((rank) => sorted[rank])) }
+    if (!level) return estimate
+    return { ...estimate, interval: { lower: sorted[rankOf((1 - level) / 2)], upper: sorted[rankOf((1 + level) / 2)] } }
   }
 }
 
@@ -29,8 +35,12 @@ export const definition: SavedFamily<Quantiles> = {
     distinct(quantiles) &&
     leaves.every((own) => own.length === quantiles.length && linesFit(own, width)),
   reader,
-  fields: ({ quantiles }) => ({ prediction: NUMBER, quantiles: { kind: 'record', keys: quantiles.map(String) } }),
+  fields: ({ quantiles }) => ({
+    prediction: NUMBER,
+    quantiles: { kind: 'record', keys: quantiles.map(String) },
+    'interval?': INTERVAL,
+  }),
   outputs: ({ quantiles }) => ({ quantiles }),
-  takes: [],
+  takes: ['level'],
   hasEnsembles: false,
 }

@@ -36,12 +36,17 @@ function outcomeColumns(
         ? named('target', 'd')
         : [model.target]
   const targets = flags.target ? listOf(flags.target) : usual
-  const times = named('time', 't')
+  const observed = 'observed' in model ? model.observed : undefined
+  const times = observed && !flags.time ? [observed.time] : named('time', 't')
   const timed = hasTimes(definition)
   if (timed && (times.length === 0 || times.length !== targets.length))
     throw new InputError('name the outcome with --target and as many columns in --time')
   if (!timed && targets.length !== usual.length) throw new InputError(`--target needs ${usual.length} for this model`)
-  return { targets, times: timed ? times : [], event: flags.event ?? (options.event as string | undefined) }
+  return {
+    targets,
+    times: timed ? times : [],
+    event: flags.event ?? observed?.event ?? (options.event as string | undefined),
+  }
 }
 
 export async function run([modelPath, data]: [string, string], flags: Flags<'evaluate'> & ReadingFlags): Promise<void> {

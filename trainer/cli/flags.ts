@@ -1,6 +1,17 @@
 /** The flags that belong to one command. Those for reading and training are in options/, shared with the library. */
 import type { readingSpecs } from '../options/reading.js'
-import { choice, numbers, orElse, shares, text, texts, toggle, type WithDefaults, whole } from '../options/spec.js'
+import {
+  choice,
+  numbers,
+  orElse,
+  real,
+  shares,
+  text,
+  texts,
+  toggle,
+  type WithDefaults,
+  whole,
+} from '../options/spec.js'
 import { roleSpecs, type trainingSpecs } from '../options/training.js'
 
 const json = toggle('print JSON in place of the text report')
@@ -31,7 +42,8 @@ export const specs = {
   predict: {
     times,
     quantiles: shares('survival models: give the times by which these shares have failed'),
-    explain: toggle('add the path through the tree, in words'),
+    level: real(0.0001, 0.9999, 'add intervals that are meant to hold this share of the time, such as 0.9'),
+    explain: toggle("add the path through the tree, in words, and the leaf's training rows"),
     strict: toggle('fail on an unseen level or an absent column'),
     keep: texts('NAME', 'columns of the data to copy into the output'),
     format: orElse(choice(['csv', 'json'], 'output format'), 'csv'),

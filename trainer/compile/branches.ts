@@ -3,6 +3,7 @@
  * with no options, and pass anything else to the general predictor, so the two cannot disagree about a warning.
  */
 
+import { plausibleRanges } from '../../shared/encode.js'
 import { familyOf } from '../../shared/families/index.js'
 import { type Model, optionalInputs } from '../../shared/model.js'
 import { levelFinder } from '../../shared/notation/levels.js'
@@ -31,13 +32,16 @@ function suits(model: Model): boolean {
 }
 
 function readInputs(model: Model): string[] {
+  const plausible = plausibleRanges(model)
   const lines = model.inputs.flatMap((input, v) => {
     const value = `row[${literal(input.name)}]`
+    const [least, most] = plausible[v]
+    const bounds = Number.isFinite(most - least) ? ` || x${v} < ${literal(least)} || x${v} > ${literal(most)}` : ''
     const codes = missingRule(model.missingCodes, input).ranges.map(
       ([low, high]) => ` || (x${v} >= ${literal(low)} && x${v} <= ${literal(high)})`,
     )
     if (input.kind !== 'categorical')
-      return [`const x${v} = ${value}`, `if (!Number.isFinite(x${v})${codes.join('')}) ${FALL_BACK}`]
+      return [`const x${v} = ${value}`, `if (!Number.isFinite(x${v})${bounds}${codes.join('')}) ${FALL_BACK}`]
     const find = levelFinder(input.levels)
     const cases = input.levels.map((level, code) => {
       const typed = [Number(level), true, false].filter((other) => !Number.isNaN(other) && find(String(other)) === code)

@@ -96,6 +96,11 @@ predicted <- local({
 
   encode <- function(newdata) {
     x <- matrix(as.numeric(unlist(lapply(model$inputs, read_input, newdata))), nrow(newdata), length(model$inputs))
+    for (v in seq_along(model$inputs)) {
+      input <- model$inputs[[v]]
+      far <- which(x[, v] < input$plausible[1] | x[, v] > input$plausible[2])
+      if (length(far)) warning(sprintf("row %d: '%s' is far outside the training range; check its units", far[1], input$name), call. = FALSE)
+    }
     for (derived in model$derived) {
       value <- if (derived$kind == "sum") Reduce(`+`, lapply(derived$terms, function(term) term$weight * x[, term$variable + 1]))
         else Reduce(`*`, lapply(derived$factors, function(factor) x[, factor$variable + 1]^factor$power))
@@ -124,15 +129,16 @@ predicted <- local({
     list(leaf = leaf, node = node)
   }
 
+  # What the intercept and each term multiply.
+  design_of <- function(line, x) do.call(cbind, c(list(rep(1, nrow(x))), if (is.list(line)) lapply(line$terms, function(term) {
+    value <- x[, term$variable + 1]
+    if (!is.null(term$range)) value <- pmin(pmax(value, term$range[1]), term$range[2])
+    either(if (!is.null(term$power)) (value - term$center)^term$power else if (is.null(term$level)) is.na(value) else value == term$level, 0)
+  })))
+
   line_at <- function(line, x) {
     if (is.numeric(line)) return(rep(line, nrow(x)))
-    total <- rep(line$intercept, nrow(x))
-    for (term in line$terms) {
-      value <- x[, term$variable + 1]
-      if (!is.null(term$range)) value <- pmin(pmax(value, term$range[1]), term$range[2])
-      part <- if (!is.null(term$power)) (value - term$center)^term$power else if (is.null(term$level)) is.na(value) else value == term$level
-      total <- total + ifelse(is.na(part), 0, term$coefficient * part)
-    }
+    total <- drop(design_of(line, x) %*% c(line$intercept, vapply(line$terms, `[[`, 0, "coefficient")))
     if (!is.null(line$limits)) total <- pmin(pmax(total, line$limits[1]), line$limits[2])
     if (is.null(line$incomplete)) return(total)
     lacking <- rowSums(is.na(x[, line$incomplete$variables + 1, drop = FALSE])) > 0
@@ -175,20 +181,103 @@ predicted <- local({
 
   columns <- function(prefix, names, values) setNames(lapply(seq_along(names), function(k) values[, k]), paste0(prefix, names)[seq_along(names)])
 
-  from_line <- function(linear, x, times) switch(model$family,
-    poisson = list(prediction = exp(linear + if (is.null(model$offset)) 0 else x[, model$offset + 1]), rate = exp(linear)),
-    survival = {
-      if (is.null(times)) times <- model$times
-      hazard <- c(0, model$baseline$cumulativeHazard)
-      events <- model$baseline$times
-      median <- approx(hazard, c(0, events), log(2) / exp(linear), ties = "ordered")$y
-      c(list(prediction = exp(linear), relativeRisk = exp(linear), medianSurvival = median),
-        columns("survival.", times, exp(-outer(exp(linear), hazard[findInterval(times, events) + 1]))))
-    },
-    list(prediction = linear))
+  no_interval <- function() stop("level asks for an interval, but this model has none at that level", call. = FALSE)
+  limits <- function(prefix, lower, upper) setNames(list(lower, upper), paste0(prefix, c(".lower", ".upper")))
 
-  from_lines <- function(routes, x, times) {
-    own <- from_line(average(routes, x, 1, line_at)[, 1], x, times)
+  # What `read` makes of the rows in each leaf of a single tree, given the leaf's number and its support.
+  by_leaf <- function(routes, x, width, read) {
+    result <- matrix(0, nrow(x), width)
+    for (rows in split(seq_len(nrow(x)), routes[[1]]$node)) {
+      own <- Find(function(leaf) leaf$node == routes[[1]]$node[rows[1]], model$support$leaves)
+      result[rows, ] <- read(routes[[1]]$leaf[rows[1]], own, x[rows, , drop = FALSE])
+    }
+    result
+  }
+
+  line_variance <- function(leaf, own, x, drift = 0) {
+    if (is.null(own$covariance)) no_interval()
+    design <- design_of(model$leaves[[leaf]], x)
+    rowSums((design %*% do.call(rbind, own$covariance)) * design) + 2 * drop(design %*% (drift + numeric(ncol(design))))
+  }
+
+  mean_limits <- function(mean, routes, x, level) {
+    residuals <- model$support$residuals
+    tail <- (1 - level) / 2 * (length(residuals) + 1)
+    if (tail < 1 - 1e-9) no_interval()
+    ends <- approx(seq_along(residuals), residuals, c(tail, length(residuals) + 1 - tail), rule = 2)$y
+    scale <- if (is.null(model$ensemble)) by_leaf(routes, x, 1, function(leaf, own, x) own$scale)[, 1] else 1
+    floor <- c(model$support$floor, -Inf)[1]
+    limits("interval", pmax(floor, mean + scale * ends[1]), pmax(floor, mean + scale * ends[2]))
+  }
+
+  class_limits <- function(shares, cheapest, routes, x, level) {
+    if (!is.null(model$ensemble)) no_interval()
+    z <- qnorm((1 + level) / 2)
+    ends <- lapply(c(-1, 1), function(side) by_leaf(routes, x, ncol(shares), function(leaf, own, x) {
+      counts <- own$counts
+      if (is.null(counts)) no_interval()
+      n <- sum(counts)
+      factors <- if (is.null(model$support$factors)) 1 + 0 * counts else model$support$factors
+      odds <- either(vapply(seq_along(counts), function(j) factors[j] / weighted.mean(factors[-j], counts[-j] + 1e-9), 0), 1)
+      share <- pmin(1, pmax(0, (counts + z^2 / 2 + side * z * sqrt(counts * (n - counts) / n + z^2 / 4)) / (n + z^2)))
+      rep(share * odds / (share * odds + 1 - share), each = nrow(x))
+    }))
+    lower <- pmin(ends[[1]], shares)
+    upper <- pmax(ends[[2]], shares)
+    own <- cbind(seq_len(nrow(x)), cheapest)
+    c(limits("interval", lower[own], upper[own]),
+      unlist(lapply(seq_along(model$classes), function(j) limits(paste0("probabilityIntervals.", model$classes[j]), lower[, j], upper[, j])), FALSE))
+  }
+
+  from_rate <- function(linear, routes, x, level) {
+    rate <- exp(linear)
+    exposure <- if (is.null(model$offset)) 1 else if (is.null(model$exposure)) exp(x[, model$offset + 1]) else x[, model$offset + 1]
+    result <- list(prediction = rate * exposure, rate = rate)
+    if (is.null(level)) return(result)
+    if (!is.null(model$ensemble)) no_interval()
+    half <- qnorm((1 + level) / 2) * sqrt(by_leaf(routes, x, 1, line_variance)[, 1]) / 2
+    factor <- (half + sqrt(1 + half^2))^2
+    c(result, limits("interval", rate / factor * by_leaf(routes, x, 1, function(leaf, own, x) own$events > 0)[, 1], rate * factor))
+  }
+
+  from_risk <- function(linear, routes, x, times, level) {
+    if (is.null(times)) times <- model$times
+    risk <- exp(linear)
+    read_off <- function(curve, risk) {
+      hazard <- c(0, curve$cumulativeHazard)
+      median <- if (is.null(model$stepped)) approx(hazard, c(0, curve$times), log(2) / risk, ties = "ordered")$y
+        else c(curve$times, NA)[findInterval(log(2) / risk * (1 - 1e-12), hazard)]
+      cbind(median, outer(risk, hazard[findInterval(times, c(curve$times, Inf)) + 1]))
+    }
+    read <- if (is.null(model$curves)) read_off(model$baseline, risk)
+      else by_leaf(routes, x, 1 + length(times), function(leaf, own, x) read_off(model$curves[[leaf]], rep(1, nrow(x))))
+    hazard <- read[, -1, drop = FALSE]
+    result <- list(prediction = risk, relativeRisk = risk, medianSurvival = unname(read[, 1]))
+    if (is.null(level)) return(c(result, columns("survival.", times, exp(-hazard))))
+    if (!is.null(model$ensemble)) no_interval()
+    factor <- exp(qnorm((1 + level) / 2) * sqrt(pmax(by_leaf(routes, x, 1 + length(times), function(leaf, own, x) {
+      if (is.null(own$drift)) no_interval()
+      knots <- model$support$knots
+      at <- function(k) model$support$variances[k] + line_variance(leaf, own, x, own$drift[[k]])
+      curve <- if (is.null(model$curves)) model$baseline else model$curves[[leaf]]
+      vapply(c(0, findInterval(times, c(curve$times, Inf))), function(passed) {
+        if (passed > 0 && !is.null(curve$variances)) return(rep(curve$variances[passed], nrow(x)))
+        k <- findInterval(passed, knots)
+        if (passed == knots[k]) at(k) else at(k) + (at(k + 1) - at(k)) * (passed - knots[k]) / (knots[k + 1] - knots[k])
+      }, numeric(nrow(x)))
+    }), 0)))
+    points <- lapply(seq_along(times), function(k) c(columns("survival.", times[k], exp(-hazard[, k, drop = FALSE])),
+      limits(paste0("survival.", times[k]), exp(-hazard[, k] * factor[, k + 1]), exp(-hazard[, k] / factor[, k + 1]))))
+    c(result, unlist(points, FALSE), limits("interval", risk / factor[, 1], risk * factor[, 1]))
+  }
+
+  from_line <- function(linear, routes, x, times, level) switch(model$family,
+    poisson = from_rate(linear, routes, x, level),
+    survival = from_risk(linear, routes, x, times, level),
+    c(list(prediction = linear), if (!is.null(level)) mean_limits(linear, routes, x, level)))
+
+  from_lines <- function(routes, x, times, level) {
+    own <- from_line(average(routes, x, 1, line_at)[, 1], routes, x, times, level)
     if (is.null(model$treatment)) return(own)
     arm <- model$treatment + 1
     arms <- model$inputs[[arm]]$levels
@@ -197,13 +286,14 @@ predicted <- local({
     for (k in seq_along(arms)) {
       x[, arm] <- k - 1
       linear <- cbind(linear, average(routes, x, 1, line_at))
-      each <- from_line(linear[, k], x, times)
+      each <- from_line(linear[, k], routes, x, times, level)
       result <- c(result, setNames(each, paste0("arms.", arms[k], ".", names(each))))
     }
     c(result, columns("effects.", arms[-1], linear[, -1, drop = FALSE] - linear[, 1]))
   }
 
-  function(newdata, times = NULL) {
+  function(newdata, times = NULL, level = NULL) {
+    if (!is.null(level) && model$family %in% c("multiresponse", "longitudinal")) no_interval()
     x <- encode(as.data.frame(newdata, optional = TRUE))
     routes <- lapply(model$trees, route, x)
     repeated <- function(values, x) rep(values, each = nrow(x))
@@ -212,12 +302,16 @@ predicted <- local({
         shares <- average(routes, x, length(model$classes), shares_at)
         cost <- if (is.null(model$costs)) 1 - shares else shares %*% t(do.call(rbind, model$costs))
         cheapest <- apply(cost, 1, function(own) which(own * (1 - 1e-12) <= min(own))[1])
-        c(list(prediction = model$classes[cheapest]), columns("probabilities.", model$classes, shares))
+        c(list(prediction = model$classes[cheapest]), columns("probabilities.", model$classes, shares),
+          if (!is.null(level)) class_limits(shares, cheapest, routes, x, level))
       },
       quantile = {
         values <- average(routes, x, length(model$quantiles), function(leaf, x) unlist(lapply(leaf, line_at, x)))
         values <- matrix(apply(values, 1, function(own) sort(own)[rank(model$quantiles)]), nrow(x), byrow = TRUE)
-        c(list(prediction = values[, 1]), columns("quantiles.", model$quantiles, values))
+        ends <- match(round((1 + c(-1, 1) * level) / 2, 9), round(model$quantiles, 9))
+        if (anyNA(ends)) no_interval()
+        c(list(prediction = values[, 1]), columns("quantiles.", model$quantiles, values),
+          if (!is.null(level)) limits("interval", values[, ends[1]], values[, ends[2]]))
       },
       multiresponse = columns("prediction.", model$responses, average(routes, x, length(model$responses), repeated)),
       longitudinal = {
@@ -226,7 +320,7 @@ predicted <- local({
           else approx(seq(leaf$start, leaf$end, length.out = length(leaf$values)), leaf$values, times, rule = 2)$y, x)
         columns("prediction.", times, average(routes, x, length(times), curve_at))
       },
-      from_lines(routes, x, times))
+      from_lines(routes, x, times, level))
     if (is.null(model$ensemble)) result$node <- routes[[1]]$node
     data.frame(result, check.names = FALSE, stringsAsFactors = FALSE)
   }

@@ -1,5 +1,5 @@
 /** TypeScript declarations for one model's rows and results. */
-import type { Shape } from '../../shared/families/definition.js'
+import { INTERVAL, type Shape } from '../../shared/families/definition.js'
 import { familyOf } from '../../shared/families/index.js'
 import { type Input, type Model, optionalInputs } from '../../shared/model.js'
 import { literal } from './literal.js'
@@ -37,8 +37,10 @@ function typeOf(shape: Shape): string {
       return shape.options.map(literal).join(' | ')
     case 'record':
       return shape.keys ? record(shape.keys, 'number') : 'Record<string, number | null>'
+    case 'intervals':
+      return record(shape.keys, typeOf(INTERVAL))
     case 'curve':
-      return `{ time: number; ${shape.value}: number; extrapolated?: true }[]`
+      return `{ time: number; ${shape.value}: number;${shape.limits ? ' lower?: number; upper?: number;' : ''} extrapolated?: true }[]`
   }
 }
 
@@ -70,6 +72,7 @@ export function declarations(model: Model, arms: string[]): string {
     block('Options', [
       ['times?', 'number[]'],
       ['quantiles?', 'number[]'],
+      ['level?', 'number'],
       ['explain?', 'boolean'],
       ['strict?', 'boolean'],
     ]),
@@ -79,6 +82,7 @@ export function declarations(model: Model, arms: string[]): string {
       ...(model.ensemble ? [] : [['node', 'number'] as [string, string]]),
       ['warnings?', 'string[]'],
       ['path?', 'string[]'],
+      ['support?', '{ rows: number; events?: number }'],
     ]),
   ].join('\n')
 }

@@ -18,5 +18,11 @@ export async function fitEnsemble(prepared: Prepared, onProgress?: (progress: Pr
   }
   await runJob(membersJob, problem, { setup: undefined, count: problem.options.trees as number, consume, onProgress })
   const family = (await loadFamily(problem))(problem)(problem.rows)
-  return assemble(prepared, flattener.flat, family.outcome(flattener.flat.leaves), outOfBag.statistics())
+  return assemble(
+    prepared,
+    flattener.flat,
+    family.outcome(flattener.flat.leaves),
+    outOfBag.statistics(),
+    outOfBag.support(),
+  )
 }

@@ -29,8 +29,9 @@ function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Rand
   if (!folds) return root
   const { count, foldOf } = assignFolds(sample, problem, folds, random)
   if (count < 2) return root
-  const scores = Array.from({ length: count }, (_, fold) =>
-    scoreFold(problem, learner, splitFold(sample, foldOf, fold), random),
+  const scores = Array.from(
+    { length: count },
+    (_, fold) => scoreFold(problem, learner, splitFold(sample, foldOf, fold), random).scores,
   )
   return pruneAt(
     root,

@@ -2,9 +2,11 @@
 
 import { cheapestClass } from '../../shared/families/classification.js'
 import type { Shares } from '../../shared/model.js'
+import type { Support } from '../../shared/support.js'
 import type { Training } from '../../shared/training.js'
 import { Classification } from '../learners/classification.js'
 import { explainedVariance } from '../learners/means.js'
+import { residualTable } from '../learners/residuals.js'
 import type { Problem } from '../problem/problem.js'
 import type { Member } from './members.js'
 
@@ -28,6 +30,17 @@ export class OutOfBag {
       if (typeof leaf === 'number') totals[row] += leaf
       else for (let k = 0; k < leaf.length; k += 2) totals[row * width + leaf[k]] += leaf[k + 1]
     }
+  }
+
+  support(): Support | undefined {
+    const { problem, totals, votes } = this
+    const [y] = problem.response.y
+    if (!y) return undefined
+    const residuals = Array.from(
+      problem.rows.filter((row) => votes[row] > 0),
+      (row) => y[row] - totals[row] / votes[row],
+    )
+    return { leaves: [], ...residualTable(residuals, problem) }
   }
 
   statistics(): Partial<Training> {

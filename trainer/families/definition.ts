@@ -2,7 +2,7 @@
 import type { FamilyName, Model, ModelOf } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import type { NodeSummary } from '../../shared/training.js'
-import type { Options } from '../options/training.js'
+import type { GivenOptions, Options } from '../options/training.js'
 import type { Frame } from '../problem/frame.js'
 import type { Draft, Problem, Response } from '../problem/problem.js'
 import type { Roles } from '../problem/roles.js'
@@ -57,7 +57,7 @@ export interface Definition<F extends FamilyName = FamilyName> {
   /** Whether one wild response can dominate its loss. */
   squaresErrors?: boolean
   /** Its own defaults, given the usual size of a leaf. */
-  defaults(draft: Draft, minNode: number): Partial<Options>
+  defaults(draft: Draft, minNode: number, given: GivenOptions): Partial<Options>
   /** Also leaves out of the frame the rows that it cannot train on. */
   readResponse(frame: Frame, roles: Roles, options: Options): Partial<Response>
   /** Loads on demand. */

@@ -12,7 +12,13 @@ export const poisson: Definition<'poisson'> = {
   options: [],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults: () => ({}),
-  readResponse: (frame, roles, options) => readNumbers(frame, roles, options, true),
+  readResponse(frame, roles, options) {
+    if (options.exposure !== undefined) {
+      const exposure = frame.numbers(roles.having('z')[0], (value) => value >= 0, 'an exposure cannot be negative')
+      frame.omit('no exposure', (row) => exposure[row] === 0)
+    }
+    return readNumbers(frame, roles, options, true)
+  },
   learner: async () => (await import('../learners/poisson.js')).poissonLearner,
   measure(model, cases) {
     const predicted = predictedOf(cases)

@@ -9,8 +9,14 @@ export const propensity: Definition<'propensity'> = {
   nodeModels: [],
   options: ['priors'],
   growth: { pairs: true, smallLeaves: false, costly: true },
-  defaults: () => ({}),
+  defaults({ options, rows }, _, given) {
+    const validates = [given.folds, given.se, given.seMethod, given.seOf, given.cvStatistic].some(
+      (value) => value !== undefined,
+    )
+    if (options.sizes === 'guide' || validates) return {}
+    return { prune: 'balance', minNode: Math.max(15, Math.floor(rows.length / 200)) }
+  },
   readResponse: (frame, roles, options) => (roles.having('d').length > 0 ? readNumbers(frame, roles, options) : {}),
-  learner: async () => (await import('../learners/propensity.js')).propensityLearner,
+  learner: async () => (await import('../learners/propensity/index.js')).propensityLearner,
   words: { title: 'Propensity', loss: 'misclassification cost under equal priors' },
 }

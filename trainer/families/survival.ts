@@ -1,8 +1,9 @@
 import { InputError, quote } from '../../shared/errors.js'
-import { cumulativeHazardAt } from '../../shared/families/survival.js'
+import { cumulativeHazardAt } from '../../shared/leaves/hazards.js'
+import type { Column } from '../data/table.js'
 import { concordance, survivalBrier } from '../learners/survival/measures.js'
 import { hasLinearLeaves, type Options } from '../options/training.js'
-import { eventIndicator } from '../problem/events.js'
+import { eventIndicator, impliedEvent } from '../problem/events.js'
 import type { Frame } from '../problem/frame.js'
 import type { Response } from '../problem/problem.js'
 import type { Roles } from '../problem/roles.js'
@@ -12,7 +13,18 @@ import { armsOf } from '../view/tree.js'
 import type { Definition } from './definition.js'
 import { observedOf, predictedOf } from './measures.js'
 
-function readSurvival(frame: Frame, roles: Roles, options: Options): Pick<Response, 'y' | 'time'> {
+function readEntry(frame: Frame, column: Column, time: Float64Array): Float64Array {
+  const entry = frame.numbers(column, (value) => value >= 0, 'a time of entry cannot be negative')
+  const late = entry.findIndex((own, row) => own > time[row])
+  if (late >= 0)
+    throw new InputError(
+      `${frame.place(late, column.name)}: entry at ${entry[late]} comes after the end of follow-up at ${time[late]}; put both on one time scale`,
+    )
+  frame.omit('no time of entry, or no follow-up after it', (row) => !(entry[row] < time[row]))
+  return entry
+}
+
+function readSurvival(frame: Frame, roles: Roles, options: Options): Partial<Response> {
   const [indicator] = roles.having('d')
   const [timeColumn] = roles.having('t')
   if (timeColumn.kind === 'date')
@@ -20,6 +32,7 @@ function readSurvival(frame: Frame, roles: Roles, options: Options): Pick<Respon
       `${quote(timeColumn.name)} holds dates, but survival needs the time each subject was followed; subtract the start date`,
     )
   const time = frame.numbers(timeColumn, (value) => value >= 0, 'a survival time cannot be negative')
+  options.event ??= impliedEvent(indicator)
   const event = eventIndicator(
     frame.whole(indicator),
     options.event,
@@ -27,6 +40,7 @@ function readSurvival(frame: Frame, roles: Roles, options: Options): Pick<Respon
     frame.notes,
   )
   frame.omit('no event indicator or time', (row) => Number.isNaN(event[row] + time[row]))
+  const entry = roles.entry && readEntry(frame, roles.entry, time)
   const first = frame
     .trainingRows()
     .reduce((least, row) => (event[row] === 1 ? Math.min(least, time[row]) : least), Number.POSITIVE_INFINITY)
@@ -35,14 +49,14 @@ function readSurvival(frame: Frame, roles: Roles, options: Options): Pick<Respon
       `${frame.table.source}: ${quote(indicator.name)} records no event, so there is no hazard to model; check --event`,
     )
   frame.omit('censoring before the first event', (row) => time[row] < first && event[row] === 0)
-  return { y: [event], time }
+  return { y: [event], time, timeName: timeColumn.name, entry }
 }
 
 export const survival: Definition<'survival'> = {
   roles: { response: 'event', offset: false, subgroups: true, weights: true },
   implied: ({ having }) => having('t').length > 0,
-  nodeModels: ['polynomial', 'multiple'],
-  options: ['event', 'iterations', 'minEvents'],
+  nodeModels: ['polynomial', 'multiple', 'kaplan-meier'],
+  options: ['event', 'iterations', 'minEvents', 'entry', 'median'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults({ rows, response, options, treatment }, usual) {
     if (options.sizes === 'guide') return { minEvents: 0 }
@@ -50,11 +64,16 @@ export const survival: Definition<'survival'> = {
     const plain = !hasLinearLeaves(options) && treatment === undefined
     return {
       minEvents: Math.min(10, Math.floor(events / 5)),
-      minNode: plain ? Math.max(10, Math.min(usual, Math.floor(events / 4))) : usual,
+      minNode: plain
+        ? Math.max(options.nodeModel === 'kaplan-meier' ? 20 : 10, Math.min(usual, Math.floor(events / 4)))
+        : usual,
     }
   },
   readResponse: readSurvival,
-  learner: async () => (await import('../learners/survival/index.js')).survivalLearner,
+  learner: async ({ options }) =>
+    options.nodeModel === 'kaplan-meier'
+      ? (await import('../learners/survival/own-curves.js')).ownCurvesLearner
+      : (await import('../learners/survival/index.js')).survivalLearner,
   measure(_, cases) {
     const observed = observedOf(cases)
     const subjects = cases.map((own, i) => ({ time: own.times[0] as number, event: observed[i] === 1 }))

@@ -6,6 +6,7 @@ import { byText } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
 import type { Problem } from '../problem/problem.js'
+import { poissonDeviance } from '../stats/losses.js'
 import { gather, mean, sum } from '../stats/order.js'
 import { repeatedRows } from './repeats.js'
 
@@ -37,6 +38,23 @@ function dominantValue({ table, origins, problem: { family, response, rows } }: 
     }
   }
   return undefined
+}
+
+/** An offset that fits clearly better as it stands than as a log is probably an exposure. */
+function unloggedExposure({ offset, variables, options, response, rows }: Problem): Finding | undefined {
+  if (offset === undefined || options.exposure !== undefined) return undefined
+  const [values, y] = [gather(variables[offset].values, rows), gather(response.y[0], rows)]
+  if (!values.every((value, i) => value > 0 || (value === 0 && y[i] === 0))) return undefined
+  const [asLog, asItIs] = [values.map(Math.exp), values].map((exposure) => {
+    const rate = sum(y) / sum(exposure)
+    return sum(y.map((count, i) => poissonDeviance(count, rate * exposure[i])))
+  })
+  if (!(asLog - asItIs > 4 * Math.max(1, asItIs / rows.length))) return undefined
+  const { name } = variables[offset]
+  return {
+    code: 'offset_like_exposure',
+    message: `the counts follow ${quote(name)} better as an exposure than as the log of one, which is what an offset is, so the rates are probably wrong; if it was not logged, name it in --exposure in place of --offset`,
+  }
 }
 
 const sortsUnlikeText = (levels: string[]): boolean =>
@@ -81,6 +99,7 @@ export function dataFindings(prepared: Prepared): Finding[] {
     weightsLikeCounts(prepared),
     repeatedRows(problem),
     dominantValue(prepared),
+    unloggedExposure(problem),
     levelOrder(problem),
     priorScale(problem),
   ].filter((finding) => finding !== undefined)

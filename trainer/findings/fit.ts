@@ -1,13 +1,14 @@
 /** What a fitted model shows. */
 import { quote } from '../../shared/errors.js'
-import type { Finding, Training } from '../../shared/training.js'
+import type { Finding, NodeSummary, Training } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
 
 function rootOnly(
   { options, rules, rows, variables, treatment }: Problem,
-  { nodes, pruning = [] }: Training,
+  { nodes, pruning = [], heterogeneity, balance }: Training,
 ): Finding | undefined {
   if (nodes?.length !== 1 || options.leaves === 1 || options.maxDepth === 0) return undefined
+  if (balance && options.prune === 'balance') return undefined
   const meaning =
     treatment !== undefined
       ? 'one treatment effect is given for every row'
@@ -22,6 +23,11 @@ function rootOnly(
   if (!variables.some(({ splits, size, codes }) => splits && (size > 1 || (size === 1 && codes.includes(size)))))
     return say('no column that may split varies', 'check the roles, and the columns that were left out')
   if (nodes[0].loss === 0) return say('the root already fits every training row', 'check --target')
+  if (heterogeneity && heterogeneity.p >= rules.stopLevel)
+    return say(
+      `there is no evidence of subgroups (p = ${heterogeneity.p.toFixed(2)}, allowing for the search)`,
+      '--leaves 2 shows the likeliest pair, which may well be chance',
+    )
   if (pruning.length > 1) {
     const tree = `--leaves ${pruning[pruning.length - 2].leaves} shows the smallest tree that was rejected`
     return say(
@@ -48,8 +54,36 @@ function classesNeverPredicted(
   }
 }
 
-export function fitFindings(problem: Problem, training: Training): Finding[] {
-  return [rootOnly(problem, training), classesNeverPredicted(problem, training)].filter(
-    (finding) => finding !== undefined,
+function unsupportedSubgroups({ options }: Problem, { nodes = [], heterogeneity }: Training): Finding | undefined {
+  if (nodes.length < 2 || !heterogeneity || heterogeneity.p < Math.min(0.05, options.subgroupAlpha ?? 1))
+    return undefined
+  return {
+    code: 'subgroups_unsupported',
+    message: `the data do not show that the treatment's effect varies (p = ${heterogeneity.p.toFixed(2)}, allowing for the search), so the leaves' effects may differ by chance; --subgroup gi --subgroup-alpha 0.05 keeps only splits that are supported`,
+  }
+}
+
+const CAUTIONS: Record<NonNullable<NodeSummary['cautions']>[number], string> = {
+  arm_without_events:
+    'an arm has no event, so its effect is not estimable; predictions give that arm half an event. A larger --min-node makes such leaves rarer',
+  separation:
+    "a regressor marks off rows with no event, so its coefficient has no finite estimate; Firth's penalty gives those rows a low risk, whose size is uncertain. A larger --min-node may avoid it",
+  regressors_dropped:
+    'the regressors order the times perfectly, so this leaf alone does without them; try a larger --min-node, or --node-model polynomial',
+}
+
+const leafCautions = ({ nodes = [] }: Training): Finding[] =>
+  nodes.flatMap(({ id, variable, cautions = [] }) =>
+    variable === undefined
+      ? cautions.map((code) => ({ code, node: id, message: `in leaf ${id} ${CAUTIONS[code]}` }))
+      : [],
   )
+
+export function fitFindings(problem: Problem, training: Training): Finding[] {
+  return [
+    rootOnly(problem, training),
+    classesNeverPredicted(problem, training),
+    unsupportedSubgroups(problem, training),
+    ...leafCautions(training),
+  ].filter((finding) => finding !== undefined)
 }

@@ -1,6 +1,8 @@
 /** Builds the model file, keeping only the variables that its trees read. */
 
+import { familyOf } from '../../shared/families/index.js'
 import { type Derived, FORMAT_VERSION, type Input, type Leaf, type Model, type Outcome } from '../../shared/model.js'
+import type { Support } from '../../shared/support.js'
 import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
@@ -53,6 +55,7 @@ export function assemble(
   flat: FlatTrees,
   outcome: Outcome,
   statistics: Partial<Training>,
+  support: Support | undefined,
 ): Model {
   const { variables, products, response, options } = problem
   const inputCount = variables.length - products.length
@@ -83,7 +86,7 @@ export function assemble(
   const read = new Set(inputs.map((input) => input.name))
   const { family, leaves, ...rest } = renumberOutcome(outcome, to)
   return {
-    formatVersion: FORMAT_VERSION,
+    formatVersion: familyOf(outcome).needsFormat2?.(outcome) ? FORMAT_VERSION : 1,
     family,
     target:
       definitionOf(problem).roles.response === 'arm'
@@ -98,6 +101,7 @@ export function assemble(
     splits: { ...flat.splits, variable: flat.splits.variable.map(to) },
     leaves,
     trees: flat.trees.map(plainArray),
+    ...(support && { support }),
     training: { ...summary, ...statistics },
   } as Model
 }

@@ -5,29 +5,33 @@ import { splitFold } from '../problem/sampling.js'
 import { type Random, seededRandom } from '../stats/random.js'
 import type { Job } from '../threads/pool.js'
 import type { Learner } from '../tree/family.js'
-import { growTree } from '../tree/grow.js'
+import { type Grown, growTree } from '../tree/grow.js'
 import { type Scores, scoreSequence, weakestLink } from '../tree/prune.js'
+import { type HeldTree, holdOut } from './held-out.js'
+
+export interface Fold {
+  scores: Scores
+  held: HeldTree
+}
 
 export function scoreFold(
   { variables, rules }: Problem,
   learner: Learner,
   { kept, held }: ReturnType<typeof splitFold>,
   random: Random,
-): Scores {
+): { grown: Grown; scores: Scores } {
   const grown = growTree(learner, kept, { variables, rules, random })
-  return scoreSequence(grown, weakestLink(grown.root), held, variables)
+  return { grown, scores: scoreSequence(grown, weakestLink(grown.root), held, variables) }
 }
 
-export const foldsJob: Job<Int32Array, Scores> = {
+export const foldsJob: Job<Int32Array, Fold> = {
   stage: 'cross-validation',
   async start(problem, foldOf) {
     const learner = (await loadFamily(problem))(problem)
-    return (fold) =>
-      scoreFold(
-        problem,
-        learner,
-        splitFold(problem.rows, foldOf, fold),
-        seededRandom(problem.options.seed, 'tree', fold + 1),
-      )
+    return (fold) => {
+      const split = splitFold(problem.rows, foldOf, fold)
+      const { grown, scores } = scoreFold(problem, learner, split, seededRandom(problem.options.seed, 'tree', fold + 1))
+      return { scores, held: holdOut(grown, split.held, problem) }
+    }
   },
 }

@@ -1,6 +1,8 @@
 /** One tree: grown, pruned, settled and summarised. */
+
 import type { Model } from '../../shared/model.js'
 import { sizeRule } from '../../shared/pruning.js'
+import type { Support } from '../../shared/support.js'
 import type { NodeSummary, PruningRow, Training } from '../../shared/training.js'
 import { loadFamily } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
@@ -9,16 +11,18 @@ import { assignFolds } from '../problem/sampling.js'
 import { sum } from '../stats/order.js'
 import { seededRandom } from '../stats/random.js'
 import { type Progress, runJob } from '../threads/pool.js'
-import type { Learner } from '../tree/family.js'
+import type { HeldOut, Learner } from '../tree/family.js'
 import { type Grown, type Growth, growTree } from '../tree/grow.js'
 import { leavesOf, listNodes } from '../tree/node.js'
-import { pruneAt, type Scores, scoreSequence, weakestLink } from '../tree/prune.js'
-import { chooseSize, pruningTable } from '../tree/validate.js'
+import { pruneAt, scoreSequence, weakestLink } from '../tree/prune.js'
+import { chooseSize, pruningTable, typicalPenalty } from '../tree/validate.js'
 import { assemble } from './assemble.js'
 import { calibrate } from './calibrate.js'
 import { Flattener } from './flatten.js'
-import { foldsJob } from './folds.js'
+import { type Fold, foldsJob } from './folds.js'
 import { regressorFactor } from './handicap.js'
+import { holdOut, predictHeldOut } from './held-out.js'
+import { heterogeneity } from './heterogeneity.js'
 
 type OnProgress = ((progress: Progress) => void) | undefined
 
@@ -27,27 +31,30 @@ async function growAndPrune(
   learner: Learner,
   observe: Growth['observe'],
   onProgress: OnProgress,
-): Promise<Grown & { pruning: PruningRow[] }> {
+): Promise<Grown & { pruning: PruningRow[]; held: HeldOut[] }> {
   const { variables, rules, rows, options } = problem
   const { seed } = options
   let grown!: Grown
   const growWhole = (): void => {
     grown = growTree(learner, rows, { variables, rules, random: seededRandom(seed, 'tree'), observe })
   }
-  const scores: Scores[] = []
+  const results: Fold[] = []
   const folds = options.folds && assignFolds(rows, problem, options.folds, seededRandom(seed, 'folds'))
   if (folds && folds.count > 1) {
     await runJob(foldsJob, problem, {
       setup: folds.foldOf,
       count: folds.count,
-      consume: (fold) => scores.push(fold),
+      consume: (fold) => results.push(fold),
       meanwhile: growWhole,
       onProgress,
     })
   } else growWhole()
 
   const steps = weakestLink(grown.root)
-  if (options.prune === 'test') scores.push(scoreSequence(grown, steps, problem.testRows, variables))
+  const { testRows } = problem
+  if (options.prune === 'test')
+    results.push({ scores: scoreSequence(grown, steps, testRows, variables), held: holdOut(grown, testRows, problem) })
+  const scores = results.map((fold) => fold.scores)
   const pruning =
     scores.length > 0
       ? pruningTable(steps, scores, seededRandom(seed, 'bootstrapSe'), options.seOf === 'difference')
@@ -57,8 +64,26 @@ async function growAndPrune(
     ? steps.find((step) => step.leaves <= leaves)
     : pruning.length > 0
       ? chooseSize(pruning, sizeRule(problem))
-      : undefined
-  return { family: grown.family, root: chosen ? pruneAt(grown.root, chosen.alpha) : grown.root, pruning }
+      : options.prune === 'balance'
+        ? grown.family.chooseSize?.(grown.root, steps)
+        : undefined
+  const penalty = typicalPenalty(
+    steps,
+    Math.max(
+      0,
+      steps.findIndex((step) => step.leaves === chosen?.leaves),
+    ),
+  )
+  const held = results.flatMap((fold) => predictHeldOut(fold.held, penalty, problem))
+  return { family: grown.family, root: chosen ? pruneAt(grown.root, chosen.alpha) : grown.root, pruning, held }
+}
+
+function supportOf({ family, root }: Grown, nodes: NodeSummary[], held: HeldOut[]): Support {
+  const { leaves: parts = [], ...whole } = family.support?.(leavesOf(root), held) ?? {}
+  const leaves = nodes
+    .filter(({ variable }) => variable === undefined)
+    .map(({ id, rows, events }, k) => ({ node: id, rows, ...(events !== undefined && { events }), ...parts[k] }))
+  return { leaves, ...whole }
 }
 
 function summarizeNodes({ family, root }: Grown, { variables }: Problem): NodeSummary[] {
@@ -81,8 +106,15 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
   const observe: Growth['observe'] = ({ ranking }, _, depth) => {
     if (depth === 0) strongest = ranking.slice(0, 2)
   }
-  const { root, pruning, family: unsettled } = await growAndPrune(problem, makeLearner(problem), observe, onProgress)
+  const {
+    root,
+    pruning,
+    held,
+    family: unsettled,
+  } = await growAndPrune(problem, makeLearner(problem), observe, onProgress)
+  const overallTest = heterogeneity(problem, unsettled, makeLearner)
   const family = unsettled.settle?.(root) ?? unsettled
+  if (root.branch && held.length > 0) family.calibrate?.(leavesOf(root), held)
 
   const nodes = summarizeNodes({ family, root }, problem)
   if (problem.options.calibrate)
@@ -97,8 +129,13 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
     pruning,
     ...(runnerUp !== undefined && { secondBest: problem.variables[runnerUp].name }),
     ...(factor !== undefined && { regressorFactor: factor }),
+    ...overallTest,
     ...family.assess?.(leavesOf(root)),
   }
   const { flat } = new Flattener(problem.variables.length).add(root, (node) => family.leaf(node.fit))
-  return { family, root, model: assemble(prepared, flat, family.outcome(flat.leaves), statistics) }
+  return {
+    family,
+    root,
+    model: assemble(prepared, flat, family.outcome(flat.leaves), statistics, supportOf({ family, root }, nodes, held)),
+  }
 }

@@ -8,6 +8,7 @@ import { type Column, cellOf } from '../data/table.js'
 import type { FittedColumns as Columns } from '../families/definition.js'
 import { definitionOf } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
+import { exposureOf } from '../problem/response.js'
 import { gather, indices } from '../stats/order.js'
 import { armsOf } from '../view/tree.js'
 import { layOutRows, quoted, word } from './layout.js'
@@ -65,7 +66,7 @@ export class RowFiles {
 
   private valueColumns(): Columns {
     const { model, firstCopy } = this
-    const { response, offset, variables } = this.prepared.problem
+    const { response } = this.prepared.problem
     if ('classes' in model) {
       const own = this.classColumns()
       const counts = new Map(model.training?.nodes?.map(({ id, classCounts }) => [id, classCounts]))
@@ -77,9 +78,8 @@ export class RowFiles {
         ...(model.ensemble || this.guideVersion >= LATER_LAYOUT ? own.shares : isLocal ? [] : byCount),
       ]
     }
-    const exposure = (row: number): number =>
-      Math.exp(offset === undefined ? 0 : variables[offset].values[firstCopy[row]])
-    const y = gather(response.y[0] ?? [], firstCopy).map((value, row) => value / exposure(row))
+    const exposure = gather(exposureOf(this.prepared.problem), firstCopy)
+    const y = gather(response.y[0] ?? [], firstCopy).map((value, row) => value / exposure[row])
     return definitionOf(model).fitted?.(model, { y, time: gather(response.time, firstCopy) }) ?? []
   }
 

@@ -45,6 +45,7 @@ function scoringProblem(problem: Problem, { minNode, maxDepth }: Size): Problem 
       pairs: rules.pairs === 'never' && !options.ensemble ? 'never' : 'fallback',
       linear: 'never',
       mainLevel: 0.1,
+      stopLevel: 1,
       pairLevel: 0.2,
       regressorFactor: 1,
       arms: rules.arms,

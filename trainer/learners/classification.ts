@@ -4,7 +4,8 @@ import { cheapestClass } from '../../shared/families/classification.js'
 import type { Leaf, Outcome, Shares } from '../../shared/model.js'
 import type { NodeSummary, Training } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
-import type { Contrast, Family, SplitCost } from '../tree/family.js'
+import { gather, sum } from '../stats/order.js'
+import type { Contrast, Family, SplitCost, SupportParts } from '../tree/family.js'
 import type { TreeNode } from '../tree/node.js'
 import { classCounter, type Masses } from './gini.js'
 
@@ -117,6 +118,18 @@ export class Classification implements Family<ClassFit> {
       }
     }
     return { confusion, ...(weight && { weightedErrorRate: wrong / total }) }
+  }
+
+  /** Weighted counts are scaled to the leaf's effective number of rows. */
+  support(leaves: TreeNode<ClassFit>[]): SupportParts {
+    const { weight, factors } = this.masses
+    const countsOf = (rows: Int32Array): number[] => {
+      const totals = [...this.counter.count(rows, this.masses).subarray(0, factors.length)]
+      const perWeight = weight ? sum(totals) / sum(gather(weight, rows).map((w) => w * w)) : 1
+      return weight ? totals.map((total) => Number((total * perWeight).toPrecision(6))) : totals
+    }
+    const moved = factors.some((factor) => factor !== factors[0])
+    return { leaves: leaves.map(({ rows }) => ({ counts: countsOf(rows) })), ...(moved && { factors }) }
   }
 
   leaf(fit: ClassFit): Leaf {

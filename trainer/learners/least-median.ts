@@ -1,4 +1,5 @@
 /** Least median of squares. A node's loss is its rows times their median absolute residual. */
+
 import { clamp } from '../../shared/leaves/line.js'
 import type { Problem } from '../problem/problem.js'
 import { gather, median } from '../stats/order.js'
@@ -7,6 +8,7 @@ import type { Learner } from '../tree/family.js'
 import { LinearFamily, workspaceFor } from './linear/family.js'
 import { labelResiduals, type Objective } from './linear/objective.js'
 import { fiveNumbers } from './means.js'
+import { residualSupport } from './residuals.js'
 
 export function leastMedianLearner(problem: Problem): Learner {
   const [y] = problem.response.y
@@ -37,6 +39,7 @@ export function leastMedianLearner(problem: Problem): Learner {
         weight: new Float64Array(rows.length).fill(1),
       }
     },
+    support: (leaves, held) => residualSupport(problem, leaves, held, 1),
     outcome: (leaves) => ({ family: 'lms', leaves }),
     describe: (rows) => ({ value: centerOf(rows), box: fiveNumbers(y, rows) }),
   }

@@ -8,6 +8,7 @@ import type { Learner } from '../tree/family.js'
 import { LinearFamily, workspaceFor } from './linear/family.js'
 import { cellTotals, labelResiduals, type Objective } from './linear/objective.js'
 import { explainedVariance, fiveNumbers } from './means.js'
+import { residualSupport } from './residuals.js'
 import { MeanCost } from './sums.js'
 
 export function leastSquaresLearner(problem: Problem): Learner {
@@ -47,22 +48,21 @@ export function leastSquaresLearner(problem: Problem): Learner {
       for (let i = 0; i < rows.length; i++) weightedResiduals[rows[i]] = weight[rows[i]] * (y[rows[i]] - linear[i])
       return meanCost
     },
-    tester(columns, { rows, weight: own, size }, cellOf) {
+    tester(columns, { rows, weight: own, size, shift }, cellOf) {
+      const rest = gather(y, rows).map((value, i) => value - shift[i])
       const count = columns[0].length
       if (!cellOf)
-        return leastSquares(
-          { columns, y: gather(y, rows), weight: own, intercept: true },
-          { loss: 0, df: size - count },
-        )
-      const origin = y[rows[0]]
+        return leastSquares({ columns, y: rest, weight: own, intercept: true }, { loss: 0, df: size - count })
+      const origin = rest[0]
       const weights = cellTotals(cellOf, count, (i) => own[i])
-      const means = cellTotals(cellOf, count, (i) => own[i] * (y[rows[i]] - origin)).map(
+      const means = cellTotals(cellOf, count, (i) => own[i] * (rest[i] - origin)).map(
         (total, cell) => total / weights[cell],
       )
-      const within = sum(cellTotals(cellOf, count, (i) => own[i] * (y[rows[i]] - origin - means[cellOf[i]]) ** 2))
+      const within = sum(cellTotals(cellOf, count, (i) => own[i] * (rest[i] - origin - means[cellOf[i]]) ** 2))
       return leastSquares({ columns, y: means, weight: weights, intercept: true }, { loss: within, df: size - count })
     },
     assess: (leaves) => explainedVariance(problem, leaves),
+    support: (leaves, held) => residualSupport(problem, leaves, held, 2),
     outcome: (leaves) => ({ family: 'least-squares', leaves }),
     describe: (rows) => ({ value: meanOf(rows), box: fiveNumbers(y, rows) }),
   }

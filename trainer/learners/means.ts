@@ -5,6 +5,7 @@ import type { Problem } from '../problem/problem.js'
 import { gather, select } from '../stats/order.js'
 import { signedRoot } from '../stats/score.js'
 import type { Family, Learner } from '../tree/family.js'
+import { residualSupport } from './residuals.js'
 import { MeanCost } from './sums.js'
 
 interface MeanFit {
@@ -60,6 +61,7 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
   const family: Family<MeanFit> = {
     fit: (rows) => fitMean(y, weight, rows),
     assess: (leaves) => explainedVariance(problem, leaves),
+    support: (leaves, held) => residualSupport(problem, leaves, held, 2),
     contrast(rows, { mean, tolerance }) {
       const { labels } = signs
       for (let i = 0; i < rows.length; i++) {

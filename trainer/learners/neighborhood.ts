@@ -8,7 +8,7 @@ import type { NodeSummary } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
 import { gather, mean, sortedQuantile, standardDeviation, sum } from '../stats/order.js'
 import { thinned } from '../stats/random.js'
-import type { Learner } from '../tree/family.js'
+import type { Learner, SupportParts } from '../tree/family.js'
 import type { ClassFit } from './classification.js'
 import { ShrunkClassification } from './probabilities.js'
 
@@ -141,6 +141,10 @@ class LocalClassification extends ShrunkClassification {
       }
       return known.get(key) as number
     })
+  }
+
+  override support(): SupportParts {
+    return { leaves: [] }
   }
 
   override leaf(fit: LocalFit): Leaf {

@@ -3,6 +3,7 @@
 import { boundedExp } from '../../shared/leaves/line.js'
 import type { Equation } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
+import { exposureOf } from '../problem/response.js'
 import { poissonDeviance } from '../stats/losses.js'
 import { gather } from '../stats/order.js'
 import { poissonRegression } from '../stats/regression/poisson.js'
@@ -41,7 +42,7 @@ export function poissonObjective(
   exposure: Float64Array,
   sample: Int32Array,
 ): Objective & Required<Pick<Objective, 'residuals'>> {
-  const { response, treatment, variables, offset, rowCount } = problem
+  const { response, treatment, variables, offset, rowCount, options } = problem
   const { weight } = response
   const [y] = response.y
   const arms = treatment === undefined ? undefined : variables[treatment]
@@ -63,9 +64,9 @@ export function poissonObjective(
   const overall = totals(sample)
   const prior = (PRIOR_EVENTS * overall.weights) / sample.length
   const overallRate = (overall.count || prior) / overall.exposed
-  const logRate = (rows: Int32Array): number => {
+  const logRate = (rows: Int32Array, usualRate = overallRate): number => {
     const { count, exposed } = totals(rows)
-    return Math.log(count > 0 ? count / exposed : prior / (exposed + prior / overallRate))
+    return Math.log(count > 0 ? count / exposed : prior / (exposed + prior / usualRate))
   }
 
   function means(rows: Int32Array, linear: Float64Array): Float64Array {
@@ -80,7 +81,17 @@ export function poissonObjective(
 
   function fallback(rows: Int32Array): Equation {
     if (!arms || treatment === undefined) return { intercept: logRate(rows), terms: [] }
-    const [intercept, ...others] = arms.levels.map((_, arm) => logRate(rows.filter((row) => arms.codes[row] === arm)))
+    // An arm with no event is shrunk toward its own node, or it could come out worse than an arm that has some.
+    const pooled = logRate(rows)
+    const eventless = totals(rows).count === 0
+    const [intercept, ...others] = arms.levels.map((_, arm) =>
+      eventless
+        ? pooled
+        : logRate(
+            rows.filter((row) => arms.codes[row] === arm),
+            Math.exp(pooled),
+          ),
+    )
     return {
       intercept,
       terms: others.map((own, k) => ({ variable: treatment, level: k + 1, coefficient: own - intercept })),
@@ -98,10 +109,10 @@ export function poissonObjective(
     quadratic: false,
     onResponseScale: false,
     closedForm: true,
+    counts: true,
+    truncate: options.extrapolate ? undefined : 'fitted',
     solver: (own, rows) =>
-      everyArmHasEvents(rows)
-        ? poissonRegression(own, gather(exposure, rows), layout.required.length)
-        : { solve: () => undefined },
+      everyArmHasEvents(rows) ? poissonRegression(own, gather(exposure, rows)) : { solve: () => undefined },
     fallback,
     losses(rows, linear) {
       const result = means(rows, linear)
@@ -142,23 +153,27 @@ export function poissonObjective(
       }
       return rateCost
     },
-    tester(columns, { rows, weight: own }, cellOf) {
+    tester(columns, { rows, weight: own, shift, dispersion }, cellOf) {
+      const counted = gather(y, rows)
+      const exposed = gather(exposure, rows).map((amount, i) => amount * boundedExp(shift[i]))
       const take = (values: Float64Array): Float64Array =>
-        cellOf ? cellTotals(cellOf, columns[0].length, (i) => own[i] * values[rows[i]]) : gather(values, rows)
-      return poissonRegression(
-        { columns, y: take(y), weight: cellOf ? columns[0] : own, intercept: true },
-        take(exposure),
-        Number.POSITIVE_INFINITY,
-      )
+        cellOf ? cellTotals(cellOf, columns[0].length, (i) => own[i] * values[i]) : values
+      const weights = (cellOf ? columns[0] : own).map((w) => w / dispersion)
+      return poissonRegression({ columns, y: take(counted), weight: weights, intercept: true }, take(exposed), true)
     },
-    outcome: (leaves) => ({ family: 'poisson', ...(offset !== undefined && { offset }), leaves }),
+    outcome: (leaves) => ({
+      family: 'poisson',
+      ...(offset !== undefined && { offset }),
+      ...(options.exposure !== undefined && { exposure: true }),
+      leaves,
+    }),
     describe: (rows) => ({ value: Math.exp(logRate(rows)), events: rows.reduce((total, row) => total + y[row], 0) }),
   }
 }
 
 export function poissonLearner(problem: Problem): Learner {
-  const { offset, variables, rowCount } = problem
-  const exposure = offset === undefined ? new Float64Array(rowCount).fill(1) : variables[offset].values.map(Math.exp)
+  const { rowCount } = problem
+  const exposure = exposureOf(problem)
   const workspace = workspaceFor(problem)
   const variances = new Float64Array(rowCount)
   return (sample) => {
@@ -168,6 +183,10 @@ export function poissonLearner(problem: Problem): Learner {
       fitVariances(rows, result)
       return result
     }
-    return new LinearFamily(workspace, { ...objective, residuals }, sample)
+    return new LinearFamily(
+      workspace,
+      { ...objective, residuals, overdispersed: problem.options.standardErrors === 'robust' },
+      sample,
+    )
   }
 }

@@ -1,4 +1,5 @@
 /** Quantile regression with linear leaves: one linear family per quantile, sharing a tree. */
+
 import type { Line } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { checkLoss } from '../stats/losses.js'
@@ -12,6 +13,7 @@ import { LinearFamily, type LineFit, workspaceFor } from './linear/family.js'
 import { labelResiduals, type Objective } from './linear/objective.js'
 import { fiveNumbers } from './means.js'
 import { weightedQuantiles } from './quantiles.js'
+import { quantileShifts } from './residuals.js'
 
 interface LinesFit {
   loss: number
@@ -19,7 +21,7 @@ interface LinesFit {
 }
 
 function quantileObjective(
-  { response }: Problem,
+  { response, options }: Problem,
   tau: number,
   quantileOf: (rows: Int32Array, tau: number) => number,
 ): Objective {
@@ -33,6 +35,7 @@ function quantileObjective(
   return {
     quadratic: false,
     onResponseScale: true,
+    truncate: options.extrapolate ? undefined : 'global',
     solver: (sample) => quantileRegression(sample, tau),
     fallback: (rows) => ({ intercept: quantileOf(rows, tau), terms: [] }),
     losses,
@@ -86,6 +89,11 @@ export function quantileLinesLearner(problem: Problem): Learner<LinesFit> {
         families
           .map((family, q) => family.losses(rows, parts[q]))
           .reduce((total, more) => total.map((loss, i) => loss + more[i])),
+      calibrate(leaves, held) {
+        quantileShifts(problem, leaves, held).forEach((shifts, l) => {
+          for (const [q, { line }] of leaves[l].fit.parts.entries()) line.intercept += shifts[q]
+        })
+      },
       leaf: ({ parts }) => families.map((family, q) => family.leaf(parts[q]) as Line),
       outcome: (leaves) => ({ family: 'quantile', quantiles: taus, leaves: leaves as Line[][] }),
       describe(rows, { parts }) {

@@ -1,11 +1,15 @@
 /** Quantile regression with constant leaves, for any number of quantiles at once. */
+
+import { clamp } from '../../shared/leaves/line.js'
 import type { Line } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { checkLoss } from '../stats/losses.js'
+import { extent } from '../stats/order.js'
 import type { Family, Learner, SplitCost } from '../tree/family.js'
 import { Runs } from '../tree/runs.js'
 import { ranked } from '../tree/variable.js'
 import { fiveNumbers } from './means.js'
+import { quantileShifts } from './residuals.js'
 
 interface QuantileFit {
   loss: number
@@ -99,7 +103,8 @@ export function weightedQuantiles(
   })
 }
 
-export function quantilesLearner({ response, options, rowCount }: Problem): Learner<QuantileFit> {
+export function quantilesLearner(problem: Problem): Learner<QuantileFit> {
+  const { response, options, rowCount } = problem
   const taus = options.quantiles as number[]
   const { weight } = response
   const [y] = response.y
@@ -167,6 +172,13 @@ export function quantilesLearner({ response, options, rowCount }: Problem): Lear
       return cost
     },
     losses,
+    calibrate(leaves, held) {
+      const [low, high] = extent(y, problem.rows)
+      quantileShifts(problem, leaves, held).forEach((shifts, l) => {
+        const { fit } = leaves[l]
+        leaves[l].fit = { ...fit, quantiles: fit.quantiles.map((value, q) => clamp(value + shifts[q], low, high)) }
+      })
+    },
     leaf: (fit) => fit.quantiles,
     outcome: (leaves) => ({ family: 'quantile', quantiles: taus, leaves: leaves as Line[][] }),
     describe: (rows, { quantiles }) => ({ value: quantiles[0], values: quantiles, box: fiveNumbers(y, rows) }),

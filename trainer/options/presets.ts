@@ -11,6 +11,12 @@ const PRESETS: Record<NonNullable<GivenOptions['preset']>, GivenOptions> = {
     sizes: 'guide',
     pruneLoss: 'cost',
     pruneGain: 'apparent',
+    subgroupAlpha: 1,
+    adjust: 'none',
+    standardErrors: 'model',
+    quantileCalibration: 'none',
+    median: 'interpolated',
+    extrapolate: true,
     seOf: 'loss',
   },
 }

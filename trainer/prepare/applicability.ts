@@ -58,7 +58,7 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
   }
   const treated = roles.having('r').length > 0
   const linear = hasLinearLeaves(options)
-  const pruned = ensemble !== 'forest' && options.prune !== 'none'
+  const pruned = ensemble !== 'forest' && options.prune !== 'none' && options.prune !== 'balance'
   type Scope = [holds: boolean, needs: string, options: (keyof Options)[]]
   const scopes: Scope[] = [
     ...(Object.keys(given) as (keyof Options)[]).map((name): Scope => {
@@ -68,11 +68,17 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
     [definition.roles.response !== 'arm' || options.priors === 'equal', 'equal in this family', ['priors']],
     [nodeModel === 'constant' && pruned, 'a pruned tree with constant leaves', ['pruneLoss']],
     [!roles.subject, 'a row for each subject', ['count']],
-    [treated, '--treatment', ['reference', 'minArm']],
+    [treated, '--treatment', ['reference', 'minArm', 'adjust']],
+    [nodeModel !== 'kaplan-meier' || !treated, 'no treatment for kaplan-meier', ['nodeModel']],
+    [
+      options.prune !== 'balance' || definition.roles.response === 'arm',
+      'the propensity family for balance',
+      ['prune'],
+    ],
     [
       treated && definition.roles.subgroups,
       `--treatment and a ${familiesThat((own) => own.roles.subgroups)} model`,
-      ['subgroup', 'calibrate'],
+      ['subgroup', 'calibrate', 'subgroupAlpha'],
     ],
     [nodeModel === 'kernel' || nodeModel === 'neighbor', '--node-model kernel or neighbor', ['bivariate']],
     [nodeModel === 'polynomial', '--node-model polynomial', ['degree', 'powerAlpha']],
@@ -82,10 +88,10 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
       '--node-model stepwise or ancova',
       ['stepwise', 'fEnter', 'fDelete', 'maxRegressors'],
     ],
-    [linear, 'a linear --node-model', ['truncate', 'missingRegressors']],
+    [linear, 'a linear --node-model', ['truncate', 'missingRegressors', 'extrapolate']],
     [
-      !definition.words.logOf || ['none', 'winsorize'].includes(options.truncate ?? 'none'),
-      'none or winsorize in this family',
+      !definition.words.logOf || ['none', 'winsorize', 'fitted'].includes(options.truncate ?? 'none'),
+      'none, winsorize or fitted in this family',
       ['truncate'],
     ],
     [nodeModel === 'constant' && !treated, 'constant leaves and no treatment', ['ensemble']],

@@ -16,14 +16,15 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
   const classes = hasClasses(definition)
   const sizes = usualSizes(draft)
   const classical = [given.se, given.seMethod, given.cvStatistic].some((value) => value !== undefined)
+  const unfettered = given.subgroup === 'gs' || given.leaves !== undefined || given.prune === 'none'
   const options = {
     splits: forest ? 'univariate-only' : ensemble ? 'no-linear' : 'univariate-first',
     seOf: classical ? 'loss' : 'difference',
     ...(!forest && { prune: 'cv' }),
     ...(ensemble && { trees: forest ? 500 : 100 }),
-    ...(subgroups && { subgroup: 'gi' }),
+    ...(subgroups && { subgroup: 'gi', subgroupAlpha: unfettered ? 1 : 0.05 }),
     ...sizes,
-    ...definition.defaults(draft, sizes.minNode),
+    ...definition.defaults(draft, sizes.minNode, given),
     ...(forest && sizes),
     ...draft.options,
     family,
@@ -38,7 +39,8 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
       options.prune === 'none') && { pruneLoss: undefined }),
   }
 
-  const singly = options.splits === 'univariate-only' || subgroups || !definition.growth.pairs
+  const singly =
+    options.splits === 'univariate-only' || subgroups || nodeModel === 'kaplan-meier' || !definition.growth.pairs
   const projects = definition.roles.response === 'class' && nodeModel === 'constant'
   const local = nodeModel === 'kernel' || nodeModel === 'neighbor'
   const rules: GrowthRules = {
@@ -56,6 +58,7 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
           ? 'fallback'
           : 'never',
     mainLevel: 0.05,
+    stopLevel: subgroups ? (options.subgroupAlpha ?? 1) : 1,
     pairLevel: 0.05,
     regressorFactor: 1,
     mtry: options.mtry,

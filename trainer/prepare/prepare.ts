@@ -9,7 +9,7 @@ import { withPreset } from '../options/presets.js'
 import { checkOptions } from '../options/spec.js'
 import { type GivenOptions, type Options, trainingSpecs } from '../options/training.js'
 import { Frame } from '../problem/frame.js'
-import { readPredictors } from '../problem/predictors.js'
+import { MOST_REGRESSORS, readPredictors, regressorsOf } from '../problem/predictors.js'
 import type { Draft, Problem } from '../problem/problem.js'
 import { bareResponse, withRelativeWeights } from '../problem/response.js'
 import { type Assigned, assignRoles, type Roles } from '../problem/roles.js'
@@ -70,6 +70,14 @@ function strataOf({ response, treatment, variables, rowCount }: Draft): Int32Arr
   return strata
 }
 
+/** Subgroup leaves adjust for their best prognostic variable, unless the user has shaped the tree or there are too many. */
+function adjustsByDefault({ all, having }: Roles, given: GivenOptions, options: Options): boolean {
+  const shaped =
+    given.nodeModel !== undefined || options.leaves !== undefined || options.prune === 'none' || options.maxDepth === 0
+  const count = all.reduce((total, { column, role }) => total + regressorsOf(column, role, true), 0)
+  return having('r').length > 0 && options.adjust === 'regression' && !shaped && count > 0 && count <= MOST_REGRESSORS
+}
+
 /** A row without a group is a group of its own. */
 function groupsOf(frame: Frame, column: Column): Int32Array {
   const { codes, levels } = asCategorical(column, frame.table.rowCount)
@@ -102,9 +110,12 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   const family = inferFamily(roles, options, table)
   checkApplicability(family, roles, given, options)
 
+  const definition = definitionOf({ family })
+  const adjusts = definition.roles.subgroups && adjustsByDefault(roles, given, options)
+  if (adjusts) options.nodeModel = 'polynomial'
+
   const frame = new Frame(table, test)
   if (uncounted) frame.omitted.push({ reason: 'a zero or missing count', rows: uncounted })
-  const definition = definitionOf({ family })
   const takesWeights = definition.roles.weights && !['kernel', 'neighbor'].includes(options.nodeModel)
   const response = { ...bareResponse(frame, roles, takesWeights), ...definition.readResponse(frame, roles, options) }
   const groups = roles.group && groupsOf(frame, roles.group)
@@ -125,7 +136,7 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
     rows,
     groups,
     testRows,
-    ...readPredictors(frame, roles, rows, options),
+    ...readPredictors(frame, roles, rows, options, adjusts),
   }
   const problem = withDefaults({ ...draft, strata: strataOf(draft) }, given)
 
@@ -154,8 +165,11 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   }
 
   // Defaults that do not apply to this model would be refused if they were passed back in.
+  const preset = withPreset(given)
   const isUsual = (name: string): boolean =>
-    name !== 'seed' && 'fallback' in trainingSpecs[name as 'seed'] && given[name as 'seed'] === undefined
+    name !== 'seed' &&
+    given[name as 'seed'] === undefined &&
+    ('fallback' in trainingSpecs[name as 'seed'] || name in preset)
   const recorded = Object.keys(trainingSpecs).filter(
     (name) => name !== 'threads' && problem.options[name as 'seed'] !== undefined && !isUsual(name),
   )

@@ -1,14 +1,22 @@
 /** Reads an event indicator however it is coded, or refuses with the option that settles it. */
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
-import { asCategorical, type CategoricalColumn } from '../data/table.js'
+import { asCategorical, type CategoricalColumn, type Column } from '../data/table.js'
 import { sharedFloats } from '../stats/memory.js'
 
 const EVENT = /^(1|1\.0+|true|yes|dead|died|death|deceased|event|failed)$/i
 const CENSORED = /^(0|0\.0+|false|no|alive|living|censored|censor)$/i
 
+/** R's `Surv` takes a column of only 1 and 2 to mean censored and event. */
+export const impliedEvent = (column: Column): string | undefined =>
+  column.kind === 'numeric' &&
+  column.values.includes(2) &&
+  column.values.every((value) => value === 1 || value === 2 || Number.isNaN(value))
+    ? '2'
+    : undefined
+
 export function eventIndicator(
-  column: Parameters<typeof asCategorical>[0],
+  column: Column,
   event: string | undefined,
   place: (row: number) => string,
   notes: string[],

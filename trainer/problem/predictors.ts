@@ -16,7 +16,15 @@ import type { Roles } from './roles.js'
 import { categoricalVariable, numericVariable } from './variables.js'
 
 /** Linear leaves take time in the square of this. */
-const MOST_REGRESSORS = 200
+export const MOST_REGRESSORS = 200
+/** A category with more levels than this is no use as a single prognostic dummy. */
+const FEW_LEVELS = 12
+
+/** The most columns that it adds to linear leaves. With `adjusts`, a category of few levels regresses too. */
+export function regressorsOf(column: Column, role: Role, adjusts: boolean): number {
+  if (column.kind !== 'categorical') return Number('fn'.includes(role))
+  return role === 'b' || (adjusts && role === 'c' && column.levels.length <= FEW_LEVELS) ? column.levels.length : 0
+}
 
 function treatmentVariable(
   frame: Frame,
@@ -48,6 +56,7 @@ export function readPredictors(
   roles: Roles,
   rows: Int32Array,
   options: Options,
+  adjusts: boolean,
 ): Pick<Problem, 'variables' | 'products' | 'treatment' | 'offset'> {
   const linear = hasLinearLeaves(options)
   const wanted = (frame.table.description?.products ?? []).filter(({ role }) => linear || role !== 'f')
@@ -58,13 +67,13 @@ export function readPredictors(
 
   const toVariable = (column: Column, role: Role): Variable => {
     const splits = 'bcns'.includes(role)
-    const fits = linear && 'bfn'.includes(role)
+    const fits = linear && regressorsOf(column, role, adjusts) > 0
     if (column.kind !== 'categorical') {
       if (role !== 'z' && !fits) return numericVariable(frame.whole(column) as typeof column, splits, fits)
       const values = frame.numbers(
         column,
-        (value) => role !== 'z' || Math.abs(value) <= 100,
-        'an offset is the log of the exposure, not the exposure itself',
+        (value) => role !== 'z' || !!options.exposure || Math.abs(value) <= 100,
+        'an offset is the log of the exposure, so give the exposure itself as --exposure',
       )
       return numericVariable({ ...column, values }, splits, fits)
     }

@@ -21,6 +21,9 @@ export interface Response {
   labels: Int32Array
   classes: string[]
   time: Float64Array
+  timeName?: string
+  /** With delayed entry, a row is at risk only after this time. */
+  entry?: Float64Array
   weight: Float64Array
   /** False when every weight is one. */
   weighted: boolean

@@ -26,6 +26,7 @@ export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
       y: response.y.map(moved),
       labels: moved(response.labels),
       time: moved(response.time),
+      entry: response.entry && moved(response.entry),
       weight: moved(response.weight),
       visits: visits && { ...visits, starts: moved(visits.starts), ends: moved(visits.ends) },
     },
@@ -54,6 +55,12 @@ export function restrictedTo(problem: Problem, rows: Int32Array): Problem {
     rows: indices(rows.length),
     rules: { ...rules, weight: rules.weight && take(rules.weight) },
     variables: problem.variables.map(restrict),
-    response: { ...response, y: response.y.map(take), time: take(response.time), weight: take(response.weight) },
+    response: {
+      ...response,
+      y: response.y.map(take),
+      time: take(response.time),
+      entry: response.entry && take(response.entry),
+      weight: take(response.weight),
+    },
   }
 }

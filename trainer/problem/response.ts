@@ -6,7 +6,7 @@ import type { Options } from '../options/training.js'
 import { sharedFloats } from '../stats/memory.js'
 import { gather, mean } from '../stats/order.js'
 import type { Frame } from './frame.js'
-import type { Response } from './problem.js'
+import type { Draft, Response } from './problem.js'
 import type { Roles } from './roles.js'
 
 function readWeights(frame: Frame, column: Column | undefined, takesWeights: boolean): Float64Array {
@@ -73,4 +73,9 @@ export function withRelativeWeights(response: Response, rows: Int32Array): Respo
   const weight = sharedFloats(response.weight.length)
   for (let row = 0; row < weight.length; row++) weight[row] = response.weight[row] / average
   return { ...response, weight, weighted: weight.some((own) => own > 0 && own !== weight[rows[0]]) }
+}
+
+export function exposureOf({ offset, variables, rowCount, options }: Draft): Float64Array {
+  if (offset === undefined) return new Float64Array(rowCount).fill(1)
+  return options.exposure === undefined ? variables[offset].values.map(Math.exp) : variables[offset].values
 }

@@ -19,9 +19,10 @@ export interface Roles {
   having(role: Role): Column[]
   subject?: Column
   group?: Column
+  entry?: Column
 }
 
-const ROLE_OPTIONS = { target: 'd', time: 't', treatment: 'r', weight: 'w', offset: 'z' } as const
+const ROLE_OPTIONS = { target: 'd', time: 't', treatment: 'r', weight: 'w', offset: 'z', exposure: 'z' } as const
 const INDEX_NAME = /^(unnamed: \d+|\.\.\.1|id|index|row[ _.]?(id|names?|number)?|__index_level_\d+__)$/i
 
 /** Names such as PassengerId, patient_id and Record ID. */
@@ -60,7 +61,12 @@ function requestedRoles(table: Table, options: Options): Map<number, Role> {
   for (const [option, role] of Object.entries(ROLE_OPTIONS)) {
     for (const name of listOf(options[option as keyof typeof ROLE_OPTIONS])) request(name, role)
   }
-  for (const name of [...listOf(options.exclude), ...listOf(options.subject), ...listOf(options.count)])
+  for (const name of [
+    ...listOf(options.exclude),
+    ...listOf(options.subject),
+    ...listOf(options.count),
+    ...listOf(options.entry),
+  ])
     request(name, 'x')
   // Leaving out a name leaves out the columns that repeat it.
   for (const { name, repeats } of table.columns)
@@ -137,8 +143,8 @@ export function assignRoles(table: Table, options: Options, original = table): R
         `${table.source}: ${columns.map(({ name }) => quote(name)).join(' and ')} are both the ${option}; keep one`,
       )
   }
-  const [subject, group] = [options.subject, options.group].map((name) =>
+  const [subject, group, entry] = [options.subject, options.group, options.entry].map((name) =>
     name === undefined ? undefined : table.columns[findName(name, names, table.source)],
   )
-  return { all, having, subject, group }
+  return { all, having, subject, group, entry }
 }

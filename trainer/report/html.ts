@@ -6,6 +6,7 @@ import { escapeMarkup, toSvg } from './diagram/svg.js'
 import { treeScene } from './diagram/tree.js'
 import { ruleSection } from './rules.js'
 import {
+  balanceSection,
   coefficientSection,
   dataSection,
   effectSection,
@@ -86,6 +87,7 @@ export function htmlReport(model: Model): string {
     parts.unshift(sectionMarkup(findingSection(training)))
     parts.push(
       sectionMarkup(effectSection(model, training), { open: true }),
+      sectionMarkup(balanceSection(training), { open: true }),
       sectionMarkup(coefficientSection(model, training), { open: true }),
       sectionMarkup(fitSection(model, training), { open: true }),
       sectionMarkup(pruningSection(model, training, Number.POSITIVE_INFINITY), {

@@ -5,8 +5,10 @@ import { estimateOf, sizeRule } from '../../shared/pruning.js'
 import type { Effect, Importance, Training } from '../../shared/training.js'
 import { formatDate } from '../../shared/values.js'
 import { definitionOf } from '../families/index.js'
+import { withPreset } from '../options/presets.js'
 import { flagOf } from '../options/spec.js'
-import { formatNumber, formatP, plural, type Section } from '../view/format.js'
+import { hasLinearLeaves } from '../options/training.js'
+import { formatNumber, formatP, formatShare, plural, type Section } from '../view/format.js'
 import { leafCount } from '../view/tree.js'
 
 const ROLE_NAMES: Record<string, string> = {
@@ -24,7 +26,7 @@ const ROLE_NAMES: Record<string, string> = {
 }
 
 export function dataSection({ columns, omitted, options }: Training, most: number): Section {
-  const linear = !['constant', 'kernel', 'neighbor', undefined].includes(options.nodeModel as string)
+  const linear = hasLinearLeaves(options)
   const telling = columns.length > most ? columns.filter(({ role, reason }) => role !== 'x' || reason) : columns
   const shown =
     telling.length > most
@@ -33,7 +35,7 @@ export function dataSection({ columns, omitted, options }: Training, most: numbe
   const rows = shown.map(({ name, kind, role, missing, levels, range }) => [
     name,
     kind,
-    (role === 'x' && ['count', 'group', 'subject'].find((option) => options[option] === name)) ||
+    (role === 'x' && ['count', 'group', 'subject', 'entry'].find((option) => options[option] === name)) ||
       (!linear && 'bn'.includes(role) ? 'splits' : (ROLE_NAMES[role] ?? role)),
     String(missing),
     levels === undefined
@@ -137,7 +139,7 @@ export function confusionSection(title: string, classes: string[], confusion: nu
 
 export function fitSection(
   model: Model,
-  { confusion, weightedErrorRate, rSquared, oobLoss, secondBest, regressorFactor }: Training,
+  { confusion, weightedErrorRate, rSquared, oobLoss, secondBest, regressorFactor, proportionality }: Training,
 ): Section | undefined {
   const title = model.ensemble ? 'Out-of-bag fit' : 'Fit to the training rows'
   const section: Section =
@@ -148,6 +150,8 @@ export function fitSection(
       `The table counts rows; by weight, ${formatNumber(100 * weightedErrorRate, 3)}% are misclassified.`,
     rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
     oobLoss !== undefined && `Out-of-bag loss (${definitionOf(model).words.loss}) is ${formatNumber(oobLoss)}.`,
+    proportionality !== undefined &&
+      `Test of proportional hazards: p ${formatP(proportionality.p).replace(/^(?=\d)/, '= ')}, allowing for the leaves and each variable.`,
     secondBest !== undefined && `The second-best variable at the root is ${secondBest}.`,
     regressorFactor !== undefined &&
       `Regressors' z scores were multiplied by ${regressorFactor} to keep the selection unbiased.`,
@@ -188,37 +192,76 @@ export function coefficientSection(model: Model, { nodes = [] }: Training): Sect
   }
 }
 
-export function effectSection(model: Model, { nodes = [], averageEffects = [] }: Training): Section | undefined {
-  const span = (limits: [number, number] | undefined): string =>
-    limits?.map((limit) => formatNumber(limit)).join(' to ') ?? ''
-  const row = (where: string, { arm, estimate, se, interval, calibrated }: Effect): string[] => [
+export function effectSection(
+  model: Model,
+  { nodes = [], averageEffects = [], heterogeneity, options }: Training,
+): Section | undefined {
+  const { words, roles } = definitionOf(model)
+  const shown = (value: number, digits?: number): string => formatNumber(words.logOf ? Math.exp(value) : value, digits)
+  const span = (limits: [number, number] | undefined): string => limits?.map((limit) => shown(limit)).join(' to ') ?? ''
+  const row = (where: string, { arm, estimate, se, p, interval, calibrated, estimable }: Effect): string[] => [
     where,
     arm,
-    formatNumber(estimate, 5),
-    optional(se),
+    estimable === false ? 'not estimable' : shown(estimate, words.logOf ? 4 : 5),
     span(interval),
+    ...(words.logOf ? [estimable === false ? '' : formatNumber(estimate, 5)] : []),
+    optional(se),
+    optional(p, formatP),
     span(calibrated),
   ]
   const rows = nodes.flatMap(({ id, variable, effects = [] }) =>
     variable === undefined ? effects.map((effect) => row(String(id), effect)) : [],
   )
   if (rows.length === 0) return undefined
-  const calibrated = rows.some((cells) => cells[5] !== '')
+  const calibrated = rows.some((cells) => cells.at(-1) !== '')
   const table = [
-    ['leaf', 'arm', 'effect', 'SE', '95% interval', 'allowing for the search'],
-    ...rows,
+    [
+      'leaf',
+      'arm',
+      words.logOf?.ratio ?? 'effect',
+      '95% interval',
+      ...(words.logOf ? ['its log'] : []),
+      'SE',
+      'p',
+      'allowing for the search',
+    ],
     ...averageEffects.map((effect) => row('average', effect)),
+    ...rows,
   ]
-  const { words, roles } = definitionOf(model)
-  const scale = words.logOf ? `log ${words.logOf.ratio}s` : 'differences in means'
-  const caveat = calibrated
-    ? 'The last column is calibrated by the bootstrap.'
-    : `Intervals are not adjusted for the search${roles.subgroups ? '; --calibrate adds ones that are' : ''}.`
+  const notes = [
+    `Effects are ${words.logOf ? `${words.logOf.ratio}s` : 'differences in means'}, against the reference arm.`,
+    heterogeneity &&
+      `Whether the effect varies: p ${formatP(heterogeneity.p).replace(/^(?=\d)/, '= ')}, allowing for a search of ${plural(heterogeneity.variables, 'variable')}; the strongest is ${heterogeneity.variable}.`,
+    calibrated && 'The last column is calibrated by the bootstrap.',
+    !calibrated &&
+      roles.subgroups &&
+      nodes.length > 1 &&
+      "The leaves' intervals are not adjusted for the search; --calibrate adds ones that are.",
+    averageEffects.length > 0 &&
+      `The average weighs the leaves by size${withPreset(options).adjust === 'none' ? '' : ', and is adjusted for the predictors within them'}. It assumes that no confounder is missing from the table.`,
+  ]
   return {
     title: 'Treatment effects',
-    table: table.map((cells) => (calibrated ? cells : cells.slice(0, 5))),
+    table: table.map((cells) => (calibrated ? cells : cells.slice(0, -1))),
     textColumns: [1],
-    notes: [`Effects are ${scale}, against the reference arm.`, caveat],
+    notes: notes.filter((note) => typeof note === 'string'),
+  }
+}
+
+export function balanceSection({ balance, poorOverlap = 0 }: Training): Section | undefined {
+  if (!balance?.length) return undefined
+  return {
+    title: 'Balance',
+    table: [
+      ['predictor', 'before', 'within leaves'],
+      ...balance.map(({ variable, before, after }) => [variable, before.toFixed(3), after.toFixed(3)]),
+    ],
+    notes: [
+      'Cells are the largest difference between arms, in standard deviations; under 0.1 is good.',
+      poorOverlap > 0
+        ? `Overlap: ${formatShare(poorOverlap)} of the rows are in leaves where an arm is all but absent.`
+        : 'Overlap: every arm is well represented in every leaf.',
+    ],
   }
 }
 

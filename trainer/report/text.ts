@@ -4,6 +4,7 @@ import { describeStep } from '../../shared/wording.js'
 import { layOut, plural, printable } from '../view/format.js'
 import { type ViewNode, viewTree } from '../view/tree.js'
 import {
+  balanceSection,
   coefficientSection,
   dataSection,
   effectSection,
@@ -38,6 +39,7 @@ export function textReport(model: Model): string {
     pruningSection(model, training, 24),
     coefficientSection(model, training),
     effectSection(model, training),
+    balanceSection(training),
     fitSection(model, training),
     ...(training.importance ? importanceSections(training.importance) : []),
     reproduceSection(training),

@@ -8,7 +8,8 @@ export function nodePhrases(model: Model, { summary }: ViewNode): string[] {
   if (!summary) return []
   const { phrases, words } = definitionOf(model)
   const shown = (x: number): string => formatNumber(words.logOf ? Math.exp(x) : x, 3)
-  const effects = (summary.effects ?? []).map(({ arm, estimate, interval, calibrated }) => {
+  const effects = (summary.effects ?? []).map(({ arm, estimate, interval, calibrated, estimable }) => {
+    if (estimable === false) return `${arm}: ${words.logOf?.ratio} not estimable`
     const limits = calibrated ?? interval
     return `${arm}: ${words.logOf?.ratio ?? 'effect'} ${shown(estimate)}${limits ? ` (${shown(limits[0])} to ${shown(limits[1])})` : ''}`
   })

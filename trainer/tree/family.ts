@@ -1,9 +1,11 @@
 /** The contract between the one grower and the many families. Rows are always positions in the whole table. */
 
 import type { Leaf, Outcome } from '../../shared/model.js'
+import type { Prediction } from '../../shared/prediction.js'
+import type { LeafSupport, Support } from '../../shared/support.js'
 import type { NodeSummary, Training } from '../../shared/training.js'
 import type { GroupTest, Residuals } from '../stats/score.js'
-import type { Fitted, TreeNode } from './node.js'
+import type { Fitted, Step, TreeNode } from './node.js'
 
 /** What variables are tested against in one node. */
 export interface Contrast {
@@ -34,6 +36,17 @@ export interface SplitCost {
   readonly shortlist?: number
 }
 
+/** A row's prediction by a tree that did not see it, pruned like the final one. */
+export interface HeldOut {
+  row: number
+  prediction: Prediction
+  /** The training rows of the leaf that it reached, and their mean loss. */
+  size: number
+  loss: number
+}
+
+export type SupportParts = Omit<Support, 'leaves'> & { leaves: Partial<LeafSupport>[] }
+
 /** A kind of model, having learned what it needs (priors, a baseline hazard, scales) from one sample of rows. */
 export interface Family<Fit extends Fitted = Fitted> {
   fit(rows: Int32Array, parent?: Fit): Fit
@@ -51,6 +64,12 @@ export interface Family<Fit extends Fitted = Fitted> {
   errors?(rows: Int32Array, fit: Fit): Float64Array
   /** What the report says of the final tree as a whole. */
   assess?(leaves: TreeNode<Fit>[]): Partial<Training>
+  /** Chooses the size by a criterion of its own, where there are no held-out losses. */
+  chooseSize?(root: TreeNode<Fit>, steps: Step[]): Step
+  /** Moves the final leaves' fits by what was seen of held-out rows. */
+  calibrate?(leaves: TreeNode<Fit>[], held: HeldOut[]): void
+  /** What the model must keep to give intervals, with an entry for each leaf. */
+  support?(leaves: TreeNode<Fit>[], held: HeldOut[]): SupportParts
   /** Refits a node once its variables are selected. */
   adapt?(rows: Int32Array, fit: Fit, variables: number[]): Fit
   /** Takes the place of the mean over held-out losses. */
@@ -83,6 +102,8 @@ export interface GrowthRules {
   /** Significance levels before the Bonferroni division. */
   mainLevel: number
   pairLevel: number
+  /** A node whose strongest variable is not significant at this level is left whole; 1 never stops. */
+  stopLevel: number
   /** Multiplies the z score of regressors. */
   regressorFactor: number
   /** Variables drawn at each node; all when absent. */

@@ -60,3 +60,9 @@ export function listNodes<Fit extends Fitted>(root: TreeNode<Fit>): { node: Tree
 
 export const leavesOf = <Fit extends Fitted>(root: TreeNode<Fit>): TreeNode<Fit>[] =>
   listNodes(root).flatMap(({ node }) => (node.branch ? [] : [node]))
+
+/** One subtree of the pruning sequence: the best for penalties from `alpha` up to the next step's. */
+export interface Step {
+  alpha: number
+  leaves: number
+}

@@ -1,14 +1,8 @@
 /** Cost-complexity pruning (Breiman, Friedman, Olshen and Stone 1984). */
 import type { Family } from './family.js'
 import type { Grown } from './grow.js'
-import { descend, type Fitted, listNodes, type TreeNode } from './node.js'
+import { descend, type Fitted, listNodes, type Step, type TreeNode } from './node.js'
 import type { Variable } from './variable.js'
-
-/** One subtree of the pruning sequence: the best for penalties from `alpha` up to the next step's. */
-export interface Step {
-  alpha: number
-  leaves: number
-}
 
 /** Held-out losses of each subtree of one tree's sequence. */
 export interface Scores {

@@ -4,7 +4,8 @@ import { estimateOf, type SizeRule } from '../../shared/pruning.js'
 import type { HeldOutLoss, PruningRow } from '../../shared/training.js'
 import { mean, median, standardDeviation, sum } from '../stats/order.js'
 import type { Random } from '../stats/random.js'
-import type { Scores, Step } from './prune.js'
+import type { Step } from './node.js'
+import type { Scores } from './prune.js'
 
 const RESAMPLES = 200
 
@@ -45,15 +46,15 @@ function addDifferenceErrors(losses: HeldOutLoss[], folds: Scores[], places: num
   })
 }
 
-/** Scores each subtree by the folds' subtrees at the geometric mean of its own penalty and the next. */
+/** A subtree stands for the folds' subtrees at the geometric mean of its own penalty and the next. */
+export const typicalPenalty = (steps: Step[], k: number): number =>
+  k + 1 < steps.length ? Math.sqrt(steps[k].alpha) * Math.sqrt(steps[k + 1].alpha) : Number.POSITIVE_INFINITY
+
 export function pruningTable(steps: Step[], folds: Scores[], random: Random, byDifference = false): PruningRow[] {
   const resamples = Array.from({ length: folds.length > 1 ? RESAMPLES : 0 }, () =>
     folds.map(() => Math.floor(random() * folds.length)),
   )
-  const places = steps.map(({ alpha }, k) => {
-    const typical = k + 1 < steps.length ? Math.sqrt(alpha) * Math.sqrt(steps[k + 1].alpha) : Number.POSITIVE_INFINITY
-    return folds.map((fold) => countUpTo(fold.alphas, typical) - 1)
-  })
+  const places = steps.map((_, k) => folds.map((fold) => countUpTo(fold.alphas, typicalPenalty(steps, k)) - 1))
   const losses = heldOutLosses(folds, places, resamples)
   if (byDifference) addDifferenceErrors(losses, folds, places)
   const errors =

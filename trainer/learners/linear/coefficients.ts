@@ -1,6 +1,6 @@
 /** Coefficient tables and treatment effects. Their standard errors take the tree as given. */
 import type { Equation } from '../../../shared/model.js'
-import type { Coefficient, Effect } from '../../../shared/training.js'
+import type { Coefficient, Effect, NodeSummary } from '../../../shared/training.js'
 import { twoSidedCritical, twoSidedP } from '../../stats/tails.js'
 import type { Variable } from '../../tree/variable.js'
 
@@ -48,7 +48,7 @@ export function coefficientTable(
 export function effectOf(arm: string, estimate: number, se: number | undefined, df: number): Effect {
   if (!(se && Number.isFinite(se))) return { arm, estimate }
   const margin = twoSidedCritical(0.05, df) * se
-  return { arm, estimate, se, interval: [estimate - margin, estimate + margin] }
+  return { arm, estimate, se, interval: [estimate - margin, estimate + margin], p: twoSidedP(estimate / se, df) }
 }
 
 export function effectsOf(
@@ -63,3 +63,32 @@ export function effectsOf(
       : [],
   )
 }
+
+/** Adds the ratios to effects on a log scale. Where either arm has no event, the ratio is not estimable, and has no interval. */
+export function withRatios(summary: Partial<NodeSummary>, treatment: string): Partial<NodeSummary> {
+  const { effects = [], armEvents = [], coefficients = [], cautions = [] } = summary
+  const shown = effects.map((effect, k): Effect => {
+    if (armEvents[0] === 0 || armEvents[k + 1] === 0)
+      return { arm: effect.arm, estimate: effect.estimate, estimable: false }
+    return {
+      ...effect,
+      ratio: Math.exp(effect.estimate),
+      ...(effect.interval && { ratioInterval: effect.interval.map(Math.exp) as [number, number] }),
+    }
+  })
+  const unknown = shown.filter(({ estimable }) => estimable === false).map(({ arm }) => `${treatment}=${arm}`)
+  return {
+    ...summary,
+    effects: shown,
+    coefficients: coefficients.map((row) =>
+      unknown.includes(row.term) ? { term: row.term, estimate: row.estimate } : row,
+    ),
+    ...(unknown.length > 0 && { cautions: [...cautions, 'arm_without_events'] }),
+  }
+}
+
+/** Nine digits are ample for a covariance, and halve its length in the file. */
+export const shortened = (matrix: number[][] | undefined): number[][] | undefined =>
+  matrix?.flat().every(Number.isFinite)
+    ? matrix.map((row) => row.map((value) => Number(value.toPrecision(9)) + 0))
+    : undefined

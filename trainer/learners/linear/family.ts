@@ -1,13 +1,16 @@
 /** A family whose leaves are linear predictors, for any objective. Constant leaves are the case with no regressors. */
 
 import type { Equation, Leaf, Line, Outcome } from '../../../shared/model.js'
-import type { NodeSummary } from '../../../shared/training.js'
+import type { NodeSummary, Training } from '../../../shared/training.js'
 import type { Problem } from '../../problem/problem.js'
 import { extent, gather, sum } from '../../stats/order.js'
-import type { Residuals } from '../../stats/score.js'
-import type { Contrast, Family, SplitCost } from '../../tree/family.js'
-import { coefficientTable, effectsOf, type Inference } from './coefficients.js'
+import type { GroupTest, Residuals } from '../../stats/score.js'
+import type { Contrast, Family, HeldOut, SplitCost, SupportParts } from '../../tree/family.js'
+import type { TreeNode } from '../../tree/node.js'
+import type { Variable } from '../../tree/variable.js'
+import { coefficientTable, effectsOf, type Inference, shortened, withRatios } from './coefficients.js'
 import { Design, type Layout, layoutOf } from './design.js'
+import { dispersionOf, leafInference, needsSandwich } from './errors.js'
 import { evaluateRows } from './evaluate.js'
 import type { Objective } from './objective.js'
 import { chooseRegressors, scanSets } from './regressors.js'
@@ -20,6 +23,7 @@ export interface LineFit {
   /** The design columns in the equation. */
   columns: number[]
   inference?: Inference
+  cautions?: NodeSummary['cautions']
 }
 
 /** Memory and layout that every sample of one problem can share. */
@@ -54,7 +58,6 @@ interface Request {
 
 export class LinearFamily implements Family<LineFit> {
   readonly summarize: Family['summarize']
-  readonly assess: Family['assess']
   private readonly globalRange: [number, number]
   /** The grower asks for a node's labels and split cost right after its fit, and both need its fitted values. */
   private latest: { rows: Int32Array; fit: LineFit; linear: Float64Array } | undefined
@@ -65,7 +68,6 @@ export class LinearFamily implements Family<LineFit> {
     sample: Int32Array,
   ) {
     this.summarize = objective.summarize
-    this.assess = objective.assess
     this.globalRange = extent(workspace.problem.response.y[0], sample)
   }
 
@@ -98,19 +100,26 @@ export class LinearFamily implements Family<LineFit> {
       return { line: objective.fallback(rows), columns: layout.required }
     }
     const { line } = solved
-    const limits = line.terms.length >= layout.required.length ? this.limits(rows) : undefined
+    const limits = line.terms.length >= layout.required.length ? this.limits(rows, line) : undefined
     if (limits) line.limits = limits
     const df = objective.onResponseScale ? rows.length - solution.columns.length : Number.POSITIVE_INFINITY
     const inference = withInference
       ? { covariance: solved.covariance?.(), df, testsIntercept: layout.intercept }
       : undefined
-    return { line, columns: solution.columns, inference }
+    return { line, columns: solution.columns, inference, cautions: solution.penalized ? ['separation'] : undefined }
   }
 
-  private limits(rows: Int32Array): [number, number] | undefined {
-    const { options, response } = this.workspace.problem
+  private limits(rows: Int32Array, line: Equation): [number, number] | undefined {
+    const { options, response, variables } = this.workspace.problem
     const { truncate = this.objective.truncate } = options
     if (truncate === 'global') return this.globalRange
+    if (truncate === 'fitted') {
+      const [least, most] = extent(evaluateRows(line, variables, rows))
+      // Room is left for a row's prediction under the arms that it was not given.
+      const effects = line.terms.filter(({ variable }) => variable === this.workspace.problem.treatment)
+      const room = (most - least) / 4 + sum(effects.map(({ coefficient }) => Math.abs(coefficient)))
+      return [least - room, most + room]
+    }
     if (truncate !== 'node' && truncate !== 'node-widened') return undefined
     const [low, high] = extent(response.y[0], rows)
     const margin = truncate === 'node' ? 0 : 0.1 * (high - low)
@@ -183,26 +192,40 @@ export class LinearFamily implements Family<LineFit> {
   }
 
   contrast(rows: Int32Array, fit: LineFit): Contrast {
-    const { problem, labels, layout, design } = this.workspace
+    const { problem, labels } = this.workspace
     const { tester } = this.objective
     const residuals = this.residualsToTest(rows, this.linear(rows, fit))
     if (problem.treatment === undefined || !tester) return { labels, labelCount: 2, residuals }
     const arms = problem.variables[problem.treatment]
     if (problem.options.subgroup === 'gs')
       return { labels, labelCount: 2, test: testWithinArms(rows, residuals ?? labels, arms, problem.rules.weight) }
-    const prognostic = fit.columns.filter((column) => !layout.required.includes(column))
-    const { columns } = prognostic.length > 0 ? design.load(rows) : design
-    return {
-      labels,
-      labelCount: 2,
-      test: treatmentInteraction(
-        { rows, weight: gather(problem.response.weight, rows), size: rows.length },
-        problem.rules.weight !== undefined,
-        prognostic.map((column) => columns[column]),
-        arms,
-        tester,
-      ),
+    return { labels, labelCount: 2, test: this.interactionTest(rows, fit, arms, tester) }
+  }
+
+  /** GUIDE refits the prognostic terms in every test. Taking them as known lets a test work on cell totals alone. */
+  private interactionTest(
+    rows: Int32Array,
+    fit: LineFit,
+    arms: Variable,
+    tester: NonNullable<Objective['tester']>,
+  ): GroupTest {
+    const { problem, layout, design } = this.workspace
+    const { objective } = this
+    const { variables, treatment, options, response, rules } = problem
+    const refits = options.variableTest === 'sign'
+    const terms = refits ? [] : fit.line.terms.filter((term) => term.variable !== treatment)
+    const prognostic = refits ? fit.columns.filter((column) => !layout.required.includes(column)) : []
+    const tested = {
+      rows,
+      weight: gather(response.weight, rows),
+      size: rows.length,
+      shift: evaluateRows({ intercept: 0, terms }, variables, rows),
+      dispersion: objective.overdispersed
+        ? dispersionOf(objective.working(rows, this.linear(rows, fit)), fit.columns.length)
+        : 1,
     }
+    const columns = prognostic.map((column) => design.load(rows).columns[column])
+    return treatmentInteraction(tested, rules.weight !== undefined, columns, arms, tester)
   }
 
   splitCost(rows: Int32Array, fit: LineFit): SplitCost {
@@ -236,14 +259,35 @@ export class LinearFamily implements Family<LineFit> {
   }
 
   protected inferenceFor(rows: Int32Array, fit: LineFit): Inference | undefined {
-    const again = this.objective.tester && this.fitWith(rows, { columns: fit.columns, withInference: true })
+    const {
+      objective,
+      workspace: { problem },
+    } = this
+    if (!objective.tester) return undefined
+    if ((objective.counts || needsSandwich(problem)) && !fit.line.incomplete)
+      return leafInference(problem, objective, rows, fit.line)
+    const again = this.fitWith(rows, { columns: fit.columns, withInference: true })
     return again?.columns.length === fit.columns.length ? again.inference : undefined
+  }
+
+  assess(leaves: TreeNode<LineFit>[]): Partial<Training> {
+    return this.objective.assess?.(leaves) ?? {}
+  }
+
+  support(leaves: TreeNode<LineFit>[], held: HeldOut[]): SupportParts {
+    if (this.objective.support) return this.objective.support(leaves, held)
+    return {
+      leaves: leaves.map(({ rows, fit }) =>
+        fit.line.incomplete ? {} : { covariance: shortened(this.inferenceFor(rows, fit)?.covariance) },
+      ),
+    }
   }
 
   describe(rows: Int32Array, fit: LineFit): Partial<NodeSummary> {
     const { problem, layout } = this.workspace
     const { variables, treatment } = problem
     const summary = this.objective.describe(rows)
+    if (fit.cautions) summary.cautions = fit.cautions
     if (layout.features.length === 0) return summary
     const inference = this.inferenceFor(rows, fit) ?? { covariance: undefined, df: 0, testsIntercept: false }
     summary.coefficients = coefficientTable(fit.line, inference, variables).slice(layout.intercept ? 0 : 1)
@@ -253,6 +297,8 @@ export class LinearFamily implements Family<LineFit> {
     summary.armCounts = armRows.map((own) => own.length)
     summary.values = armRows.map((own) => (own.length > 0 ? Number(this.objective.describe(own).value) : 0))
     summary.effects = effectsOf(fit.line, inference, treatment, levels)
-    return summary
+    if (!this.objective.counts) return summary
+    summary.armEvents = armRows.map((own) => sum(gather(problem.response.y[0], own)))
+    return withRatios(summary, variables[treatment].name)
   }
 }

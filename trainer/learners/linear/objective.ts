@@ -11,6 +11,10 @@ export interface Tested {
   rows: Int32Array
   weight: Float64Array
   size: number
+  /** A part of the linear predictor that is taken as known. */
+  shift: Float64Array
+  /** What the test's statistic is divided by. */
+  dispersion: number
 }
 
 /** Arrays named `linear` hold the linear predictor of `rows`, in their order. */
@@ -35,10 +39,16 @@ export interface Objective {
   tester?(columns: Float64Array[], tested: Tested, cellOf?: Int32Array): Solver
   summarize?: Family['summarize']
   assess?: Family['assess']
+  /** Without it, leaves keep the covariance of their coefficients. */
+  support?: Family['support']
+  /** Whether the response counts events, so that an arm may have none. */
+  counts?: boolean
+  /** Whether the counts may vary more than Poisson's. */
+  overdispersed?: boolean
   /** Whether the fit is on the response's own scale, where tests are t tests. */
   onResponseScale: boolean
   /** The limits on predictions when none are asked for. */
-  truncate?: 'global'
+  truncate?: 'global' | 'fitted'
   outcome(leaves: Line[]): Outcome
   describe(rows: Int32Array): Partial<NodeSummary>
 }

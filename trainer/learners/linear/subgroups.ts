@@ -37,11 +37,11 @@ function pooledGroups(groups: Int32Array, groupCount: number): { pooled: Int32Ar
 }
 
 /** Rescales relative weights so that each cell counts for its effective number of rows, (Σw)² / Σw². */
-function byEffectiveSize({ rows, weight }: Tested, cells: Int32Array, cellCount: number): Tested {
+function byEffectiveSize({ weight, ...rest }: Tested, cells: Int32Array, cellCount: number): Tested {
   const totals = cellTotals(cells, cellCount, (i) => weight[i])
   const squares = cellTotals(cells, cellCount, (i) => weight[i] * weight[i])
   const scaled = weight.map((w, i) => (w * totals[cells[i]]) / squares[cells[i]])
-  return { rows, weight: scaled, size: sum(scaled) }
+  return { ...rest, weight: scaled, size: sum(scaled) }
 }
 
 /** Gi: does group × treatment improve on group + treatment, given the prognostic columns? */

@@ -2,13 +2,12 @@
 
 import { boundedExp } from '../../../shared/leaves/line.js'
 import type { Leaf, Line, Outcome } from '../../../shared/model.js'
-import type { NodeSummary } from '../../../shared/training.js'
+import type { NodeSummary, Training } from '../../../shared/training.js'
 import type { Problem } from '../../problem/problem.js'
 import { fixedPoint } from '../../stats/fixed-point.js'
-import { sum } from '../../stats/order.js'
-import { ticks } from '../../stats/ticks.js'
+import { standardDeviation, sum } from '../../stats/order.js'
 import { withEnoughEvents } from '../../tree/costs.js'
-import type { Learner, SplitCost } from '../../tree/family.js'
+import type { Learner, SplitCost, SupportParts } from '../../tree/family.js'
 import { leavesOf, listNodes, type TreeNode } from '../../tree/node.js'
 import { pruneAt, weakestLink } from '../../tree/prune.js'
 import { ranked } from '../../tree/variable.js'
@@ -17,14 +16,16 @@ import { evaluateRows } from '../linear/evaluate.js'
 import { LinearFamily, type LineFit, type Workspace, workspaceFor } from '../linear/family.js'
 import { poissonObjective } from '../poisson.js'
 import { RiskSets } from './baseline.js'
-import { addCoxInference } from './information.js'
+import { coxInference } from './information.js'
 import { kaplanMeier } from './kaplan-meier.js'
+import { proportionality } from './proportionality.js'
 
 /** A baseline whose logarithm moves less than this would grow much the same tree again. */
 const SETTLED = 0.01
 
 class Survival extends LinearFamily {
   private readonly exposure: Float64Array
+  private parts: SupportParts = { leaves: [] }
 
   constructor(
     workspace: Workspace,
@@ -93,21 +94,47 @@ class Survival extends LinearFamily {
     return moved && point.every(Number.isFinite) ? this.under(point) : undefined
   }
 
-  /** A regressor that orders the times perfectly has no finite coefficient; the leaves then do without regressors. */
+  /** A regressor that orders a leaf's times perfectly has no finite coefficient; that leaf then does without regressors. */
   settle(root: TreeNode<LineFit>): Survival {
     const { layout, problem } = this.workspace
     const leaves = leavesOf(root)
-    let columnsOf = (fit: LineFit): number[] => fit.columns
-    let result = this.converge(leaves, columnsOf, 1e-10, 60)
-    if (!result.converged) {
-      columnsOf = () => layout.required
-      result = this.converge(leaves, columnsOf, 1e-10, 60)
+    const stripped = new Set<LineFit>()
+    const columnsOf = (fit: LineFit): number[] => (stripped.has(fit) ? layout.required : fit.columns)
+    let result = this.converge(leaves, columnsOf, 1e-9, 60)
+    while (!result.converged) {
+      const drifted = this.under(result.point)
+      const spreads = leaves.map(({ rows, fit }) =>
+        columnsOf(fit).length > layout.required.length
+          ? standardDeviation(
+              evaluateRows(drifted.fitWith(rows, { parent: fit, columns: fit.columns }).line, problem.variables, rows),
+            )
+          : -1,
+      )
+      const widest = spreads.indexOf(Math.max(...spreads))
+      if (!(spreads[widest] >= 0)) break
+      stripped.add(leaves[widest].fit)
+      result = this.converge(leaves, columnsOf, 1e-9, 60)
     }
     const family = this.under(result.converged ? result.point : this.sets.jumps().map(Math.log))
-    for (const { node } of listNodes(root))
-      node.fit = family.fitWith(node.rows, { parent: node.fit, columns: columnsOf(node.fit) })
-    if (result.converged) addCoxInference(leaves, problem, this.sets, family.exposure)
+    for (const { node } of listNodes(root)) {
+      const fit = family.fitWith(node.rows, { parent: node.fit, columns: columnsOf(node.fit) })
+      node.fit = stripped.has(node.fit) ? { ...fit, cautions: ['regressors_dropped'] } : fit
+    }
+    family.parts = coxInference(leaves, problem, this.sets, family.jumps)
     return family
+  }
+
+  override support(): SupportParts {
+    return this.parts
+  }
+
+  override assess(leaves: TreeNode<LineFit>[]): Partial<Training> {
+    const { problem } = this.workspace
+    const fitted = leaves.map(({ rows, fit }) => ({
+      rows,
+      risks: evaluateRows(fit.line, problem.variables, rows).map(boundedExp),
+    }))
+    return proportionality(fitted, this.sets, this.jumps, problem)
   }
 
   protected override inferenceFor(_: Int32Array, fit: LineFit): Inference | undefined {
@@ -115,13 +142,10 @@ class Survival extends LinearFamily {
   }
 
   override outcome(leaves: Leaf[]): Outcome {
-    const { treatment } = this.workspace.problem
-    const baseline = this.sets.baseline(this.jumps)
-    const times = ticks(0, baseline.lastFollowUp, 6).filter((time) => time > 0)
+    const { problem } = this.workspace
+    const { treatment } = problem
     return {
-      family: 'survival',
-      baseline,
-      times,
+      ...this.sets.outcome(this.jumps, problem),
       ...(treatment !== undefined && { treatment }),
       leaves: leaves as Line[],
     }

@@ -147,7 +147,9 @@ function effectIntervals(leaves: NodeSummary[], arms: string[], ratios: boolean)
   const range = extent([
     0,
     ...leaves.flatMap(({ effects = [] }) =>
-      effects.flatMap(({ estimate, interval, calibrated }) => calibrated ?? interval ?? estimate),
+      effects.flatMap(({ estimate, interval, calibrated, estimable }) =>
+        estimable === false ? [] : (calibrated ?? interval ?? estimate),
+      ),
     ),
   ])
   const depth = 10 * (arms.length - 1) + 4
@@ -158,15 +160,21 @@ function effectIntervals(leaves: NodeSummary[], arms: string[], ratios: boolean)
     key: [],
     draw({ effects = [] }, _, x, y, width) {
       const at = scale(range, x, x + width)
-      const marks = effects.flatMap(({ estimate, interval, calibrated: widened }, k): Shape[] => [
-        {
-          kind: 'line',
-          points: (widened ?? interval ?? [estimate, estimate]).map((limit): Point => [at(limit), y + 6 + 10 * k]),
-          stroke: colorOf(k + 1),
-          width: 2,
-        },
-        { kind: 'dot', x: at(estimate), y: y + 6 + 10 * k, radius: 3, fill: INK },
-      ])
+      const marks = effects.flatMap(({ estimate, interval, calibrated: widened, estimable }, k): Shape[] =>
+        estimable === false
+          ? []
+          : [
+              {
+                kind: 'line',
+                points: (widened ?? interval ?? [estimate, estimate]).map(
+                  (limit): Point => [at(limit), y + 6 + 10 * k],
+                ),
+                stroke: colorOf(k + 1),
+                width: 2,
+              },
+              { kind: 'dot', x: at(estimate), y: y + 6 + 10 * k, radius: 3, fill: INK },
+            ],
+      )
       return [
         {
           kind: 'line',

@@ -1,20 +1,19 @@
 /** Poisson regression by Newton's method with step halving. */
 import { logChiSquareTail } from '../tails.js'
-import { Cholesky } from './cholesky.js'
+import { Cholesky, sumOfSquares } from './cholesky.js'
 import { crossProducts } from './cross-products.js'
 import { combine, dot, type Sample, type Solution, type Solver } from './solver.js'
 
 const MOST_STEPS = 50
 
 /**
- * Under separation the deviance settles while a coefficient keeps running off. That column is then dropped and the fit
- * repeated; if only the first `required` columns are left to blame, there is no fit. Tests, which need only the
- * deviance, pass `required = Infinity` to accept such a fit.
+ * Under separation the deviance settles while a coefficient keeps running off, and Firth's (1993) penalty then gives a
+ * finite fit. Tests need only the deviance, and pass `forTest` to accept it as it is.
  */
 export function poissonRegression(
   { columns: design, y, weight }: Sample,
   exposure: Float64Array,
-  required: number,
+  forTest = false,
 ): Solver {
   const n = y.length
   const eta = new Float64Array(n)
@@ -22,7 +21,7 @@ export function poissonRegression(
   const residual = new Float64Array(n)
   const cholesky = new Cholesky()
   // Convergence is quadratic, so a step this small leaves the deviance, though not a drifting coefficient, settled.
-  const tolerance = Number.isFinite(required) ? 1e-8 : 1e-4
+  const tolerance = forTest ? 1e-4 : 1e-8
   const unweighted = crossProducts(design, weight)
   const scale = dot(y, design[0], weight)
   const logRate = Math.log(scale / dot(exposure, design[0], weight))
@@ -46,6 +45,28 @@ export function poissonRegression(
   function information(columns: number[]): ReturnType<typeof crossProducts> | undefined {
     const product = crossProducts([...columns.map((column) => design[column]), residual], expected)
     return cholesky.factor([...columns.keys()], product).kept.length === columns.length ? product : undefined
+  }
+
+  /** Each row gains half its leverage as events. */
+  function firth(columns: number[]): number[] | undefined {
+    const coefficients = columns.map((column): number => (column === 0 ? logRate : 0))
+    for (let round = 0; round < 2 * MOST_STEPS; round++) {
+      deviance(columns, coefficients)
+      if (!information(columns)) return undefined
+      const score = columns.map(() => 0)
+      for (let i = 0; i < n; i++) {
+        const leverage = expected[i] * sumOfSquares(cholesky.forward(columns.map((column) => design[column][i])))
+        const excess = weight[i] * y[i] + leverage / 2 - expected[i]
+        for (let k = 0; k < columns.length; k++) score[k] += excess * design[columns[k]][i]
+      }
+      const step = cholesky.backward(cholesky.forward(score))
+      const longest = Math.max(...step.map(Math.abs))
+      // Full steps can swing about the answer, since the penalty's own curvature is left out.
+      const length = Math.min(round < 10 ? 1 : 0.6, 1 / longest)
+      for (let k = 0; k < step.length; k++) coefficients[k] += length * step[k]
+      if (longest < 1e-9) break
+    }
+    return coefficients
   }
 
   function solve(asked: number[], start?: number[]): Solution | undefined {
@@ -73,18 +94,18 @@ export function poissonRegression(
         break
       }
     }
-    const drift = step.map(Math.abs)
-    if (Number.isFinite(required) && !(Math.max(...drift) < 0.02)) {
-      const optional = columns.map((_, k) => k).filter((k) => columns[k] >= required)
-      if (optional.length === 0) return undefined
-      const culprit = optional.reduce((worst, k) => (drift[k] > drift[worst] ? k : worst))
-      return solve(columns.filter((_, k) => k !== culprit))
+    const penalized = !forTest && !step.every((change) => Math.abs(change) < 0.02)
+    if (penalized) {
+      const finite = firth(columns)
+      if (!finite) return undefined
+      coefficients = finite
+      loss = deviance(columns, coefficients)
     }
     const covariance = (): number[][] | undefined => {
       deviance(columns, coefficients)
       return information(columns) && cholesky.inverse()
     }
-    return { columns, coefficients, loss: Math.max(0, loss), covariance }
+    return { columns, coefficients, loss: Math.max(0, loss), penalized, covariance }
   }
 
   return {

@@ -15,6 +15,8 @@ export interface Solution {
   coefficients: number[]
   /** The minimised objective. */
   loss: number
+  /** Set when no finite maximum exists, and a penalty gave this one. */
+  penalized?: boolean
   /** Where the method has standard errors. */
   covariance?(): number[][] | undefined
 }

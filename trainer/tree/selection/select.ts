@@ -65,7 +65,7 @@ export class Selector {
       .sort((a, b) => isCategorical(b) - isCategorical(a))
   }
 
-  /** Undefined when the labels are all alike or no variable varies. */
+  /** Undefined when the labels are all alike no variable varies, or none passes the level at which to stop. */
   select(rows: Int32Array, contrast: Contrast): Selection | undefined {
     if (this.candidates.length === 0) return undefined
     const labelCount = this.load(rows, contrast)
@@ -73,6 +73,7 @@ export class Selector {
     const ranking = this.rank(rows, this.testOf(rows, contrast, labelCount), labelCount)
     if (ranking.length === 0) return undefined
     const { rules, scores } = this
+    if (rules.stopLevel < 1 && !isSignificant(scores[ranking[0]], rules.stopLevel / ranking.length)) return undefined
     const selection: Selection = { ranking, scores, pair: undefined, direction: undefined }
     if (rules.linear === 'first') selection.direction = this.significantDirection(rows, contrast, ranking)
     if (rules.pairs === 'first') selection.pair = this.significantPair(rows, contrast, ranking)
