@@ -9,7 +9,7 @@ import { fitTree } from '../trainer/fit/tree.js'
 import { prepare } from '../trainer/prepare/prepare.js'
 import { train } from '../trainer/train.js'
 import { descend, listNodes } from '../trainer/tree/node.js'
-import { KINDS, mixedRows, sized } from './support/kinds.js'
+import { KINDS, mixedRows, sized, WITH_INTERVALS } from './support/kinds.js'
 import { scratch } from './support/shell.js'
 import { startWorker } from './support/workerd.js'
 
@@ -99,6 +99,11 @@ test.each(Object.keys(KINDS))('trainer, predictor, module and worker agree: %s',
     await expectAgreement(model, all, { explain: true, times: [0, 55.5, 1000], quantiles: [0.25] })
   })
   await fc.assert(property, { seed: 1, numRuns: 2, endOnFailure: true })
+})
+
+test.each(WITH_INTERVALS)('they agree on intervals: %s', async (name) => {
+  const model = await train(mixedRows(150, 1), { ...sized(KINDS[name]), prune: undefined })
+  await expectAgreement(model, mixedRows(20, 2), { level: 0.8, explain: true })
 })
 
 test('they agree on arbitrary small tables, adjacent doubles included', async () => {

@@ -115,9 +115,11 @@ describe('event codes', () => {
     expect(notices).toContainEqual(expect.stringContaining(`"${codes[1]}" is an event`))
   })
 
-  test('1/2 is refused with the option to use', async () => {
-    await expect(fit([1, 2])).rejects.toThrow(/row \d+, column "event": "2" is not an event code.*--event 2/)
-    expect((await fit([1, 2], { event: '2' })).leaves).toEqual((await fit([0, 1])).leaves)
+  test('1/2 is read as in R, and other codes are refused with the option to use', async () => {
+    const { leaves } = await fit([0, 1])
+    expect((await fit([1, 2])).leaves).toEqual(leaves)
+    await expect(fit([3, 4])).rejects.toThrow(/row \d+, column "event": "[34]" is not an event code.*--event/)
+    expect((await fit([3, 4], { event: '4' })).leaves).toEqual(leaves)
   })
 })
 

@@ -6,20 +6,21 @@ import { describe, expect, test } from 'vitest'
 import { tabulator } from '../../shared/tabular.js'
 import { compileR } from '../../trainer/compile/r.js'
 import { FROZEN } from '../support/frozen.js'
-import { KINDS, mixedRows, sized } from '../support/kinds.js'
+import { KINDS, mixedRows, sized, WITH_INTERVALS } from '../support/kinds.js'
 import { scratch, which } from '../support/shell.js'
 import { simulate, toCsv } from '../support/simulate.js'
 
 const { write, exec, ok } = scratch()
 const times = [20, 450]
 
-function expectSameInR(model, rows) {
+function expectSameInR(model, rows, level) {
+  const asked = `c(${times}), ${level ?? 'NULL'}`
   write('model.R', compileR(model, readFileSync('trainer/compile/runtime.R', 'utf8')))
   write('rows.csv', toCsv(rows))
-  const script = `source("model.R"); d <- read.csv("rows.csv", check.names = FALSE, encoding = "UTF-8"); out <- suppressWarnings(predicted(d, c(${times})))
-    stopifnot(isTRUE(all.equal(as.list(suppressWarnings(predicted(d[2, , drop = FALSE], c(${times})))), as.list(out[2, ]), check.attributes = FALSE)))
+  const script = `source("model.R"); d <- read.csv("rows.csv", check.names = FALSE, encoding = "UTF-8"); out <- suppressWarnings(predicted(d, ${asked}))
+    stopifnot(isTRUE(all.equal(as.list(suppressWarnings(predicted(d[2, , drop = FALSE], ${asked}))), as.list(out[2, ]), check.attributes = FALSE)))
     cat(jsonlite::toJSON(unname(as.list(out)), digits = NA, na = "null"))`
-  const predictions = loadModel(model).predictMany(rows, { times })
+  const predictions = loadModel(model).predictMany(rows, { times, level })
   const { header, cellsOf } = tabulator(predictions[0], { times })
   const columns = header.flatMap((name, c) =>
     /^(warnings|extrapolated)$/.test(name) ? [] : [predictions.map((own) => cellsOf(own)[c] ?? null)],
@@ -36,6 +37,10 @@ describe.skipIf(!which('Rscript'))('the R function', () => {
       i % 8 === 7 ? { ...row, g: 'unseen', arm: null, offset: null } : row,
     )
     expectSameInR(await train(mixedRows(300, 1), sized(KINDS[name])), rows)
+  })
+
+  test.each(WITH_INTERVALS)('matches its intervals: %s', async (name) => {
+    expectSameInR(await train(mixedRows(300, 1), { ...sized(KINDS[name]), prune: undefined }), mixedRows(20, 2), 0.8)
   })
 
   // R shares no code with the predictor, so this vouches for the frozen predictions too.

@@ -15,8 +15,9 @@ const R = JSON.parse(readFileSync('test/fixtures/oracle.json', 'utf8'))
 const { write } = scratch()
 
 const only = (...names) => R.rows.map((row) => Object.fromEntries(names.map((name) => [name, row[name]])))
+const WHOLE = { nodeModel: 'multiple', maxDepth: 0, prune: 'none' }
 const oneLeaf = (names, options) =>
-  train(only(...names, 'w'), { weight: 'w', nodeModel: 'multiple', maxDepth: 0, prune: 'none', ...options })
+  train(only(...names, 'w'), { ...WHOLE, weight: 'w', standardErrors: 'model', ...options })
 const near = (values) => values.map((value) => expect.closeTo(value, 6))
 const dummies = { role: { g: 'b' } }
 
@@ -101,6 +102,42 @@ test('proportional hazards agrees with coxph and survfit under Breslow ties', as
   )
 })
 
+const limitsOf = (model) => {
+  const { survival } = loadModel(model).predict(R.rows[0], { times: [1, 4, 9], level: 0.9 })
+  return (field) => survival.map((point) => point[field])
+}
+
+test('delayed entry agrees with coxph, and its limits with survfit', async () => {
+  const model = await train(only('a', 'b', 'entry', 'time', 'event'), { ...WHOLE, ...censored, entry: 'entry' })
+  expectTable(model, R.late, 1)
+  for (const [field, wanted] of Object.entries(R.late.limits))
+    expect(limitsOf(model)(field)).toEqual(wanted.map((p) => expect.closeTo(p, 4)))
+})
+
+test("a leaf's own curve and limits are those of survfit", async () => {
+  const model = await train(only('a', 'entry', 'time', 'event'), {
+    ...WHOLE,
+    ...censored,
+    entry: 'entry',
+    nodeModel: 'kaplan-meier',
+  })
+  for (const [field, wanted] of Object.entries(R.lateCurve))
+    expect(limitsOf(model)(field)).toEqual(wanted.map((p) => expect.closeTo(p, 4)))
+})
+
+test('standard errors are the sandwich with weights, and quasi-Poisson with overdispersion', async () => {
+  const errors = (model) => model.training.nodes[0].coefficients.map(({ se }) => se)
+  expect(errors(await oneLeaf(['a', 'b', 'y'], { target: 'y', standardErrors: undefined }))).toEqual(near(R.robust))
+  const counts = only('a', 'o').map((row, i) => ({ ...row, count: R.quasi.counts[i] }))
+  expect(errors(await train(counts, { ...WHOLE, target: 'count', offset: 'o' }))).toEqual(near(R.quasi.se))
+})
+
+test("a probability's limits are those of prop.test", async () => {
+  const model = await train(only('a', 'yes'), { target: 'yes', family: 'classification', maxDepth: 0 })
+  const { lower, upper } = loadModel(model).predict({}, { level: 0.9 }).probabilityIntervals[1]
+  expect([lower, upper]).toEqual(near(R.wilson))
+})
+
 test('a survival tree is the Cox model of its leaves', async () => {
   const rows = only('time', 'event', 'w').map((row, i) => ({ ...row, g: R.rows[i].g === 'q' ? 'q' : 'other' }))
   const model = await train(rows, { ...censored, weight: 'w', prune: 'none' })
@@ -120,6 +157,9 @@ test.each([
     treatment: 'arm',
     weight: 'w',
     testWeights: 'ignore',
+    variableTest: 'sign',
+    standardErrors: 'model',
+    nodeModel: 'constant',
     ...options,
   })
   const family = (await loadFamily(problem))(problem)(problem.rows)

@@ -50,7 +50,7 @@ describe('quantiles', () => {
           rows.map((q) => (x) => p.y + (p.x === q.x ? 0 : ((q.y - p.y) * (x - p.x)) / (q.x - p.x))),
         )
         const { predict } = loadModel(
-          await train(rows, { target: 'y', quantiles: [tau], nodeModel: 'multiple', ...root }),
+          await train(rows, { target: 'y', quantiles: [tau], nodeModel: 'multiple', extrapolate: true, ...root }),
         )
         expect(loss((x) => predict({ x }).prediction)).toBeCloseTo(Math.min(...lines.map(loss)), 7)
       },
@@ -123,13 +123,16 @@ describe('survival', () => {
 })
 
 describe('Poisson', () => {
-  test('a separating regressor is dropped and the other kept', async () => {
+  test('a separating regressor gives its rows a low rate, with a finding', async () => {
     const rows = simulate(200, 1, (r, i) => ({ none: i % 2, x: r.normal() })).map((row) => ({
       ...row,
       y: row.none ? 0 : Math.round(3 * Math.exp(row.x / 2)),
     }))
     const model = await train(rows, { target: 'y', family: 'poisson', nodeModel: 'multiple', ...root })
-    expect(model.inputs.map(({ name }) => name)).toEqual(['x'])
+    const { predict } = loadModel(model)
+    expect(predict({ none: 1, x: 0 }).rate).toBeLessThan(0.05)
+    expect(predict({ none: 0, x: 0 }).rate).toBeCloseTo(3, 0)
+    expect(model.training.findings).toContainEqual(expect.objectContaining({ code: 'separation' }))
   })
 
   test('the count is the rate times the exposure, and null without an offset', async () => {

@@ -21,13 +21,22 @@ export const mixedRows = (count, seed) =>
       time: Math.ceil(Math.min(death, end) * 100),
       time2: 400 + Math.ceil(100 * r.uniform()),
       event: Number(death <= end),
+      entry: Math.floor(Math.min(death, end) * 50 * z),
+      years: Math.exp(offset),
     }
   })
 
-const SPECIAL = ['arm', 'offset', 'y', 'y2', 'label', 'count', 'time', 'time2', 'event']
+const SPECIAL = ['arm', 'offset', 'y', 'y2', 'label', 'count', 'time', 'time2', 'event', 'entry', 'years']
 
 function kind(options) {
-  const named = [options.target, options.time, options.treatment, options.offset].flat()
+  const named = [
+    options.target,
+    options.time,
+    options.treatment,
+    options.offset,
+    options.entry,
+    options.exposure,
+  ].flat()
   return { ...options, exclude: SPECIAL.filter((name) => !named.includes(name)) }
 }
 
@@ -60,9 +69,11 @@ export const KINDS = {
   'quantile-lines': kind({ target: 'y', quantiles: [0.4, 0.5], nodeModel: 'multiple' }),
   poisson: kind({ target: 'count', offset: 'offset', nodeModel: 'multiple' }),
   rates: kind({ target: 'count', family: 'poisson' }),
+  exposure: kind({ target: 'count', exposure: 'years' }),
   survival: kind(survival),
+  'own-curves': kind({ ...survival, nodeModel: 'kaplan-meier', entry: 'entry' }),
   'survival-lines': kind({ ...survival, nodeModel: 'polynomial' }),
-  'subgroup-means': kind({ target: 'y', treatment: 'arm' }),
+  'subgroup-means': kind({ target: 'y', treatment: 'arm', subgroupAlpha: 1 }),
   'subgroup-poisson': kind({ target: 'count', offset: 'offset', treatment: 'arm', subgroup: 'gs' }),
   'subgroup-survival': kind({ ...survival, treatment: 'arm', nodeModel: 'polynomial' }),
   propensity: kind({ target: 'y', treatment: 'arm', family: 'propensity' }),
@@ -75,3 +86,8 @@ export const KINDS = {
 
 /** Single trees are kept at a few leaves, whatever cross-validation would choose. */
 export const sized = (options) => (options.ensemble ? options : { ...options, prune: 'none', leaves: 6 })
+
+export const WITH_INTERVALS = [
+  ...['classification', 'costs', 'means', 'multiple', 'quantile', 'poisson', 'exposure', 'survival', 'own-curves'],
+  ...['survival-lines', 'subgroup-survival', 'regression-forest'],
+]
