@@ -36,6 +36,15 @@ export function hasR(library, what = `the comparison with ${library}`) {
   return status === 0
 }
 
+/** A Python that has the module: the one on the path, or else the system's. If neither, says that `what` is skipped. */
+export function pythonWith(module, what = `the comparison with ${module}`) {
+  const key = `python ${module}`
+  const imports = (python) => spawnSync(python, ['-c', `import ${module}`]).status === 0
+  if (!probes.has(key)) probes.set(key, ['python3', '/usr/bin/python3'].find(imports))
+  if (!probes.get(key)) console.error(`SKIPPED ${what}: the Python module ${module} is not installed`)
+  return probes.get(key)
+}
+
 /** In R code, `took(expression)` gives seconds and `say(name = value, ...)` prints the line of JSON. */
 export const inR = (code) =>
   timed('Rscript', [

@@ -1,7 +1,9 @@
 // npm run bench -- [job...] [flag...]
 //   --data FOLDER    the GUIDE manual's data and letter.csv; without it, simulated tables of the same shape stand in
-//   --dist FOLDER    the build that `accuracy` and `trees` measure; by default the checkout's
-// For `trees`, which is the second part of `accuracy`:
+//   --dist FOLDER    the build that `accuracy`, `trees`, `ensembles`, `boosting*` and `worker-ensembles` measure;
+//                    by default the checkout's
+//   --rows COUNT     the rows of `boosting-scale`; by default 1,000,000
+// For `trees`, which is the second part of `accuracy`, and `ensembles`:
 //   --options JSON   further training options for that build
 //   --baseline DIST  another build, or the same, to compare with at its defaults
 //   --only A,B       tasks (classes, means, survival, counts) or sets
@@ -21,11 +23,21 @@ const TIMINGS = {
   generated: './serving.mjs',
   worker: './serving.mjs',
 }
-const JOBS = { ...TIMINGS, accuracy: './accuracy.mjs', reading: './reading.mjs', trees: './compare/compare.mjs' }
+const JOBS = {
+  ...TIMINGS,
+  accuracy: './accuracy.mjs',
+  reading: './reading.mjs',
+  trees: './compare/compare.mjs',
+  ensembles: './compare/compare.mjs',
+  boosting: './boosting.mjs',
+  'boosting-scale': './boosting.mjs',
+  'worker-ensembles': './serving.mjs',
+}
 
+const camelCase = (name) => name.replace(/-(.)/g, (_, letter) => letter.toUpperCase())
 const text = { type: 'string' }
 const { values: flags, positionals } = parseArgs({
-  options: { data: text, dist: text, options: text, baseline: text, only: text },
+  options: { data: text, dist: text, options: text, baseline: text, only: text, rows: text },
   allowPositionals: true,
 })
 const unknown = positionals.find((name) => !Object.hasOwn(JOBS, name))
@@ -44,13 +56,13 @@ async function timingTables(folder) {
 
 console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}`)
 const context = {
-  ...(jobs.some((name) => name in TIMINGS) && (await timingTables(flags.data))),
+  ...(jobs.some((name) => name in TIMINGS || name === 'worker-ensembles') && (await timingTables(flags.data))),
   flags,
   folder: flags.data,
   scratch: mkdtempSync(join(tmpdir(), 'guide-trees-bench-')),
 }
 try {
-  for (const name of jobs) await (await import(JOBS[name]))[name](context)
+  for (const name of jobs) await (await import(JOBS[name]))[camelCase(name)](context)
 } finally {
   rmSync(context.scratch, { recursive: true })
 }

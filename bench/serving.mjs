@@ -9,7 +9,15 @@ import { gzipSync } from 'node:zlib'
 import { buildSync } from 'esbuild'
 import { train } from 'guide-trees'
 import { Miniflare } from 'miniflare'
+import { loadBuild } from './compare/ours.mjs'
+import { simulate } from './data.mjs'
 import { inTurn, report, short } from './measure.mjs'
+
+Object.assign(process.env, {
+  WRANGLER_SEND_METRICS: 'false',
+  WRANGLER_SEND_ERROR_REPORTS: 'false',
+  CLOUDFLARE_CF_FETCH_ENABLED: 'false',
+})
 
 /** What a developer would write from the diagram: conditionals and the answers, with no checks. */
 function byHand({ trees: [codes], splits, leaves, inputs }) {
@@ -64,16 +72,20 @@ function usage() {
   return { cpu: 10 * (Number(fields[13]) + Number(fields[14])), megabytes: fields[23] / 256 }
 }
 
-/** Eight connections, each sending its next request when the last is answered, for a fixed time. */
-async function load(port, body, seconds) {
-  const request = `POST /v1/models/m/predict HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer key\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n${body}`
+/** Eight connections, each sending its next request when the last is answered, for a fixed time. The bodies take turns. */
+async function load(port, bodies, seconds) {
+  let sent = 0
+  const requests = bodies.map(
+    (body) =>
+      `POST /v1/models/m/predict HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer key\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+  )
   const end = performance.now() + 1000 * seconds
   const latencies = []
   const client = async () => {
     const socket = connect(port, '127.0.0.1').setNoDelay()
     do {
       const start = performance.now()
-      socket.write(request)
+      socket.write(requests[sent++ % requests.length])
       let reply = ''
       while (!reply.endsWith('}')) reply += (await once(socket, 'data'))[0]
       if (!reply.startsWith('HTTP/1.1 200')) throw new Error(reply)
@@ -85,7 +97,7 @@ async function load(port, body, seconds) {
   return latencies.sort((a, b) => a - b)
 }
 
-async function serve(files, body) {
+async function serve(files, bodies) {
   const modules = Object.entries(files).map(([name, contents]) => ({
     type: name.endsWith('.js') ? 'ESModule' : 'Text',
     path: `/${name}`,
@@ -105,11 +117,11 @@ async function serve(files, body) {
   })
   try {
     const { port } = await miniflare.unsafeGetDirectURL()
-    await load(port, body, 0)
+    await load(port, bodies, 0)
     const cold = usage()
-    await load(port, body, 1)
+    await load(port, bodies, 1)
     const before = usage()
-    const latencies = await load(port, body, 2)
+    const latencies = await load(port, bodies, 2)
     const p99 = latencies[Math.floor(0.99 * latencies.length)]
     return {
       rate: latencies.length / 2,
@@ -123,32 +135,37 @@ async function serve(files, body) {
   }
 }
 
-export async function worker({ births, letters }) {
+function echoWorker() {
   const contents = `import { Hono } from 'hono'; export default new Hono().post('/v1/models/:name/predict', async (c) => c.json(await c.req.json()))`
-  const echo = {
-    'index.js': buildSync({ stdin: { contents, resolveDir: '.' }, bundle: true, format: 'esm', write: false })
-      .outputFiles[0].text,
-  }
-  const bundle = ({ training: _, ...model }, log = 'false') => ({
-    'index.js': `import { createApp } from './app.js'; import m from './m.json'; export default createApp({ models: { m }, versions: { m: '0' }, log: ${log} })`,
-    'app.js': readFileSync('dist/assets/app.js', 'utf8'),
-    'm.json': JSON.stringify(model),
-  })
+  const { outputFiles } = buildSync({ stdin: { contents, resolveDir: '.' }, bundle: true, format: 'esm', write: false })
+  return { 'index.js': outputFiles[0].text }
+}
+
+const bundle = ({ training: _, ...model }, { log = 'false', dist = 'dist' } = {}) => ({
+  'index.js': `import { createApp } from './app.js'; import m from './m.json'; export default createApp({ models: { m }, versions: { m: '0' }, log: ${log} })`,
+  'app.js': readFileSync(join(dist, 'assets/app.js'), 'utf8'),
+  'm.json': JSON.stringify(model),
+})
+
+const oneRowBodies = (model, rows) => rows.map((row) => JSON.stringify({ rows: [only(model, row)] }))
+const mebibytes = (bytes) => short(bytes / 2 ** 20)
+const sizeOf = ({ 'm.json': text }) =>
+  `model ${mebibytes(text.length)} MiB, ${mebibytes(gzipSync(text).length)} MiB gzipped`
+
+export async function worker({ births, letters }) {
+  const echo = echoWorker()
   const [tree, forest] = [
     await train(births, { target: 'y' }),
     await train(letters, { target: 'y', ensemble: 'forest' }),
   ]
-  const [treeBody, forestBody] = [only(tree, births[0]), only(forest, letters[0])].map((row) =>
-    JSON.stringify({ rows: [row] }),
-  )
+  const [treeBody, forestBody] = [oneRowBodies(tree, [births[0]]), oneRowBodies(forest, [letters[0]])]
   const big = bundle(forest)
   const [base, small, logged, large] = await inTurn(5, [
     () => serve(echo, treeBody),
     () => serve(bundle(tree), treeBody),
-    () => serve(bundle(tree, 'undefined'), treeBody),
+    () => serve(bundle(tree, { log: 'undefined' }), treeBody),
     () => serve(big, forestBody),
   ])
-  const megabytes = (bytes) => short(bytes / 2 ** 20)
   report(
     'Worker, tree, one-row requests; Hono echo',
     small.rate,
@@ -160,12 +177,45 @@ export async function worker({ births, letters }) {
   report('CPU per request, tree; echo', small.cpu, base.cpu, 'ms')
   report('CPU per request, 500-tree letter forest; echo', large.cpu, base.cpu, 'ms', 'the same row each time')
   report('CPU to start workerd and answer once, tree; echo', small.cold, base.cold, 'ms')
-  report(
-    'The same, forest',
-    large.cold,
-    base.cold,
-    'ms',
-    `model ${megabytes(big['m.json'].length)} MiB, ${megabytes(gzipSync(big['m.json']).length)} MiB gzipped`,
-  )
+  report('The same, forest', large.cold, base.cold, 'ms', sizeOf(big))
   report('Resident memory of workerd, forest; echo', large.megabytes, base.megabytes, 'MB')
+}
+
+export async function workerEnsembles({ letters, flags }) {
+  const build = await loadBuild(flags.dist)
+  const boosted = await build.train(simulate('friedman1', 20_000, 1), { target: 'y', ensemble: 'boosting' })
+  const forest = await build.train(letters, { target: 'y', ensemble: 'forest' })
+  const [echo, forestFiles, boostedFiles] = [
+    echoWorker(),
+    ...[forest, boosted].map((model) => bundle(model, { dist: build.dist })),
+  ]
+  const forestBodies = oneRowBodies(forest, letters.slice(0, 100))
+  const boostedBodies = oneRowBodies(boosted, simulate('friedman1', 100, 2))
+  const [base, ...served] = await inTurn(3, [
+    () => serve(echo, boostedBodies),
+    () => serve(forestFiles, forestBodies),
+    () => serve(boostedFiles, boostedBodies),
+  ])
+  const models = [
+    [`${forest.trees.length}-tree letter forest`, forestFiles],
+    [`${boosted.trees.length}-tree boosted Friedman 1`, boostedFiles],
+  ]
+  for (const [k, [name, files]] of models.entries()) {
+    const { cpu, cold, megabytes } = served[k]
+    report(`CPU per request, ${name}; echo`, cpu, base.cpu, 'ms', 'one row a request, 100 different rows in turn')
+    report(
+      'CPU to start workerd and answer once',
+      cold,
+      base.cold,
+      'ms',
+      `${short(cold - base.cold)} ms more; ${sizeOf(files)}`,
+    )
+    report(
+      'Resident memory of workerd',
+      megabytes,
+      base.megabytes,
+      'MB',
+      `${short(megabytes - base.megabytes)} MB more`,
+    )
+  }
 }

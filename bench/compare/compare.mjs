@@ -5,7 +5,7 @@ import { baseline, loadBuild, ours } from './ours.mjs'
 import { peer } from './peers.mjs'
 import { FOLDS, loadSet, MOST_LEVELS } from './prepare.mjs'
 import { SETS } from './sets.mjs'
-import { printRatios, printTask } from './tables.mjs'
+import { printAgainstBest, printRatios, printTask } from './tables.mjs'
 
 function chooseSets(only) {
   if (!only) return SETS
@@ -34,8 +34,11 @@ async function scoreAll(data, contenders, seconds) {
   return scores
 }
 
-/** `options` make the kind of model, in the baseline too. The command line's apply only to the build being measured. */
-async function compare({ title, options, peers }, flags) {
+/**
+ * `options` make the kind of model, in the baseline too. The command line's apply only to the build being measured.
+ * `survivalRivals` are peers of which the better on each set is a further yardstick for concordance.
+ */
+async function compare({ title, options, peers, survivalRivals }, flags) {
   const sets = chooseSets(flags.only)
   const measured = { ...options, ...JSON.parse(flags.options ?? '{}') }
   const others = peers.map(peer)
@@ -60,8 +63,21 @@ async function compare({ title, options, peers }, flags) {
   }
   if (resultsByTask.size === 0) return
   printRatios(resultsByTask, names.slice(1))
+  if (survivalRivals && resultsByTask.has('survival'))
+    printAgainstBest(resultsByTask.get('survival'), 'concordance', survivalRivals)
   console.log(`\nOur fits and predictions took ${short(seconds.ours ?? 0)} s.`)
 }
 
 export const trees = ({ flags }) =>
   compare({ title: 'Single trees', options: {}, peers: ['ctree', 'rpart', 'rpart-cp0'] }, flags)
+
+export const ensembles = ({ flags }) =>
+  compare(
+    {
+      title: 'Ensembles',
+      options: { ensemble: 'boosting' },
+      peers: ['ranger', 'xgboost', 'coxph'],
+      survivalRivals: ['coxph', 'ranger'],
+    },
+    flags,
+  )

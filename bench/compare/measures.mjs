@@ -81,8 +81,8 @@ export const MEASURES = {
 export const HIGHER_IS_BETTER = ['AUC', 'concordance']
 
 /**
- * Each measure's mean over `fits`, a `{ predictions, leaves }` for each fold. Folds are scored apart, since pooling them
- * would rank one model's predictions against another's.
+ * Each measure's mean over `fits`, a `{ predictions, leaves }` for each fold, with null leaves where there is no tree.
+ * Folds are scored apart, since pooling them would rank one model's predictions against another's.
  */
 export function score(data, fits) {
   const folds = fits.map(({ predictions }, fold) => [heldOut(data, fold), predictions])
@@ -92,5 +92,5 @@ export function score(data, fits) {
     name,
     mean(folds.map(([rows, predictions]) => measure(rows, predictions, data))),
   ])
-  return { ...Object.fromEntries(scores), leaves: mean(fits.map(({ leaves }) => leaves)) }
+  return { ...Object.fromEntries(scores), leaves: mean(fits.map(({ leaves }) => leaves ?? Number.NaN)) }
 }

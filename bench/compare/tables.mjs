@@ -5,7 +5,7 @@ const measuresOf = (task) => [...Object.keys(MEASURES[task]), 'leaves']
 const heading = (measure) => (HIGHER_IS_BETTER.includes(measure) ? `${measure} ↑` : measure)
 
 function figure(value, measure) {
-  if (value === undefined) return '-'
+  if (value === undefined || Number.isNaN(value)) return '-'
   if (measure === 'leaves') return value.toFixed(1)
   return value < 1 ? value.toFixed(4) : value.toPrecision(4)
 }
@@ -47,5 +47,17 @@ export function printRatios(resultsByTask, others) {
         ...others.map((other) => geometricMean(results, measure, other)),
       ]),
     ),
+  )
+}
+
+/** Compares with whichever of `rivals` did best on each set. A set on which one of them has no score is left out. */
+export function printAgainstBest(results, measure, rivals) {
+  const best = HIGHER_IS_BETTER.includes(measure) ? Math.max : Math.min
+  const paired = results.map(({ scores }) => ({
+    scores: { ours: scores.ours, best: { [measure]: best(...rivals.map((name) => scores[name]?.[measure])) } },
+  }))
+  const ratio = geometricMean(paired, measure, 'best')
+  console.log(
+    `\nGeometric mean of our ${heading(measure)} over the better of ${rivals.join(' and ')} on each set: ${ratio}`,
   )
 }
