@@ -68,8 +68,8 @@ async function speed({ dist }, path) {
 export async function boosting({ flags, scratch }) {
   const build = await loadBuild(flags.dist)
   const rows = simulate('friedman1', 20_000, 1)
-  await accuracyAndSize(build, rows)
   await speed(build, writeCsv(join(scratch, 'friedman1.csv'), rows))
+  await accuracyAndSize(build, rows)
 }
 
 const asFlags = (options) =>

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { beside, cached, cachePath, digest, textOf } from './cache.mjs'
+import { mean } from './measures.mjs'
 import { FOLDS, heldIn, heldOut } from './prepare.mjs'
 
 export async function loadBuild(folder = beside('../../dist')) {
@@ -28,6 +29,9 @@ const TASKS = {
   },
 }
 
+/** In a tree packed as base 64, each node ends in one of the first 32 digits. A binary tree has (nodes + 1) / 2 leaves. */
+const leafCount = (tree) => ((typeof tree === 'string' ? tree.match(/[A-Za-f]/g) : tree).length + 1) / 2
+
 async function crossValidate({ train, loadModel }, options, data) {
   const task = TASKS[data.task]
   const fits = []
@@ -36,7 +40,7 @@ async function crossValidate({ train, loadModel }, options, data) {
     const predictions = loadModel(model).predictMany(heldOut(data, fold), { times: data.times })
     fits.push({
       predictions: predictions.map((prediction) => task.numbers(prediction, data)),
-      leaves: model.trees.flat().filter((code) => code < 0).length / model.trees.length,
+      leaves: mean(model.trees.map(leafCount)),
     })
   }
   return fits
