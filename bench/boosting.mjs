@@ -42,6 +42,7 @@ async function accuracyAndSize({ train, loadModel }, rows) {
   )
 }
 
+/** On a busy machine xgboost's threads spin and stall. OMP_WAIT_POLICY=PASSIVE avoids that, but may slow it on an idle one. */
 async function speed({ dist }, path) {
   const python = pythonWith('xgboost')
   for (const threads of [1, 2]) {
