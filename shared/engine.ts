@@ -1,6 +1,7 @@
 /** Joins encoding, routing and a family's outcome into a predictor. Generated modules embed this same code. */
 
 import { rowEncoder } from './encode.js'
+import { boostedReader } from './ensembles/boosted.js'
 import { InputError } from './errors.js'
 import type { Model } from './model.js'
 import type { Prediction, PredictOptions, Predictor, Row } from './prediction.js'
@@ -15,6 +16,8 @@ export type LeafReader = (
   options: PredictOptions,
   own?: LeafSupport,
 ) => Prediction
+
+export type ReaderMaker = (model: Model) => LeafReader
 
 /** An ensemble sends a block of rows down one tree at a time, so that the tree stays in cache. */
 const BLOCK_CELLS = 1 << 20
@@ -41,11 +44,12 @@ function atRow<T>(row: number, work: () => T): T {
   }
 }
 
-export function createPredictor(model: Model, read: LeafReader): Predictor {
+export function createPredictor(model: Model, reader: ReaderMaker): Predictor {
   const encode = rowEncoder(model)
   const router = createRouter(model)
   const { inputs, derived, ensemble } = model
-  const { treeCount } = router
+  const treeCount = router.roots.length
+  const read = model.boosting ? boostedReader(model, reader, router) : reader(model)
   const width = inputs.length + derived.length
   // Holding only what a path needs lets an ensemble's parsed arrays be collected.
   const worded = ensemble ? undefined : { inputs, derived, splits: model.splits }
@@ -77,7 +81,7 @@ export function createPredictor(model: Model, read: LeafReader): Predictor {
     return rows.map((_, r) => {
       const result = read(leaves.subarray(r * treeCount, (r + 1) * treeCount), valuesOf(r), options)
       if (warnings[r]) result.warnings = warnings[r]
-      if (options.explain) result.path = [`the average of ${treeCount} trees`]
+      if (options.explain) result.path = [`the ${ensemble === 'boosting' ? 'sum' : 'average'} of ${treeCount} trees`]
       return result
     })
   }

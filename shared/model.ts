@@ -81,6 +81,16 @@ export type Line = number | Equation
 /** Class probabilities without the zeros: class, probability, class, probability, ... */
 export type Shares = number[]
 
+/** Nodes in preorder: k ≥ 0 is split k, and k < 0 is leaf −k − 1. As text, the same numbers packed. */
+export type Tree = number[] | string
+
+/** Tree t adds to score t modulo their number. `steps` and `rows` have an entry for each leaf, in order of appearance. */
+export interface Boosting {
+  start: number[]
+  steps: number[]
+  rows: number[]
+}
+
 export type FamilyName = Outcome['family']
 export type Leaf = Outcome['leaves'][number]
 
@@ -97,10 +107,10 @@ export interface Common {
   ignored: string[]
   /** Texts that mean a missing value. */
   missingCodes: string[]
-  ensemble?: 'forest' | 'bagging'
+  ensemble?: 'forest' | 'bagging' | 'boosting'
+  boosting?: Boosting
   splits: Splits
-  /** Each tree in preorder: k ≥ 0 is split k, and k < 0 is leaf −k − 1. */
-  trees: number[][]
+  trees: Tree[]
   support?: Support
   training?: Training
 }

@@ -8,7 +8,7 @@ export interface PredictOptions {
   quantiles?: number[]
   /** Adds intervals that are meant to hold this share of the time, such as 0.9. */
   level?: number
-  /** Adds `path`, the conditions the row met, in words, and `support`. */
+  /** Adds `path`, the conditions the row met, in words, and `support` or `contributions`. */
   explain?: boolean
   /** Turns warnings into errors. */
   strict?: boolean
@@ -51,6 +51,8 @@ export interface Prediction extends Estimate {
   path?: string[]
   /** The training rows in the leaf, and their events. */
   support?: { rows: number; events?: number }
+  /** Shapley values of a boosted model's score, which is their sum with the baseline. `of` names the class. */
+  contributions?: { of?: string; baseline: number; variables: Record<string, number> }
 }
 
 export interface Predictor {

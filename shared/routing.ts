@@ -1,5 +1,6 @@
 /** The one rule that sends a row left or right, and the walk down a model's trees. */
-import type { Cut, Model } from './model.js'
+import { nodeCount, unpacker } from './ensembles/packing.js'
+import { type Cut, MAX_DEPTH, type Model, type Tree } from './model.js'
 
 /** `goesLeft` for a threshold, as 1 or 0. It has no branch, since in a hot loop this one could not be predicted. */
 export const belowThreshold = (value: number, cut: number, missingLeft: number): number =>
@@ -17,35 +18,52 @@ export interface Step {
   left: boolean
 }
 
-export interface Router {
-  treeCount: number
+/** Each node's code, paired with the distance to its right child's pair. In preorder the left child comes next. */
+interface Linked {
+  nodes: Int16Array | Int32Array
+  roots: number[]
+}
+
+export interface Router extends Linked {
+  variable: Int32Array
+  left(split: number, value: number): boolean
   /** The leaf that a row reaches in one tree. Its values start at `offset`. */
   leaf(tree: number, values: Float64Array, offset: number): number
   /** The same for the first tree, with the node's id and, if asked, the steps taken. */
   trace(values: Float64Array, steps?: Step[]): { leaf: number; node: number }
 }
 
-/** Pairs each node's code with the position of its right child's pair. In preorder the left child comes next. */
-export function linkTrees(trees: ArrayLike<number>[]): { nodes: Int32Array; roots: number[] } {
-  const nodes = new Int32Array(2 * trees.reduce((total, tree) => total + tree.length, 0))
-  const roots: number[] = []
-  const waiting: number[] = []
-  let at = 0
+/** Codes are below `limit`, in size. With `inOrder`, leaves are numbered as they appear. */
+export function linkTrees(
+  trees: (Tree | ArrayLike<number>)[],
+  limit = Number.POSITIVE_INFINITY,
+  inOrder = false,
+): Linked {
+  let [total, most, leaves] = [0, limit, 0]
   for (const tree of trees) {
+    const length = 2 * nodeCount(tree)
+    total += length
+    most = Math.max(most, length)
+  }
+  const nodes = most < 2 ** 15 ? new Int16Array(total) : new Int32Array(total)
+  const [unpack, waiting] = [unpacker(), new Int32Array(MAX_DEPTH + 2)]
+  const roots: number[] = []
+  let at = 0
+  for (const packed of trees) {
+    const tree = unpack(packed)
     roots.push(at)
-    for (let k = 0; k < tree.length; k++) {
+    for (let k = 0, open = 0; k < tree.length; k++, at += 2) {
       const code = tree[k]
-      nodes[at] = code
-      if (code >= 0) waiting.push(at)
-      else if (waiting.length > 0) nodes[(waiting.pop() as number) + 1] = at + 2
-      at += 2
+      nodes[at] = inOrder && code < 0 ? ~leaves++ : code
+      if (code >= 0) waiting[open++] = at
+      else if (open-- > 0) nodes[waiting[open] + 1] = at + 2 - waiting[open]
     }
   }
   return { nodes, roots }
 }
 
-export function createRouter({ trees, splits }: Pick<Model, 'trees' | 'splits'>): Router {
-  const { nodes, roots } = linkTrees(trees)
+export function createRouter({ trees, splits, leaves, boosting }: Model): Router {
+  const { nodes, roots } = linkTrees(trees, Math.max(splits.cut.length, (boosting?.steps ?? leaves).length), !!boosting)
   const variable = Int32Array.from(splits.variable)
   const missingLeft = Uint8Array.from(splits.missingLeft)
   // Plain thresholds are unboxed for speed. NaN fails both comparisons below and so defers to the full rule.
@@ -62,13 +80,16 @@ export function createRouter({ trees, splits }: Pick<Model, 'trees' | 'splits'>)
     )
 
   return {
-    treeCount: roots.length,
+    nodes,
+    roots,
+    variable,
+    left,
     leaf(tree, values, offset) {
       let at = roots[tree]
       for (let split = nodes[at]; split >= 0; split = nodes[at]) {
         const value = values[offset + variable[split]]
         if (value <= threshold[split]) at += 2
-        else at = value > threshold[split] || !left(split, value) ? nodes[at + 1] : at + 2
+        else at += value > threshold[split] || !left(split, value) ? nodes[at + 1] : 2
       }
       return ~nodes[at]
     },
@@ -78,7 +99,7 @@ export function createRouter({ trees, splits }: Pick<Model, 'trees' | 'splits'>)
       for (let split = nodes[at]; split >= 0; split = nodes[at]) {
         const wentLeft = left(split, values[variable[split]])
         steps?.push({ split, left: wentLeft })
-        at = wentLeft ? at + 2 : nodes[at + 1]
+        at += wentLeft ? 2 : nodes[at + 1]
         node = 2 * node + (wentLeft ? 0 : 1)
       }
       return { leaf: ~nodes[at], node }

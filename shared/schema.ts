@@ -3,7 +3,7 @@
 import * as z from 'zod/mini'
 import { InputError, quote } from './errors.js'
 import { FAMILIES } from './families/index.js'
-import { bulk, index, integers, isNumbers, names, power, range } from './leaves/shapes.js'
+import { bulk, index, integers, isNumbers, names, numbers, power, range } from './leaves/shapes.js'
 import { type Cut, FORMAT_VERSION, type Model } from './model.js'
 import { structuralFault } from './structure.js'
 import { supportSchema } from './support.js'
@@ -40,14 +40,15 @@ const common = {
   ),
   ignored: names(),
   missingCodes: names(),
-  ensemble: z.optional(z.enum(['forest', 'bagging'])),
+  ensemble: z.optional(z.enum(['forest', 'bagging', 'boosting'])),
+  boosting: z.optional(z.object({ start: numbers(), steps: numbers(), rows: integers() })),
   splits: z.object({
     variable: integers(),
     cut: bulk<Cut>((cut) => cut === null || Number.isFinite(cut) || isNumbers(cut)),
     missingLeft: bulk<0 | 1>((flag) => flag === 0 || flag === 1),
   }),
   support: z.optional(supportSchema),
-  trees: z.array(integers()).check(z.minLength(1)),
+  trees: z.array(z.union([z.string().check(z.regex(/^[A-Za-z0-9+/]+$/)), integers()])).check(z.minLength(1)),
 }
 
 const [first, ...others] = Object.entries(FAMILIES).map(([name, family]) =>

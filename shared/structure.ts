@@ -1,16 +1,37 @@
 /** Checks that the parts of a well-shaped model fit together, so that predicting from it cannot fail or hang. */
+import { scoreNames } from './ensembles/boosted.js'
+import { nodeCount, unpacker } from './ensembles/packing.js'
 import { familyOf } from './families/index.js'
 import { distinct, within } from './leaves/shapes.js'
 import { MAX_DEPTH, type Model } from './model.js'
 
-function isWholeTree(tree: number[], splitCount: number, leafCount: number): boolean {
-  const open = [0]
-  for (const code of tree) {
-    const depth = open.pop()
-    if (depth === undefined || depth > MAX_DEPTH || code >= splitCount || code < -leafCount) return false
-    if (code >= 0) open.push(depth + 1, depth + 1)
+function isWholeTree(tree: ArrayLike<number>, splitCount: number, leafCount: number, depths: Uint8Array): boolean {
+  let open = 1
+  depths[0] = 0
+  for (let k = 0; k < tree.length; k++) {
+    const code = tree[k]
+    if (open === 0 || depths[open - 1] > MAX_DEPTH || code >= splitCount || code < -leafCount) return false
+    depths[open] = ++depths[open - 1]
+    open += code < 0 ? -1 : 1
   }
-  return open.length === 0
+  return open === 0
+}
+
+function boostingFits(model: Model): boolean {
+  const { boosting, ensemble, trees, leaves, derived } = model
+  if (!boosting) return ensemble !== 'boosting'
+  const { start, steps, rows } = boosting
+  const leafCount = trees.reduce((total, tree) => total + (nodeCount(tree) + 1) / 2, 0)
+  return (
+    ensemble === 'boosting' &&
+    leaves.length === 1 &&
+    !('curves' in model) &&
+    derived.every(({ kind }) => kind === 'product') &&
+    start.length === (scoreNames(model)?.length ?? 1) &&
+    steps.length === leafCount &&
+    rows.length === leafCount &&
+    rows.every((count) => count > 0)
+  )
 }
 
 /** What is wrong with the model, or undefined if nothing is. */
@@ -38,10 +59,12 @@ export function structuralFault(model: Model): string | undefined {
   })
   if (misfit >= 0) return `split ${misfit} does not fit its variable`
 
-  const broken = trees.findIndex((tree) => !isWholeTree(tree, splitCount, model.leaves.length))
+  const [unpack, depths] = [unpacker(), new Uint8Array(MAX_DEPTH + 3)]
+  const broken = trees.findIndex((tree) => !isWholeTree(unpack(tree), splitCount, model.leaves.length, depths))
   if (broken >= 0) return `tree ${broken} is not a whole tree over the listed splits and leaves`
   if (trees.length > 1 && !model.ensemble) return 'it has several trees but is no ensemble'
   if (model.ensemble && !familyOf(model).hasEnsembles) return 'its family has no ensembles'
+  if (!boostingFits(model)) return 'the boosting steps do not fit the trees'
 
   if ('treatment' in model && model.treatment !== undefined) {
     const input = inputs[model.treatment]

@@ -11,7 +11,7 @@ import { type ReadOptions, readingSpecs } from './options/reading.js'
 import { checkOptions, flagOf } from './options/spec.js'
 import type { GivenOptions } from './options/training.js'
 import { type Prepared, prepare } from './prepare/prepare.js'
-import type { Progress } from './threads/pool.js'
+import type { Progress, Watchers } from './threads/pool.js'
 
 /** What `readTable` takes for a file, `train` takes for a list of objects. */
 type ObjectOptions = Pick<ReadOptions, 'missing' | 'decimal' | 'dateOrder' | 'bounds' | 'spelling' | 'totals'>
@@ -60,6 +60,8 @@ const IDLE_IN_SCORES = [
   'leaves',
   'ensemble',
   'trees',
+  'learningRate',
+  'maxSize',
   'mtry',
   'randomMissing',
   'calibrate',
@@ -90,15 +92,19 @@ export async function scorePrepared(
     : { scores }
 }
 
+async function fitModel(prepared: Prepared, watchers: Watchers): Promise<Model> {
+  const { ensemble } = prepared.problem.options
+  if (ensemble === 'boosting') return (await import('./boosting/fit.js')).fitBoosting(prepared, watchers)
+  if (ensemble) return (await import('./ensemble/fit.js')).fitEnsemble(prepared, watchers)
+  return (await fitTree(prepared, watchers.onProgress)).model
+}
+
 export async function fitPrepared(
   prepared: Prepared,
   { onProgress, onWarning }: TrainOptions,
 ): Promise<Model & { training: Training }> {
   const { options } = prepared.problem
-  const fitted = options.ensemble
-    ? await (await import('./ensemble/fit.js')).fitEnsemble(prepared, onProgress)
-    : (await fitTree(prepared, onProgress)).model
-  const model = fitted as Model & { training: Training }
+  const model = (await fitModel(prepared, { onProgress, onWarning })) as Model & { training: Training }
   if (options.importance || options.dif) model.training.importance = await scorePrepared(prepared, { onProgress })
   const { training } = model
   training.findings = [

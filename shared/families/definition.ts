@@ -36,5 +36,5 @@ export interface SavedFamily<Outcome> {
   takes: ('times' | 'quantiles' | 'level')[]
   hasEnsembles: boolean
   /** Whether a release that knows only format 1 would misread it. */
-  needsFormat2?(outcome: Outcome): boolean
+  needsFormat2?(outcome: Outcome, ensemble: boolean): boolean
 }

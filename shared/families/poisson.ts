@@ -1,7 +1,7 @@
 import * as z from 'zod/mini'
 import type { LeafReader } from '../engine.js'
 import { InputError } from '../errors.js'
-import { lineVariance, normalHalfWidth } from '../leaves/intervals.js'
+import { lineVariance, noInterval, normalHalfWidth } from '../leaves/intervals.js'
 import { boundedExp, lineReader } from '../leaves/line.js'
 import { index, linesFit, treatedLines } from '../leaves/shapes.js'
 import type { Common, Line } from '../model.js'
@@ -26,13 +26,14 @@ function rateInterval(rate: number, variance: number, z: number): Interval {
 }
 
 export function reader(model: Common & Rates): LeafReader {
-  const { offset, exposure } = model
+  const { offset, exposure, ensemble } = model
   return lineReader(model, (logRate, { level }, { values, line, own }) => {
     if (exposure && values[offset as number] < 0)
       throw new InputError('an exposure cannot be negative', 'invalid_value', model.inputs[offset as number].name)
     const rate = boundedExp(logRate)
     const count = offset === undefined ? rate : exposure ? rate * values[offset] : boundedExp(logRate + values[offset])
     const estimate: Estimate = { prediction: Number.isFinite(count) ? count : null, rate }
+    if (level && ensemble) noInterval('only a single tree has limits for its rates')
     if (level) estimate.interval = rateInterval(rate, lineVariance(line, values, own), normalHalfWidth(level))
     if (estimate.interval && own?.events === 0) estimate.interval.lower = 0
     return estimate
@@ -50,6 +51,6 @@ export const definition: SavedFamily<Rates> = {
   }),
   outputs: () => ({}),
   takes: ['level'],
-  hasEnsembles: false,
-  needsFormat2: ({ exposure }) => exposure === true,
+  hasEnsembles: true,
+  needsFormat2: ({ exposure }, ensemble) => ensemble || exposure === true,
 }

@@ -30,7 +30,8 @@ export function reader({ quantiles, leaves: table }: Common & Quantiles): LeafRe
 
 export const definition: SavedFamily<Quantiles> = {
   schema: () => ({ quantiles: numbers(), leaves: z.array(lines()) }),
-  fits: ({ quantiles, leaves }, width) =>
+  fits: ({ quantiles, leaves, ensemble = 'boosting' }, width) =>
+    ensemble === 'boosting' &&
     quantiles.length > 0 &&
     distinct(quantiles) &&
     leaves.every((own) => own.length === quantiles.length && linesFit(own, width)),
@@ -42,5 +43,5 @@ export const definition: SavedFamily<Quantiles> = {
   }),
   outputs: ({ quantiles }) => ({ quantiles }),
   takes: ['level'],
-  hasEnsembles: false,
+  hasEnsembles: true,
 }

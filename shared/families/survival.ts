@@ -121,6 +121,6 @@ export const definition: SavedFamily<Hazards> = {
   }),
   outputs: ({ baseline }) => ({ lastFollowUp: baseline.lastFollowUp }),
   takes: ['times', 'quantiles', 'level'],
-  hasEnsembles: false,
-  needsFormat2: ({ curves }) => curves !== undefined,
+  hasEnsembles: true,
+  needsFormat2: ({ curves }, ensemble) => ensemble || curves !== undefined,
 }

@@ -28,7 +28,7 @@ export function footprint(models: Model[], text: string): { size: string; warnin
       : gzipped > SCRIPT.free && "bundled, it exceeds the free plan's 3 MB script size",
   ].filter((fault) => fault !== false)
   const cure = models.some((model) => model.ensemble)
-    ? 'fewer --trees, a larger --min-node or a smaller --max-depth'
+    ? '--max-size 2 or --ensemble boosting'
     : 'fewer --leaves or a larger --min-node'
   return {
     size: `${formatBytes(raw)}, ${formatBytes(gzipped)} gzipped`,

@@ -170,8 +170,23 @@ predicted <- local({
     }))
   }
 
+  # A boosted model's scores; for classes, their probabilities.
+  boosted <- function(routes, x) {
+    start <- model$boosting$start
+    scores <- matrix(start, nrow(x), length(start), byrow = TRUE)
+    for (t in seq_along(routes)) {
+      k <- (t - 1) %% length(start) + 1
+      scores[, k] <- scores[, k] + model$boosting$steps[routes[[t]]$leaf]
+    }
+    if (is.null(model$classes)) return(scores)
+    if (length(model$classes) == 2) scores <- cbind(0, scores)
+    masses <- exp(scores - apply(scores, 1, max))
+    masses / rowSums(masses)
+  }
+
   # The mean over the trees of what `read` makes of each row's leaf.
   average <- function(routes, x, width, read) {
+    if (!is.null(model$boosting)) return(boosted(routes, x))
     total <- matrix(0, nrow(x), width)
     for (route in routes) for (rows in split(seq_len(nrow(x)), route$leaf)) {
       total[rows, ] <- total[rows, ] + as.vector(read(model$leaves[[route$leaf[rows[1]]]], x[rows, , drop = FALSE]))

@@ -83,6 +83,7 @@ export function declarations(model: Model, arms: string[]): string {
       ['warnings?', 'string[]'],
       ['path?', 'string[]'],
       ['support?', '{ rows: number; events?: number }'],
+      ['contributions?', '{ of?: string; baseline: number; variables: Record<string, number> }'],
     ]),
   ].join('\n')
 }

@@ -1,8 +1,9 @@
 /** One tree of a forest or of a bagged ensemble. */
+
 import type { Leaf, Shares } from '../../shared/model.js'
 import { sizeRule } from '../../shared/pruning.js'
 import type { LearnerMaker } from '../families/definition.js'
-import { loadFamily } from '../families/index.js'
+import { loadFamily, loadLoss } from '../families/index.js'
 import { type FlatTrees, Flattener, leavesReached } from '../fit/flatten.js'
 import { scoreFold } from '../fit/folds.js'
 import type { Problem } from '../problem/problem.js'
@@ -15,6 +16,7 @@ import { growTree } from '../tree/grow.js'
 import type { TreeNode } from '../tree/node.js'
 import { pruneAt, weakestLink } from '../tree/prune.js'
 import { chooseSize, pruningTable } from '../tree/validate.js'
+import { rateLearner } from './rates.js'
 
 export interface Member {
   flat: FlatTrees
@@ -102,8 +104,9 @@ export const membersJob: Job<undefined, Member> = {
   stage: 'trees',
   async start(problem) {
     const { variables, rules, options } = problem
-    const makeLearner = await loadFamily(problem)
-    const round = leafRounder(problem)
+    const rates = rateLearner(problem, await loadLoss(problem))
+    const makeLearner = rates ?? (await loadFamily(problem))
+    const round = rates ? same : leafRounder(problem)
     const shrink = leafShrinker(problem, makeLearner)
     return (index) => {
       const random = seededRandom(options.seed, 'tree', index)

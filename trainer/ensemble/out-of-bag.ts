@@ -1,13 +1,7 @@
 /** Each row predicted by only the trees that did not see it. */
-
-import { cheapestClass } from '../../shared/families/classification.js'
-import type { Shares } from '../../shared/model.js'
-import type { Support } from '../../shared/support.js'
-import type { Training } from '../../shared/training.js'
-import { Classification } from '../learners/classification.js'
-import { explainedVariance } from '../learners/means.js'
-import { residualTable } from '../learners/residuals.js'
+import type { Leaf, Shares } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
+import type { Held } from './held-out.js'
 import type { Member } from './members.js'
 
 export class OutOfBag {
@@ -32,42 +26,14 @@ export class OutOfBag {
     }
   }
 
-  support(): Support | undefined {
-    const { problem, totals, votes } = this
-    const [y] = problem.response.y
-    if (!y) return undefined
-    const residuals = Array.from(
-      problem.rows.filter((row) => votes[row] > 0),
-      (row) => y[row] - totals[row] / votes[row],
-    )
-    return { leaves: [], ...residualTable(residuals, problem) }
-  }
-
-  statistics(): Partial<Training> {
+  held(): Held {
     const { problem, totals, votes, width } = this
-    const { response } = problem
-    const rows = problem.rows.filter((row) => votes[row] > 0)
-    if (rows.length === 0) return {}
-    if (response.classes.length === 0) {
-      const loss = rows.reduce(
-        (total, row) => total + response.weight[row] * (response.y[0][row] - totals[row] / votes[row]) ** 2,
-        0,
-      )
-      return { oobLoss: loss / rows.length, ...explainedVariance({ ...problem, rows }, [{ fit: { loss } }]) }
+    function leafAt(row: number): Leaf {
+      if (problem.response.classes.length === 0) return totals[row] / votes[row]
+      const shares: Shares = []
+      for (let j = 0; j < width; j++) shares.push(j, totals[row * width + j] / votes[row])
+      return shares
     }
-    const family = new Classification(problem, problem.rows)
-    const confusion = response.classes.map(() => response.classes.map(() => 0))
-    let [loss, wrong, weights] = [0, 0, 0]
-    for (const row of rows) {
-      const predicted = cheapestClass(
-        totals.subarray(row * width, (row + 1) * width).map((total) => total / votes[row]),
-        family.costs,
-      )
-      confusion[predicted][response.labels[row]]++
-      weights += response.weight[row]
-      if (predicted !== response.labels[row]) wrong += response.weight[row]
-      loss += family.massOf(row) * family.costOf(predicted, response.labels[row])
-    }
-    return { oobLoss: loss / rows.length, confusion, ...(response.weighted && { weightedErrorRate: wrong / weights }) }
+    return { rows: problem.rows.filter((row) => votes[row] > 0), leafAt }
   }
 }

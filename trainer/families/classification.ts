@@ -14,7 +14,7 @@ import { auc } from '../stats/metrics.js'
 import { mean, sum } from '../stats/order.js'
 import { formatShare } from '../view/format.js'
 import { classShares } from '../view/tree.js'
-import type { Definition } from './definition.js'
+import { type Definition, EVERY_ENSEMBLE } from './definition.js'
 import type { Case } from './measures.js'
 
 /** A class with fewer rows than this cannot earn a leaf in cross-validation, so it does not shrink the leaves. */
@@ -103,7 +103,7 @@ export const classification: Definition<'classification' | 'propensity'> = {
   implied: ({ having }, { priors, costs, nodeModel }) =>
     having('d')[0].kind === 'categorical' || !!(priors || costs) || nodeModel === 'kernel' || nodeModel === 'neighbor',
   nodeModels: ['neighbor', 'kernel'],
-  options: ['priors', 'costs', 'shrinkage', 'pruneLoss', 'ensemble'],
+  options: ['priors', 'costs', 'shrinkage', 'pruneLoss'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults(draft, usual) {
     const { sizes, nodeModel, splits, costs } = draft.options
@@ -115,6 +115,10 @@ export const classification: Definition<'classification' | 'propensity'> = {
     options.nodeModel === 'constant'
       ? (await import('../learners/probabilities.js')).classificationLearner
       : (await import('../learners/neighborhood.js')).neighborhoodLearner,
+  ensembles: {
+    kinds: EVERY_ENSEMBLE,
+    loss: async (problem) => (await import('../learners/losses/classes.js')).classLoss(problem),
+  },
   measure: classMeasures,
   words: { title: 'Classification', loss: 'misclassification cost', offer: 'a class' },
   phrases: ({ classes }, node) => [

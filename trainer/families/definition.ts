@@ -1,7 +1,9 @@
 /** What a family is to the trainer. Other code asks this, and never the family's name. */
+
 import type { FamilyName, Model, ModelOf } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import type { NodeSummary } from '../../shared/training.js'
+import type { Loss } from '../learners/losses/loss.js'
 import type { GivenOptions, Options } from '../options/training.js'
 import type { Frame } from '../problem/frame.js'
 import type { Draft, Problem, Response } from '../problem/problem.js'
@@ -62,6 +64,8 @@ export interface Definition<F extends FamilyName = FamilyName> {
   readResponse(frame: Frame, roles: Roles, options: Options): Partial<Response>
   /** Loads on demand. */
   learner(problem: Problem): Promise<LearnerMaker>
+  /** The ensembles that it has, and the loss that they are boosted or judged by. */
+  ensembles?: { kinds: NonNullable<Options['ensemble']>[]; loss(problem: Problem): Promise<Loss> }
 
   /** What its field expects to be told of a model on new data. Every row counts once. */
   measure(model: ModelOf<F>, cases: Case[]): object
@@ -79,6 +83,8 @@ export interface Definition<F extends FamilyName = FamilyName> {
   /** Absent for classes, whose columns depend on GUIDE's version. */
   fitted?(model: ModelOf<F>, observed: Observed): FittedColumns
 }
+
+export const EVERY_ENSEMBLE: NonNullable<Options['ensemble']>[] = ['forest', 'bagging', 'boosting']
 
 export const hasClasses = ({ roles }: Definition): boolean => roles.response === 'class' || roles.response === 'arm'
 export const hasTimes = ({ roles }: Definition): boolean => roles.response === 'event' || roles.response === 'visits'

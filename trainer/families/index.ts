@@ -1,5 +1,7 @@
 /** Every family. When none is named, the first that the roles imply is taken. */
+
 import type { FamilyName } from '../../shared/model.js'
+import type { Loss } from '../learners/losses/loss.js'
 import type { Problem } from '../problem/problem.js'
 import { classification } from './classification.js'
 import type { Definition, LearnerMaker } from './definition.js'
@@ -27,3 +29,7 @@ export const DEFINITIONS: { [F in FamilyName]: Definition<F> } = {
 export const definitionOf = ({ family }: { family: FamilyName }): Definition => DEFINITIONS[family] as Definition
 
 export const loadFamily = (problem: Problem): Promise<LearnerMaker> => definitionOf(problem).learner(problem)
+
+/** Only for a family that has ensembles. */
+export const loadLoss = (problem: Problem): Promise<Loss> =>
+  (definitionOf(problem).ensembles as NonNullable<Definition['ensembles']>).loss(problem)

@@ -1,13 +1,13 @@
 import { readNumbers } from '../problem/response.js'
 import { formatNumber } from '../view/format.js'
-import { type Definition, observedAndPredicted } from './definition.js'
+import { type Definition, EVERY_ENSEMBLE, observedAndPredicted } from './definition.js'
 import { measureErrors } from './measures.js'
 
 export const leastSquares: Definition<'least-squares' | 'lms'> = {
   roles: { response: 'number', offset: false, subgroups: true, weights: true },
   implied: () => true,
   nodeModels: ['polynomial', 'multiple', 'stepwise', 'ancova'],
-  options: ['noIntercept', 'ensemble'],
+  options: ['noIntercept'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   squaresErrors: true,
   defaults: () => ({}),
@@ -16,6 +16,10 @@ export const leastSquares: Definition<'least-squares' | 'lms'> = {
     options.nodeModel === 'constant' && treatment === undefined
       ? (await import('../learners/means.js')).meansLearner
       : (await import('../learners/least-squares.js')).leastSquaresLearner,
+  ensembles: {
+    kinds: EVERY_ENSEMBLE,
+    loss: async (problem) => (await import('../learners/losses/means.js')).meanLoss(problem),
+  },
   measure: measureErrors,
   words: { title: 'Least-squares', loss: 'squared error', offer: 'a number: predict its mean' },
   phrases: (_, { value }) => [`mean ${formatNumber(Number(value))}`],

@@ -7,6 +7,7 @@ export const lms: Definition<'lms'> = {
   roles: { response: 'number', offset: false, subgroups: false, weights: false },
   implied: () => false,
   nodeModels: ['polynomial', 'multiple'],
+  ensembles: undefined,
   options: [],
   growth: { pairs: true, smallLeaves: false, costly: true },
   squaresErrors: false,

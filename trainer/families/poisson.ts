@@ -2,7 +2,7 @@ import { readNumbers } from '../problem/response.js'
 import { poissonDeviance } from '../stats/losses.js'
 import { sum } from '../stats/order.js'
 import { formatNumber } from '../view/format.js'
-import { type Definition, observedAndPredicted } from './definition.js'
+import { type Definition, EVERY_ENSEMBLE, observedAndPredicted } from './definition.js'
 import { measureErrors, observedOf, predictedOf } from './measures.js'
 
 export const poisson: Definition<'poisson'> = {
@@ -20,6 +20,10 @@ export const poisson: Definition<'poisson'> = {
     return readNumbers(frame, roles, options, true)
   },
   learner: async () => (await import('../learners/poisson.js')).poissonLearner,
+  ensembles: {
+    kinds: EVERY_ENSEMBLE,
+    loss: async (problem) => (await import('../learners/losses/rates.js')).countLoss(problem),
+  },
   measure(model, cases) {
     const predicted = predictedOf(cases)
     const deviance = sum(observedOf(cases).map((count, i) => poissonDeviance(count, predicted[i])))

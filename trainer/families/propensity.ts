@@ -7,6 +7,7 @@ export const propensity: Definition<'propensity'> = {
   roles: { response: 'arm', offset: false, subgroups: false, weights: false },
   implied: () => false,
   nodeModels: [],
+  ensembles: undefined,
   options: ['priors'],
   growth: { pairs: true, smallLeaves: false, costly: true },
   defaults({ options, rows }, _, given) {

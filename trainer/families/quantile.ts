@@ -17,6 +17,10 @@ export const quantile: Definition<'quantile'> = {
     options.nodeModel === 'constant'
       ? (await import('../learners/quantiles.js')).quantilesLearner
       : (await import('../learners/quantile-lines.js')).quantileLinesLearner,
+  ensembles: {
+    kinds: ['boosting'],
+    loss: async (problem) => (await import('../learners/losses/quantiles.js')).quantileLoss(problem),
+  },
   measure(model, cases) {
     const observed = observedOf(cases)
     const quantiles = model.quantiles.map((tau) => {

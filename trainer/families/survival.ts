@@ -10,7 +10,7 @@ import type { Roles } from '../problem/roles.js'
 import { sum } from '../stats/order.js'
 import { formatNumber } from '../view/format.js'
 import { armsOf } from '../view/tree.js'
-import type { Definition } from './definition.js'
+import { type Definition, EVERY_ENSEMBLE } from './definition.js'
 import { observedOf, predictedOf } from './measures.js'
 
 function readEntry(frame: Frame, column: Column, time: Float64Array): Float64Array {
@@ -59,7 +59,8 @@ export const survival: Definition<'survival'> = {
   options: ['event', 'iterations', 'minEvents', 'entry', 'median'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults({ rows, response, options, treatment }, usual) {
-    if (options.sizes === 'guide') return { minEvents: 0 }
+    if (options.ensemble === 'boosting') return {}
+    if (options.sizes === 'guide' || options.ensemble === 'forest') return { minEvents: 0 }
     const events = rows.reduce((count, row) => count + response.y[0][row], 0)
     const plain = !hasLinearLeaves(options) && treatment === undefined
     return {
@@ -74,6 +75,10 @@ export const survival: Definition<'survival'> = {
     options.nodeModel === 'kaplan-meier'
       ? (await import('../learners/survival/own-curves.js')).ownCurvesLearner
       : (await import('../learners/survival/index.js')).survivalLearner,
+  ensembles: {
+    kinds: EVERY_ENSEMBLE,
+    loss: async (problem) => (await import('../learners/losses/rates.js')).hazardLoss(problem),
+  },
   measure(_, cases) {
     const observed = observedOf(cases)
     const subjects = cases.map((own, i) => ({ time: own.times[0] as number, event: observed[i] === 1 }))

@@ -8,6 +8,10 @@ import { definitionOf } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
 import { extent } from '../stats/order.js'
 import type { FlatTrees } from './flatten.js'
+import { packTrees } from './pack.js'
+
+/** An ensemble up to this size stays in format 1, which every release reads. */
+const MOST_PLAIN_NODES = 500_000
 
 type Renumber = (variable: number) => number
 
@@ -85,8 +89,14 @@ export function assemble(
     })
   const read = new Set(inputs.map((input) => input.name))
   const { family, leaves, ...rest } = renumberOutcome(outcome, to)
+  const { boosting, trees } = flat
+  const splits = { ...flat.splits, variable: flat.splits.variable.map(to) }
+  const packs =
+    !!boosting ||
+    !!options.maxSize ||
+    (!!options.ensemble && trees.reduce((total, tree) => total + tree.length, 0) > MOST_PLAIN_NODES)
   return {
-    formatVersion: familyOf(outcome).needsFormat2?.(outcome) ? FORMAT_VERSION : 1,
+    formatVersion: packs || familyOf(outcome).needsFormat2?.(outcome, !!options.ensemble) ? FORMAT_VERSION : 1,
     family,
     target:
       definitionOf(problem).roles.response === 'arm'
@@ -98,9 +108,8 @@ export function assemble(
     missingCodes: table.missingCodes,
     ...(options.ensemble && { ensemble: options.ensemble }),
     ...rest,
-    splits: { ...flat.splits, variable: flat.splits.variable.map(to) },
-    leaves,
-    trees: flat.trees.map(plainArray),
+    ...(packs ? packTrees(trees, splits, leaves) : { splits, leaves, trees: trees.map(plainArray) }),
+    ...(boosting && { boosting }),
     ...(support && { support }),
     training: { ...summary, ...statistics },
   } as Model

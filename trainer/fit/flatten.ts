@@ -1,5 +1,5 @@
 /** Trees as the flat arrays of a model file. Equal splits and equal leaves are stored once. */
-import type { Cut, Derived, Leaf, Splits } from '../../shared/model.js'
+import type { Boosting, Cut, Derived, Leaf, Splits } from '../../shared/model.js'
 import { goesLeft, linkTrees } from '../../shared/routing.js'
 import type { TreeNode } from '../tree/node.js'
 import { type Split, sumAt } from '../tree/partition.js'
@@ -11,6 +11,7 @@ export interface FlatTrees {
   leaves: Leaf[]
   /** Linear splits, numbered after the problem's variables. */
   sums: Derived[]
+  boosting?: Boosting
 }
 
 /** Numbers are much quicker to look up than text, and nearly every leaf of a forest is a number or one pure class. */
@@ -28,7 +29,7 @@ export class Flattener {
 
   constructor(private readonly variableCount: number) {}
 
-  private splitCode(variable: number, cut: Cut, missingLeft: 0 | 1): number {
+  splitCode(variable: number, cut: Cut, missingLeft: 0 | 1): number {
     const { splits } = this.flat
     this.splitCodes[2 * variable + missingLeft] ??= new Map()
     const known = this.splitCodes[2 * variable + missingLeft]
@@ -101,7 +102,7 @@ export function leavesReached({ trees, splits, sums }: FlatTrees, rows: Int32Arr
       const v = variable[split]
       const value =
         v < variables.length ? variables[v].values[rows[i]] : sumAt(sums[v - variables.length], rows[i], variables)
-      at = goesLeft(value, cut[split], missingLeft[split] === 1) ? at + 2 : nodes[at + 1]
+      at += goesLeft(value, cut[split], missingLeft[split] === 1) ? 2 : nodes[at + 1]
     }
     reached[i] = ~nodes[at]
   }

@@ -1,6 +1,10 @@
 /** Predictions for rows that a tree did not see. The size is not yet chosen when a fold is grown, so it keeps every node. */
+
 import { familyOf } from '../../shared/families/index.js'
 import type { Leaf, Model, Outcome } from '../../shared/model.js'
+import type { Prediction } from '../../shared/prediction.js'
+import type { Training } from '../../shared/training.js'
+import { definitionOf } from '../families/index.js'
 import type { Problem } from '../problem/problem.js'
 import { thinned } from '../stats/random.js'
 import type { HeldOut } from '../tree/family.js'
@@ -37,18 +41,57 @@ export function holdOut({ family, root }: Grown, held: Int32Array, { variables, 
   return { outcome: family.outcome(leaves), nodes, rows, deepest: rows.map((row) => deepest.get(row) as number) }
 }
 
+function leafPredictor(
+  outcome: Outcome,
+  { variables }: Problem,
+  times?: number[],
+): (leaf: number, row: number) => Prediction {
+  const read = familyOf(outcome).reader({ ...outcome, inputs: variables } as unknown as Model)
+  const values = new Float64Array(variables.length)
+  return (leaf, row) => {
+    for (let v = 0; v < values.length; v++) values[v] = variables[v].values[row]
+    return read([leaf], values, { times })
+  }
+}
+
 export function predictHeldOut(
   { outcome, nodes, rows, deepest }: HeldTree,
   penalty: number,
-  { variables }: Problem,
+  problem: Problem,
   times?: number[],
 ): HeldOut[] {
-  const read = familyOf(outcome).reader({ ...outcome, inputs: variables } as unknown as Model)
-  const values = new Float64Array(variables.length)
+  const predict = leafPredictor(outcome, problem, times)
   return Array.from(rows, (row, i) => {
     let at = deepest[i]
     while (at > 0 && nodes[nodes[at].parent].alpha <= penalty) at = nodes[at].parent
-    for (let v = 0; v < values.length; v++) values[v] = variables[v].values[row]
-    return { row, prediction: read([at], values, { times }), size: nodes[at].size, loss: nodes[at].loss }
+    return { row, prediction: predict(at, row), size: nodes[at].size, loss: nodes[at].loss }
   })
+}
+
+type Predicted = Pick<HeldOut, 'row' | 'prediction'>
+
+/** Predictions for some of the rows, given a leaf for each. */
+export function predictFromLeaves(
+  problem: Problem,
+  outcome: Outcome,
+  rows: Int32Array,
+  leafAt: (row: number) => Leaf,
+): Predicted[] {
+  const own = thinned(rows, MOST_ROWS)
+  const predict = leafPredictor({ ...outcome, leaves: Array.from(own, leafAt) } as Outcome, problem)
+  return Array.from(own, (row, i) => ({ row, prediction: predict(i, row) }))
+}
+
+/** The single numbers among the family's measures. */
+export function measureHeldOut(problem: Problem, outcome: Outcome, held: Predicted[]): Pick<Training, 'heldOut'> {
+  const { classes, labels, y, time } = problem.response
+  const cases = held.map(({ row, prediction }) => ({
+    predicted: prediction,
+    observed: classes.length > 0 ? [classes[labels[row]]] : y.map((own) => own[row]),
+    times: [time[row]],
+  }))
+  const measures = Object.entries(definitionOf(problem).measure(outcome as Model, cases))
+  return {
+    heldOut: { rows: held.length, ...Object.fromEntries(measures.filter(([, value]) => Number.isFinite(value))) },
+  }
 }

@@ -1,7 +1,7 @@
 /** Poisson regression. Proportional hazards is this same objective with the baseline hazard as the exposure. */
 
 import { boundedExp } from '../../shared/leaves/line.js'
-import type { Equation } from '../../shared/model.js'
+import type { Equation, Line, Outcome } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { exposureOf } from '../problem/response.js'
 import { poissonDeviance } from '../stats/losses.js'
@@ -37,12 +37,19 @@ function fitVariances(rows: Int32Array, { values, expected, variances }: Require
   for (let i = 0; i < rows.length; i++) variances[rows[i]] = expected[rows[i]] * (a + b * expected[rows[i]])
 }
 
+export const rateOutcome = ({ offset, options }: Problem, leaves: Line[]): Outcome => ({
+  family: 'poisson',
+  ...(offset !== undefined && { offset }),
+  ...(options.exposure !== undefined && { exposure: true }),
+  leaves,
+})
+
 export function poissonObjective(
   { problem, layout }: Workspace,
   exposure: Float64Array,
   sample: Int32Array,
 ): Objective & Required<Pick<Objective, 'residuals'>> {
-  const { response, treatment, variables, offset, rowCount, options } = problem
+  const { response, treatment, variables, rowCount, options } = problem
   const { weight } = response
   const [y] = response.y
   const arms = treatment === undefined ? undefined : variables[treatment]
@@ -161,12 +168,7 @@ export function poissonObjective(
       const weights = (cellOf ? columns[0] : own).map((w) => w / dispersion)
       return poissonRegression({ columns, y: take(counted), weight: weights, intercept: true }, take(exposed), true)
     },
-    outcome: (leaves) => ({
-      family: 'poisson',
-      ...(offset !== undefined && { offset }),
-      ...(options.exposure !== undefined && { exposure: true }),
-      leaves,
-    }),
+    outcome: (leaves) => rateOutcome(problem, leaves),
     describe: (rows) => ({ value: Math.exp(logRate(rows)), events: rows.reduce((total, row) => total + y[row], 0) }),
   }
 }

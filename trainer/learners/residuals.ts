@@ -1,7 +1,7 @@
 /** What held-out residuals say of a tree's spread. Each is measured in its own leaf's scale, since leaves differ in that. */
 import type { Support } from '../../shared/support.js'
 import type { Problem } from '../problem/problem.js'
-import { extent, sortedQuantile, sum } from '../stats/order.js'
+import { extent, sortedQuantile, sum, weightedQuantile } from '../stats/order.js'
 import type { HeldOut, SupportParts } from '../tree/family.js'
 import type { TreeNode } from '../tree/node.js'
 
@@ -66,14 +66,4 @@ export function quantileShifts({ response, options }: Problem, leaves: TreeNode[
     return tau < 0.5 ? Math.min(0, miss) : Math.max(0, miss)
   })
   return leaves.map(({ rows, fit }) => shifts.map((shift) => shift * scaleOf(rows.length, fit.loss / rows.length)))
-}
-
-function weightedQuantile(values: Float64Array, weights: number[], p: number): number {
-  let rest = p * sum(weights)
-  const order = [...values.keys()].sort((a, b) => values[a] - values[b])
-  const reached = order.find((i) => {
-    rest -= weights[i]
-    return rest <= 0
-  })
-  return values[reached ?? order[order.length - 1]]
 }

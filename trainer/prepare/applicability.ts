@@ -58,7 +58,8 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
   }
   const treated = roles.having('r').length > 0
   const linear = hasLinearLeaves(options)
-  const pruned = ensemble !== 'forest' && options.prune !== 'none' && options.prune !== 'balance'
+  const boosted = ensemble === 'boosting'
+  const pruned = ensemble !== 'forest' && !boosted && options.prune !== 'none' && options.prune !== 'balance'
   type Scope = [holds: boolean, needs: string, options: (keyof Options)[]]
   const scopes: Scope[] = [
     ...(Object.keys(given) as (keyof Options)[]).map((name): Scope => {
@@ -95,17 +96,25 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
       ['truncate'],
     ],
     [nodeModel === 'constant' && !treated, 'constant leaves and no treatment', ['ensemble']],
-    [!!ensemble, '--ensemble', ['trees']],
+    [
+      !ensemble || !!definition.ensembles?.kinds.includes(ensemble),
+      `the ${familiesThat((own) => !!ensemble && !!own.ensembles?.kinds.includes(ensemble))} family for ${ensemble}`,
+      ['ensemble'],
+    ],
+    [!!ensemble, '--ensemble', ['trees', 'maxSize']],
+    [boosted, '--ensemble boosting', ['learningRate']],
+    [!boosted, 'a tree, a forest or bagging', ['splits', 'splitFraction', 'splitPoints', 'minEvents']],
     [ensemble === 'forest', '--ensemble forest', ['mtry', 'randomMissing']],
     [!ensemble, 'a single tree', ['leaves', 'testFraction']],
     [
-      !ensemble || (ensemble === 'bagging' && options.prune !== 'test'),
-      'a single tree, or cv or none in bagging',
+      !ensemble || (ensemble !== 'forest' && options.prune !== 'test'),
+      'a single tree, or cv or none in bagging and boosting',
       ['prune'],
     ],
     [pruned, 'pruning', ['se', 'testFraction']],
     [pruned || !!options.leaves, 'pruning, or --leaves', ['pruneGain']],
-    [pruned && options.prune !== 'test', 'cross-validation', ['folds', 'cvStatistic', 'seMethod', 'seOf']],
+    [(pruned || boosted) && (options.prune ?? 'cv') === 'cv', 'cross-validation', ['folds']],
+    [pruned && options.prune !== 'test', 'cross-validation', ['cvStatistic', 'seMethod', 'seOf']],
     [
       given.seOf !== 'difference' ||
         (options.cvStatistic === 'mean' && sizeRule({ family, options }).seMethod === 'naive'),

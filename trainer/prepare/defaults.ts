@@ -5,13 +5,14 @@ import { definitionOf } from '../families/index.js'
 import type { GivenOptions, Options } from '../options/training.js'
 import type { Draft, Problem } from '../problem/problem.js'
 import type { GrowthRules } from '../tree/family.js'
-import { usualSizes } from './sizes.js'
+import { boostingDefaults, usualSizes } from './sizes.js'
 
 export function withDefaults(draft: Draft, given: GivenOptions): Problem {
   const { family, treatment, response } = draft
   const { ensemble, nodeModel } = draft.options
   const definition = definitionOf(draft)
   const forest = ensemble === 'forest'
+  const boosted = ensemble === 'boosting'
   const subgroups = treatment !== undefined && definition.roles.subgroups
   const classes = hasClasses(definition)
   const sizes = usualSizes(draft)
@@ -26,17 +27,19 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
     ...sizes,
     ...definition.defaults(draft, sizes.minNode, given),
     ...(forest && sizes),
+    ...(boosted && boostingDefaults(draft)),
     ...draft.options,
     family,
   } satisfies Options
   // What is recorded must be accepted when it is passed back in.
-  if (options.prune === 'cv') options.folds ??= ensemble ? 5 : 10
+  if (options.prune === 'cv' && !boosted) options.folds ??= ensemble ? 5 : 10
   const idle: Partial<Options> = {
     ...(options.prune !== 'cv' && { seOf: undefined }),
     ...((!definition.options.includes('pruneLoss') ||
       nodeModel !== 'constant' ||
       forest ||
       options.prune === 'none') && { pruneLoss: undefined }),
+    ...(boosted && { splits: undefined, seOf: undefined, pruneLoss: undefined, maxDepth: draft.options.maxDepth }),
   }
 
   const singly =

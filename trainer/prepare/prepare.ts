@@ -99,7 +99,7 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   const test = originalTest && expand(originalTest).table
   if (test || options.testFraction) options.prune ??= 'test'
   if (test && options.ensemble)
-    throw new InputError('--test needs a single tree; an ensemble reports its out-of-bag loss', 'invalid_option')
+    throw new InputError('--test needs a single tree; an ensemble holds out rows of its own', 'invalid_option')
   if ((options.prune === 'test') !== (!!test !== !!options.testFraction) || (test && options.testFraction)) {
     throw new InputError(
       '--prune test goes with exactly one of --test and --test-fraction, and those only with it',

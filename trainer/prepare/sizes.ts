@@ -34,10 +34,27 @@ function sparseCount({ variables, rows }: Draft): number {
  */
 function forestSizes(draft: Draft, count: number): Omit<Sizes, 'maxDepth'> {
   if (draft.response.classes.length > 0) return { minNode: 1, mtry: Math.round(0.75 * Math.sqrt(count)) }
+  if (!definitionOf(draft).squaresErrors) return { minNode: 8, mtry: Math.ceil(count / 3) }
   const dense = count - sparseCount(draft)
   return 2 * dense < count
     ? { minNode: 1, mtry: Math.floor(Math.max(Math.sqrt(count), dense / 2)) }
     : { minNode: 2, mtry: Math.ceil(count / 2) }
+}
+
+/** From this many rows, boosting holds out a tenth of them and keeps the model of the rest. */
+const MANY_ROWS = 10_000
+
+export function boostingDefaults({
+  rows,
+  options,
+}: Draft): Pick<Options, 'trees' | 'learningRate' | 'folds'> & { minNode: number } {
+  const many = rows.length >= MANY_ROWS
+  return {
+    trees: options.prune === 'none' ? 200 : rows.length > 20 * MANY_ROWS ? 1000 : 2000,
+    learningRate: many ? 0.08 : 0.04,
+    minNode: many ? 20 : 4,
+    ...(!many && options.prune !== 'none' && { folds: 5 }),
+  }
 }
 
 export function usualSizes(draft: Draft): Sizes {

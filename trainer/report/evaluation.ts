@@ -1,11 +1,8 @@
 import type { Model } from '../../shared/model.js'
 import { formatNumber, layOut, type Section } from '../view/format.js'
 import { confusionSection } from './sections.js'
-import { titleOf } from './wording.js'
+import { measureName, titleOf } from './wording.js'
 
-const NAMES: Record<string, string> = { auc: 'AUC', rmse: 'RMSE', mae: 'MAE', rSquared: 'R²', brier: 'Brier score' }
-
-const nameOf = (key: string): string => NAMES[key] ?? key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
 const shown = (value: unknown): string =>
   typeof value === 'number'
     ? Number.isFinite(value)
@@ -24,14 +21,14 @@ export function evaluationReport(model: Model, result: object): string {
   const entries = Object.entries(rest)
   const singles = entries
     .filter(([, value]) => !Array.isArray(value))
-    .map(([key, value]) => [nameOf(key), shown(value)])
+    .map(([key, value]) => [measureName(key), shown(value)])
   const lists = entries.flatMap(([key, value]): Section[] => {
     if (!Array.isArray(value) || value.length === 0) return []
-    const title = nameOf(key)
+    const title = measureName(key)
     return [
       {
         title: title[0].toUpperCase() + title.slice(1),
-        table: [Object.keys(value[0]).map(nameOf), ...value.map((row) => Object.values(row).map(shown))],
+        table: [Object.keys(value[0]).map(measureName), ...value.map((row) => Object.values(row).map(shown))],
       },
     ]
   })

@@ -1,6 +1,9 @@
 /** The report as one HTML file, with no script and nothing to fetch. */
+
 import type { Model } from '../../shared/model.js'
 import { printable, type Section } from '../view/format.js'
+import { boostingSections } from './boosting.js'
+import { chartScene } from './diagram/chart.js'
 import { importanceScene, pruningScene } from './diagram/charts.js'
 import { escapeMarkup, toSvg } from './diagram/svg.js'
 import { treeScene } from './diagram/tree.js'
@@ -61,7 +64,9 @@ function sectionMarkup(section: Section | undefined, { picture = '', style = '',
 export function htmlReport(model: Model): string {
   const { training } = model
   const parts = model.ensemble
-    ? []
+    ? boostingSections(model, true).map((section) =>
+        sectionMarkup(section, { picture: section.charts?.map((chart) => toSvg(chartScene(chart))).join('') }),
+      )
     : [
         sectionMarkup({ title: 'Tree' }, { picture: toSvg(treeScene(model)) }),
         sectionMarkup(ruleSection(model), { open: true }),

@@ -10,6 +10,7 @@ import { flagOf } from '../options/spec.js'
 import { hasLinearLeaves } from '../options/training.js'
 import { formatNumber, formatP, formatShare, plural, type Section } from '../view/format.js'
 import { leafCount } from '../view/tree.js'
+import { measureName } from './wording.js'
 
 const ROLE_NAMES: Record<string, string> = {
   b: 'splits, fits',
@@ -139,9 +140,18 @@ export function confusionSection(title: string, classes: string[], confusion: nu
 
 export function fitSection(
   model: Model,
-  { confusion, weightedErrorRate, rSquared, oobLoss, secondBest, regressorFactor, proportionality }: Training,
+  {
+    confusion,
+    weightedErrorRate,
+    rSquared,
+    oobLoss,
+    secondBest,
+    regressorFactor,
+    proportionality,
+    heldOut = {},
+  }: Training,
 ): Section | undefined {
-  const title = model.ensemble ? 'Out-of-bag fit' : 'Fit to the training rows'
+  const title = model.boosting ? 'Fit to held-out rows' : model.ensemble ? 'Out-of-bag fit' : 'Fit to the training rows'
   const section: Section =
     confusion && 'classes' in model ? confusionSection(title, model.classes, confusion) : { title }
   const notes = [
@@ -150,6 +160,9 @@ export function fitSection(
       `The table counts rows; by weight, ${formatNumber(100 * weightedErrorRate, 3)}% are misclassified.`,
     rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
     oobLoss !== undefined && `Out-of-bag loss (${definitionOf(model).words.loss}) is ${formatNumber(oobLoss)}.`,
+    ...['auc', 'logLoss', 'rmse', 'concordance', 'checkLoss', 'meanDeviance'].map(
+      (key) => key in heldOut && `The ${measureName(key)} is ${formatNumber(heldOut[key] as number)}.`,
+    ),
     proportionality !== undefined &&
       `Test of proportional hazards: p ${formatP(proportionality.p).replace(/^(?=\d)/, '= ')}, allowing for the leaves and each variable.`,
     secondBest !== undefined && `The second-best variable at the root is ${secondBest}.`,

@@ -1,8 +1,10 @@
 /** The report for a terminal. */
+
 import type { Model } from '../../shared/model.js'
 import { describeStep } from '../../shared/wording.js'
 import { layOut, plural, printable } from '../view/format.js'
 import { type ViewNode, viewTree } from '../view/tree.js'
+import { boostingSections } from './boosting.js'
 import {
   balanceSection,
   coefficientSection,
@@ -49,5 +51,5 @@ export function textReport(model: Model): string {
     ...(training ? [layOut(dataSection(training, 70))] : []),
     ...tree,
   ]
-  return `${[...parts, ...(after ?? []).filter((section) => section !== undefined).map(layOut)].join('\n\n')}\n`
+  return `${[...parts, ...[...boostingSections(model, false), ...(after ?? [])].filter((section) => section !== undefined).map(layOut)].join('\n\n')}\n`
 }

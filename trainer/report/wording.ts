@@ -16,10 +16,12 @@ export function nodePhrases(model: Model, { summary }: ViewNode): string[] {
   return [...phrases(model, summary), ...effects]
 }
 
+const KINDS = { tree: 'tree', forest: 'forest', bagging: 'bagged trees', boosting: 'boosted trees' }
+
 export function titleOf(model: Model): string {
   const targets = model.target.split(', ')
   const target = targets.length > 4 ? `${targets[0]} to ${targets.at(-1)}` : model.target
-  return `${definitionOf(model).words.title} ${model.ensemble === 'bagging' ? 'bagged trees' : (model.ensemble ?? 'tree')} for ${target}`
+  return `${definitionOf(model).words.title} ${KINDS[model.ensemble ?? 'tree']} for ${target}`
 }
 
 export function sizeOf(model: Model): string {
@@ -31,3 +33,8 @@ export function sizeOf(model: Model): string {
     model.ensemble ? `${plural(model.trees.length, 'tree')} with ${leaves}` : leaves,
   ].join(', ')
 }
+
+const MEASURES: Record<string, string> = { auc: 'AUC', rmse: 'RMSE', mae: 'MAE', rSquared: 'R²', brier: 'Brier score' }
+
+export const measureName = (key: string): string =>
+  MEASURES[key] ?? key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)

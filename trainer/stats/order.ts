@@ -120,3 +120,13 @@ export function rank(values: Float64Array, codes: Int32Array): Float64Array {
   }
   return sorted.subarray(0, size)
 }
+
+export function weightedQuantile(values: Float64Array, weights: ArrayLike<number>, p: number): number {
+  let rest = p * sum(weights)
+  const order = [...values.keys()].sort((a, b) => values[a] - values[b])
+  const reached = order.find((i) => {
+    rest -= weights[i]
+    return rest <= 0
+  })
+  return values[reached ?? order[order.length - 1]]
+}

@@ -19,6 +19,11 @@ export interface Progress {
   total: number
 }
 
+export interface Watchers {
+  onProgress?(progress: Progress): void
+  onWarning?(message: string): void
+}
+
 export interface Job<Setup, Result> {
   /** The key under which `worker.ts` knows `start`. */
   stage: string
@@ -40,6 +45,8 @@ export interface Run<Setup, Result> {
   count: number
   /** Receives the results in order, whichever thread made them. */
   consume(result: Result): void
+  /** Whether the tasks not yet consumed can be abandoned. */
+  enough?(): boolean
   /** Work for this thread alone, done while the workers start. */
   meanwhile?(): void
   onProgress?(progress: Progress): void
@@ -92,12 +99,12 @@ export async function runJob<Setup, Result>(
     run.onProgress?.({ stage: job.stage, done: 0, total: count })
     run.meanwhile?.()
     const task = await job.start(problem, setup)
-    for (let index = Atomics.add(counter, 0, 1); index < count; index = Atomics.add(counter, 0, 1)) {
+    for (let index = Atomics.add(counter, 0, 1); index < count && !run.enough?.(); index = Atomics.add(counter, 0, 1)) {
       receive(index, task(index))
       await pause()
       drain()
     }
-    for (drain(); consumed < count; drain()) {
+    for (drain(); consumed < count && !run.enough?.(); drain()) {
       await new Promise<void>((resolve) => {
         wake = resolve
       })

@@ -1,13 +1,15 @@
 /** The entry point of a worker thread; the build names it thread.js. */
+
 import { parentPort, workerData } from 'node:worker_threads'
 import { InputError } from '../../shared/errors.js'
+import { trialsJob } from '../boosting/trials.js'
 import { membersJob } from '../ensemble/members.js'
 import { calibrationJob } from '../fit/calibrate.js'
 import { foldsJob } from '../fit/folds.js'
 import { permutationsJob } from '../importance/scores.js'
 import type { Assignment, Job, Report } from './pool.js'
 
-const jobs: Job<never, unknown>[] = [foldsJob, membersJob, permutationsJob, calibrationJob]
+const jobs: Job<never, unknown>[] = [foldsJob, membersJob, permutationsJob, calibrationJob, trialsJob]
 const { stage, problem, setup, count, counter }: Assignment = workerData
 const send = (report: Report<unknown>): void => parentPort?.postMessage(report)
 

@@ -1,5 +1,6 @@
 /** A single tree as every printer and plot sees it. */
 
+import { nodeCount, unpacker } from '../../shared/ensembles/packing.js'
 import { InputError } from '../../shared/errors.js'
 import type { Leaf, Model } from '../../shared/model.js'
 import type { Step } from '../../shared/routing.js'
@@ -23,9 +24,10 @@ export function viewTree(model: Model): ViewNode {
       `this model is an ensemble of ${model.trees.length} trees, so it has no one diagram; use --format text or html`,
     )
   const summaries = new Map(model.training?.nodes?.map((node) => [node.id, node]))
+  const codes = unpacker()(model.trees[0])
   let at = 0
   const build = (id: number, path: Step[]): ViewNode => {
-    const code = model.trees[0][at++]
+    const code = codes[at++]
     const summary = summaries.get(id)
     if (code < 0) return { id, path, summary, children: [], leaf: model.leaves[~code] }
     const children = [true, false].map((left) => build(2 * id + Number(!left), [...path, { split: code, left }]))
@@ -49,4 +51,5 @@ export function classShares({ classCounts = [], classWeights = classCounts }: No
   return classWeights.map((weight) => weight / total)
 }
 
-export const leafCount = (model: Model): number => model.trees.reduce((total, tree) => total + (tree.length + 1) / 2, 0)
+export const leafCount = (model: Model): number =>
+  model.trees.reduce((total, tree) => total + (nodeCount(tree) + 1) / 2, 0)

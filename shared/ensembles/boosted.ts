@@ -1,0 +1,66 @@
+/** A boosted model sums its trees into scores, and its family reads those as if they were one leaf. */
+import type { LeafReader, ReaderMaker } from '../engine.js'
+import { keyedBy } from '../leaves/keyed.js'
+import type { Boosting, Leaf, Model, Outcome } from '../model.js'
+import type { Prediction } from '../prediction.js'
+import type { Router } from '../routing.js'
+import { shapleyValues } from './shapley.js'
+
+type Outputs = Pick<Outcome, 'family'> & { classes?: string[]; quantiles?: number[] }
+
+/** What each score is for, where a model has a choice. Two classes share one score: the log odds of the second. */
+export const scoreNames = ({ classes, quantiles }: Outputs): string[] | undefined =>
+  classes?.length === 2 ? [classes[1]] : (classes ?? quantiles?.map(String))
+
+export function leafOfScores({ classes, quantiles }: Outputs, scores: number[]): Leaf {
+  if (!classes) return quantiles ? scores : scores[0]
+  const logs = classes.length === 2 ? [0, scores[0]] : scores
+  const most = Math.max(...logs)
+  const masses = logs.map((log) => Math.exp(log - most))
+  const total = masses.reduce((a, b) => a + b)
+  const shares: number[] = []
+  for (let j = 0; j < masses.length; j++) shares.push(j, masses[j] / total)
+  return shares
+}
+
+export const variableNames = ({ inputs, derived }: Model): string[] =>
+  [...inputs, ...derived].map((variable) => ('name' in variable ? variable.name : ''))
+
+const ONLY_LEAF = [0]
+
+export function boostedReader(model: Model, reader: ReaderMaker, router: Router): LeafReader {
+  const { start, steps } = model.boosting as Boosting
+  const table = [model.leaves[0]]
+  const read = reader({ ...model, leaves: table } as Model)
+  const names = scoreNames(model)
+  const byVariable = keyedBy<number>(variableNames(model))
+  let explain: ReturnType<typeof shapleyValues> | undefined
+
+  // Quantiles are sorted before they are named, so the score behind the prediction is found by its value.
+  const outputOf = ({ prediction }: Prediction, scores: number[]): number =>
+    Math.max(
+      0,
+      typeof prediction === 'string' ? (names?.indexOf(prediction) ?? 0) : scores.indexOf(prediction as number),
+    )
+
+  return (leaves, values, options) => {
+    const scores = start.slice()
+    for (let k = 0; k < scores.length; k++) {
+      let score = scores[k]
+      for (let t = k; t < leaves.length; t += scores.length) score += steps[leaves[t]]
+      scores[k] = score
+    }
+    table[0] = leafOfScores(model, scores)
+    const result = read(ONLY_LEAF, values, options)
+    if (!options.explain) return result
+    explain ??= shapleyValues(router, model.boosting as Boosting)
+    const output = outputOf(result, scores)
+    const { baseline, shares } = explain(values, output)
+    result.contributions = {
+      ...('classes' in model && { of: names?.[output] }),
+      baseline,
+      variables: byVariable(shares),
+    }
+    return result
+  }
+}

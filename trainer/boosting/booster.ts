@@ -1,0 +1,210 @@
+/** Rounds of boosting on one sample. Other rows can ride along, to be scored as the trees are grown. */
+
+import { clamp } from '../../shared/leaves/line.js'
+import { Flattener } from '../fit/flatten.js'
+import type { Columns, Loss, SampleLoss } from '../learners/losses/loss.js'
+import type { Problem } from '../problem/problem.js'
+import { POWERS_OF_TEN } from '../stats/decimal.js'
+import type { Random } from '../stats/random.js'
+import { CutFinder, type Division, type Restraint, type Totals, testAxis } from './cuts.js'
+import { type Axis, type Grid, sumSlots } from './grid.js'
+
+/** The share of the sample that each round sees. */
+const DRAWN = 0.6
+/** The share of the variables that each node tests. */
+const TRIED = 0.5
+/** A leaf's curvature is raised by that of this many rows, and on a log scale by at least one. */
+const RIDGE_ROWS = 3
+/** No full step on a log scale is larger than this. */
+const LONGEST_STEP = 3
+
+/** What the samples of one problem share. */
+export interface Workshop {
+  problem: Problem
+  loss: Loss
+  grid: Grid
+}
+
+/** Moves the rows whose bins go left to the front, keeping their order, and counts them. */
+function partition(rows: Int32Array, bins: Axis['bins'], sides: Uint8Array, spare: Int32Array): number {
+  let left = 0
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i]
+    rows[left] = spare[i - left] = row
+    left += sides[bins[row]]
+  }
+  for (let i = left; i < rows.length; i++) rows[i] = spare[i - left]
+  return left
+}
+
+function addTo(scores: Float64Array, rows: Int32Array, step: number): void {
+  for (let i = 0; i < rows.length; i++) scores[rows[i]] += step
+}
+
+export class Booster {
+  readonly start: number[]
+  readonly scores: Columns
+  readonly sampleLoss: SampleLoss
+  readonly flattener: Flattener
+  readonly steps: number[] = []
+  readonly leafRows: number[] = []
+  private readonly slopes: Columns
+  private readonly curvatures: Columns
+  private readonly finder: CutFinder
+  /** Slot sums of the root, and of one child at each depth; its sibling takes over its parent's. */
+  private readonly sums: Float64Array[]
+  private readonly strengths: Float64Array
+  private readonly order: Int32Array
+  private readonly rows: Int32Array
+  private readonly spare: Int32Array
+  private restraint: Restraint = { ridge: 0, least: 0 }
+  private output = 0
+  private codes: number[] = []
+
+  constructor(
+    private readonly workshop: Workshop,
+    private readonly sample: Int32Array,
+    private readonly riders: Int32Array,
+    private readonly depth: number,
+    private readonly random: Random,
+  ) {
+    const { problem, loss, grid } = workshop
+    this.sampleLoss = loss.on(sample)
+    this.start = this.sampleLoss.start()
+    ;[this.scores, this.slopes, this.curvatures] = [0, 1, 2].map(() =>
+      this.start.map((score) => new Float64Array(problem.rowCount).fill(score)),
+    )
+    ;[this.order, this.rows, this.spare] = [0, 1, 2].map(() => new Int32Array(sample.length + riders.length))
+    this.flattener = new Flattener(problem.variables.length)
+    this.finder = new CutFinder(grid.axes)
+    this.sums = Array.from({ length: depth }, () => new Float64Array(2 * grid.slotCount))
+    this.strengths = new Float64Array(grid.axes.length)
+  }
+
+  /** Puts this round's rows first in `order`, and counts them. */
+  private draw(): number {
+    const { sample, order, spare, random } = this
+    let count = 0
+    for (let i = 0; i < sample.length; i++) {
+      order[count] = spare[i - count] = sample[i]
+      count += +(random() < DRAWN)
+    }
+    order.set(spare.subarray(0, sample.length - count), count)
+    order.set(this.riders, sample.length)
+    return count || sample.length
+  }
+
+  round(): void {
+    const count = this.draw()
+    this.sampleLoss.differentiate(this.order.subarray(0, count), this.scores, this.slopes, this.curvatures)
+    for (this.output = 0; this.output < this.start.length; this.output++) {
+      this.rows.set(this.order)
+      this.growTree(this.rows.subarray(0, count), this.rows.subarray(count))
+    }
+  }
+
+  private growTree(drawn: Int32Array, others: Int32Array): void {
+    const { problem, loss, grid } = this.workshop
+    const [slopes, curvatures] = [this.slopes[this.output], this.curvatures[this.output]]
+    let [slope, curvature, squares] = [0, 0, 0]
+    for (let i = 0; i < drawn.length; i++) {
+      slope += slopes[drawn[i]]
+      curvature += curvatures[drawn[i]]
+      squares += slopes[drawn[i]] * slopes[drawn[i]]
+    }
+    const usual = curvature / drawn.length
+    this.restraint = {
+      ridge: Math.max(+loss.logarithmic, RIDGE_ROWS * usual),
+      least: (problem.rules.minNode - 0.5) * usual,
+    }
+    this.codes = []
+    if (this.depth > 0) sumSlots(grid, drawn, slopes, curvatures, this.sums[0])
+    this.grow(drawn, others, { slope, curvature, squares }, 0, this.sums[0])
+    this.flattener.flat.trees.push(this.codes)
+  }
+
+  /** The strongest of a random share of the variables that has a cut worth making. */
+  private divide(drawn: Int32Array, totals: Totals, sums: Float64Array): (Division & { axis: Axis }) | undefined {
+    const { strengths, restraint, output, random } = this
+    const { axes } = this.workshop.grid
+    if (totals.curvature < 2 * restraint.least || !(totals.squares > 0)) return undefined
+    const groups = drawn.length < 200 ? 4 : 8
+    const certain = Math.floor(random() * axes.length)
+    for (let a = 0; a < axes.length; a++)
+      strengths[a] = a === certain || random() < TRIED ? testAxis(axes[a], sums, totals, groups) : -1
+    for (let attempt = 0; attempt < 3; attempt++) {
+      let best = certain
+      for (let a = 0; a < axes.length; a++) if (strengths[a] > strengths[best]) best = a
+      if (!(strengths[best] >= 0)) break
+      const division = this.finder.find(
+        axes[best],
+        drawn,
+        this.slopes[output],
+        this.curvatures[output],
+        totals,
+        restraint,
+      )
+      if (division)
+        return {
+          cut: division.cut,
+          missingLeft: division.missingLeft,
+          sides: division.sides,
+          left: division.left,
+          axis: axes[best],
+        }
+      strengths[best] = -1
+    }
+    return undefined
+  }
+
+  private grow(drawn: Int32Array, others: Int32Array, totals: Totals, level: number, sums: Float64Array): void {
+    const division = level < this.depth ? this.divide(drawn, totals, sums) : undefined
+    if (!division) return void this.finishLeaf(drawn, others, totals)
+    const { axis, cut, missingLeft, sides, left } = division
+    this.codes.push(this.flattener.splitCode(axis.variable, cut, missingLeft ? 1 : 0))
+    const count = partition(drawn, axis.bins, sides, this.spare)
+    const otherCount = partition(others, axis.bins, sides, this.spare)
+    const [onLeft, onRight] = [drawn.subarray(0, count), drawn.subarray(count)]
+    const right = {
+      slope: totals.slope - left.slope,
+      curvature: totals.curvature - left.curvature,
+      squares: totals.squares - left.squares,
+    }
+    const own = this.sums[level + 1]
+    const leftIsSmaller = onLeft.length < onRight.length
+    if (own) {
+      sumSlots(
+        this.workshop.grid,
+        leftIsSmaller ? onLeft : onRight,
+        this.slopes[this.output],
+        this.curvatures[this.output],
+        own,
+      )
+      for (let k = 0; k < own.length; k++) sums[k] -= own[k]
+    }
+    this.grow(onLeft, others.subarray(0, otherCount), left, level + 1, leftIsSmaller ? own : sums)
+    this.grow(onRight, others.subarray(otherCount), right, level + 1, leftIsSmaller ? sums : own)
+  }
+
+  private finishLeaf(drawn: Int32Array, others: Int32Array, { slope, curvature }: Totals): void {
+    const { loss, problem } = this.workshop
+    const scores = this.scores[this.output]
+    const full = loss.step ? loss.step(this.output, drawn, scores) : slope / (curvature + this.restraint.ridge)
+    const step = threeDigits(
+      (problem.options.learningRate as number) * (loss.logarithmic ? clamp(full, -LONGEST_STEP, LONGEST_STEP) : full),
+    )
+    addTo(scores, drawn, step)
+    addTo(scores, others, step)
+    this.codes.push(-1)
+    this.steps.push(step)
+    this.leafRows.push(drawn.length)
+  }
+}
+
+/** Short to write. Later rounds make up for the rounding, and `toPrecision` would be a good part of the time. */
+function threeDigits(value: number): number {
+  const places = 2 - Math.floor(Math.log10(Math.abs(value)))
+  if (!(Math.abs(places) < POWERS_OF_TEN.length)) return value === 0 ? 0 : Number(value.toPrecision(3))
+  const power = POWERS_OF_TEN[Math.abs(places)]
+  return places > 0 ? Math.round(value * power) / power : Math.round(value / power) * power
+}

@@ -1,0 +1,57 @@
+/** What an ensemble's predictions say of it, for rows that the trees which made them did not see. */
+import { cheapestClass } from '../../shared/families/classification.js'
+import type { Leaf, Outcome, Shares } from '../../shared/model.js'
+import type { Support } from '../../shared/support.js'
+import type { Training } from '../../shared/training.js'
+import { definitionOf } from '../families/index.js'
+import { measureHeldOut, predictFromLeaves } from '../fit/held-out.js'
+import { Classification } from '../learners/classification.js'
+import { explainedVariance } from '../learners/means.js'
+import { residualTable } from '../learners/residuals.js'
+import type { Problem } from '../problem/problem.js'
+
+export interface Held {
+  rows: Int32Array
+  /** The ensemble's answer for a row, in the form of a leaf. */
+  leafAt(row: number): Leaf
+}
+
+export function meanSupport(problem: Problem, { rows, leafAt }: Held): Support | undefined {
+  if (!definitionOf(problem).squaresErrors) return undefined
+  const residuals = Array.from(rows, (row) => problem.response.y[0][row] - (leafAt(row) as number))
+  return { leaves: [], ...residualTable(residuals, problem) }
+}
+
+function meanStatistics(problem: Problem, { rows, leafAt }: Held): Partial<Training> {
+  const { weight, y } = problem.response
+  const loss = rows.reduce((total, row) => total + weight[row] * (y[0][row] - (leafAt(row) as number)) ** 2, 0)
+  return { oobLoss: loss / rows.length, ...explainedVariance({ ...problem, rows }, [{ fit: { loss } }]) }
+}
+
+/** Every class must be listed in the leaves. */
+function classStatistics(problem: Problem, { rows, leafAt }: Held): Partial<Training> {
+  const { classes, labels, weight, weighted } = problem.response
+  const family = new Classification(problem, problem.rows)
+  const confusion = classes.map(() => classes.map(() => 0))
+  let [loss, wrong, weights] = [0, 0, 0]
+  for (const row of rows) {
+    const predicted = cheapestClass(
+      (leafAt(row) as Shares).filter((_, k) => k % 2 === 1),
+      family.costs,
+    )
+    confusion[predicted][labels[row]]++
+    weights += weight[row]
+    if (predicted !== labels[row]) wrong += weight[row]
+    loss += family.massOf(row) * family.costOf(predicted, labels[row])
+  }
+  return { oobLoss: loss / rows.length, confusion, ...(weighted && { weightedErrorRate: wrong / weights }) }
+}
+
+export function statisticsOf(problem: Problem, outcome: Outcome, held: Held): Partial<Training> {
+  if (held.rows.length === 0) return {}
+  return {
+    ...('classes' in outcome && classStatistics(problem, held)),
+    ...(definitionOf(problem).squaresErrors && meanStatistics(problem, held)),
+    ...measureHeldOut(problem, outcome, predictFromLeaves(problem, outcome, held.rows, held.leafAt)),
+  }
+}

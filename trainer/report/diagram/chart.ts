@@ -1,0 +1,120 @@
+/** A small chart of lines and dots on round axes. */
+import { extent } from '../../stats/order.js'
+import { ticks } from '../../stats/ticks.js'
+import { formatNumber, printable } from '../../view/format.js'
+import {
+  colorOf,
+  INK,
+  label,
+  PALE,
+  type Point,
+  QUIET,
+  rule,
+  type Scene,
+  type Shape,
+  scale,
+  strokeOf,
+  textWidth,
+} from './scene.js'
+
+export interface Chart {
+  title: string
+  across: string
+  up: string
+  series: { name?: string; points: Point[]; dots?: boolean }[]
+  /** Names for the heights 0, 1, 2 and so on, from the top, in place of numbers. */
+  rows?: string[]
+  format?(x: number): string
+  /** A dashed line for comparison. */
+  guide?: [Point, Point]
+}
+
+const QUIETLY = { size: 11, fill: QUIET }
+const [WIDTH, PLOT_HEIGHT] = [370, 190]
+
+export const shortened = (text: string, most: number): string =>
+  printable([...text].length > most ? `${[...text].slice(0, most - 1).join('')}…` : text)
+
+function legend(series: Chart['series'], y: number): { shapes: Shape[]; bottom: number } {
+  let [x, line] = [4, y]
+  const shapes = series.flatMap(({ name }, k): Shape[] => {
+    if (name === undefined || series.length < 2) return []
+    const text = shortened(name, 40)
+    const width = 34 + textWidth(text, 11)
+    if (x + width > WIDTH) [x, line] = [4, line + 15]
+    x += width
+    return [
+      {
+        kind: 'line',
+        points: [
+          [x - width, line - 4],
+          [x - width + 18, line - 4],
+        ],
+        ...strokeOf(k),
+      },
+      label(x - width + 22, line, text, { size: 11 }),
+    ]
+  })
+  return { shapes, bottom: shapes.length > 0 ? line : y - 15 }
+}
+
+export function chartScene({
+  title,
+  across,
+  up,
+  series,
+  rows,
+  format = (x) => formatNumber(x, 6),
+  guide,
+}: Chart): Scene {
+  const all = [...series.flatMap(({ points }) => points), ...(guide ?? [])]
+  const [xs, ys] = [0, 1].map((axis) => extent(all.map((point) => point[axis])))
+  const heights = rows ? [...rows.keys()] : ticks(ys[0], ys[1], 6)
+  const names = rows?.map((name) => shortened(name, 20)) ?? heights.map((value) => formatNumber(value, 6))
+  const key = legend(series, 46)
+  const [left, right, top] = [
+    12 + Math.max(20, ...names.map((name) => textWidth(name, 11))),
+    WIDTH - 24,
+    key.bottom + 10,
+  ]
+  const bottom = top + PLOT_HEIGHT
+  const x = scale(xs, left + 6, right)
+  const y = rows ? scale([-0.5, rows.length - 0.5], top, bottom) : scale(ys, bottom - 6, top)
+  const placed = (points: Point[]): Point[] => points.map(([a, b]) => [x(a), y(b)])
+  const crowded = textWidth(format(xs[1]), 11) > 45
+  const shapes: Shape[] = [
+    label(4, 14, shortened(title, 50), { bold: true }),
+    label(4, 30, shortened(up, 64), QUIETLY),
+    ...key.shapes,
+    ...heights.flatMap((value, k): Shape[] => [
+      {
+        kind: 'line',
+        points: [
+          [left, y(value)],
+          [right, y(value)],
+        ],
+        stroke: PALE,
+      },
+      label(left - 5, y(value) + 4, names[k], { ...QUIETLY, anchor: 'end' }),
+    ]),
+    rule([left, top], [left, bottom], [right, bottom]),
+    ...ticks(xs[0], xs[1], crowded ? 3 : 6).flatMap((value) => [
+      rule([x(value), bottom], [x(value), bottom + 4]),
+      label(x(value), bottom + 16, format(value), { ...QUIETLY, anchor: 'middle' }),
+    ]),
+    label((left + right) / 2, bottom + 32, shortened(across, 50), { ...QUIETLY, anchor: 'middle' }),
+    ...(guide ? [{ kind: 'line' as const, points: placed(guide), stroke: INK, dash: [4, 3] }] : []),
+    ...series.flatMap(({ points, dots }, k): Shape[] =>
+      dots
+        ? placed(points).map(([a, b]) => ({
+            kind: 'dot',
+            x: a,
+            y: b,
+            radius: points.length > 50 ? 1.4 : 3.2,
+            fill: colorOf(k),
+          }))
+        : [{ kind: 'line', points: placed(points), ...strokeOf(k) }],
+    ),
+  ]
+  return { title: printable(title), width: WIDTH, height: bottom + 44, shapes }
+}
