@@ -46,7 +46,7 @@ test('a model that holds training values, or will not fit a Worker, says so', as
     /hold values from the training rows/,
   )
   const huge = { ...model, ensemble: 'forest', trees: Array(500).fill({ length: 20_000 }) }
-  expect(footprint([huge], 'x').warnings).toEqual([expect.stringMatching(/128 MB.*fewer --trees/)])
+  expect(footprint([huge], 'x').warnings).toEqual([expect.stringMatching(/128 MB.*--max-size/)])
 })
 
 test('worker writes a folder that wrangler bundles outside the checkout, closed until its key is given', async () => {

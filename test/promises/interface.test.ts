@@ -33,7 +33,7 @@ const TRAINING = `${ROLES}
   --splits=univariate-first|linear-first|no-linear|univariate-only --min-node --max-depth --split-fraction
   --split-points --prune=cv|test|none|balance --test-fraction --folds --se --cv-statistic=mean|median
   --se-method=naive|bootstrap --leaves --seed --threads
-  --ensemble=forest|bagging --trees --mtry --random-missing
+  --ensemble=forest|bagging|boosting --learning-rate --max-size --trees --mtry --random-missing
   --preset --variable-test=score|sign --grouping=ranks|guide --test-weights=use|ignore --sizes=adaptive|guide
   --min-events --shrinkage --prune-loss=brier|cost --prune-gain=tested|apparent --se-of=difference|loss
   --subgroup-alpha --adjust=regression|none --standard-errors=robust|model --quantile-calibration=held-out|none

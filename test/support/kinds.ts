@@ -41,6 +41,7 @@ function kind(options) {
 }
 
 const survival = { target: 'event', time: 'time' }
+const boosted = { ensemble: 'boosting', trees: 6, learningRate: 0.3, maxDepth: 3 }
 const dummies = { role: { g: 'b' } }
 
 /** Every kind of model, as options for `mixedRows`. */
@@ -82,6 +83,15 @@ export const KINDS = {
   forest: kind({ target: 'label', ensemble: 'forest', trees: 4, minNode: 5, randomMissing: true }),
   'regression-forest': kind({ target: 'y', ensemble: 'forest', trees: 4, minNode: 8 }),
   bagging: kind({ target: 'label', ensemble: 'bagging', trees: 4, splits: 'linear-first' }),
+  'packed-forest': kind({ target: 'label', ensemble: 'forest', trees: 4, minNode: 5, maxSize: 1 }),
+  'survival-forest': kind({ ...survival, ensemble: 'forest', trees: 4 }),
+  'bagged-rates': kind({ target: 'count', offset: 'offset', ensemble: 'bagging', trees: 4 }),
+  'boosted-classes': kind({ target: 'label', ...boosted }),
+  'boosted-pair': kind({ target: 'event', family: 'classification', priors: 'equal', ...boosted }),
+  'boosted-means': kind({ target: 'y', ...boosted }),
+  'boosted-quantiles': kind({ target: 'y', quantiles: [0.5, 0.1, 0.9], ...boosted }),
+  'boosted-rates': kind({ target: 'count', exposure: 'years', ...boosted }),
+  'boosted-survival': kind({ ...survival, ...boosted }),
 }
 
 /** Single trees are kept at a few leaves, whatever cross-validation would choose. */
@@ -89,5 +99,5 @@ export const sized = (options) => (options.ensemble ? options : { ...options, pr
 
 export const WITH_INTERVALS = [
   ...['classification', 'costs', 'means', 'multiple', 'quantile', 'poisson', 'exposure', 'survival', 'own-curves'],
-  ...['survival-lines', 'subgroup-survival', 'regression-forest'],
+  ...['survival-lines', 'subgroup-survival', 'regression-forest', 'boosted-means', 'boosted-quantiles'],
 ]
