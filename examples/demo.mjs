@@ -32,6 +32,11 @@ try {
   await show('Its body mass: the median and an 80% interval', 'mass', { rows: [{ ...bird, Species: 'Gentoo' }] })
   const patient = { age: 74, chf: 'yes', marker: 3.2, site: 'north' }
   await show('Survival curve in a simulated trial', 'survival', { rows: [patient], times: [90, 365, 730, 1095] })
+  await show('The same by boosted trees, with the part each variable plays', 'boosted', {
+    rows: [patient],
+    times: [365],
+    explain: true,
+  })
 } finally {
   await worker.dispose()
 }
