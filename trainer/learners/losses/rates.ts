@@ -10,7 +10,12 @@ import { rateOutcome } from '../poisson.js'
 import { RiskSets } from '../survival/baseline.js'
 import type { Columns, Loss } from './loss.js'
 
-type Exposer = (rates: Float64Array) => { exposure: Float64Array; outcome(): Outcome }
+type Exposer = (rates: Float64Array) => {
+  exposure: Float64Array
+  outcome(): Outcome
+  /** What the deviance leaves out of the likelihood, where the exposure moves with the rates. */
+  correction?(): number
+}
 
 /** With `freeLevel`, only ratios of rates matter: their level is always that at which expected and observed agree. */
 function rateLoss({ response, rowCount }: Problem, freeLevel: boolean, exposerOf: (rows: Int32Array) => Exposer): Loss {
@@ -43,8 +48,8 @@ function rateLoss({ response, rowCount }: Problem, freeLevel: boolean, exposerOf
           }
         },
         total(scores) {
-          const { exposure, level } = fit(scores)
-          let total = 0
+          const { exposure, level, correction } = fit(scores)
+          let total = correction?.() ?? 0
           for (let i = 0; i < rows.length; i++) {
             const row = rows[i]
             total += weight[row] * poissonDeviance(y[row], exposure[row] * rates[row] * (freeLevel ? level : 1))
@@ -70,9 +75,20 @@ export function hazardLoss(problem: Problem): Loss {
   const ranks = ranked(problem.response.time)
   return rateLoss(problem, true, (rows) => {
     const sets = new RiskSets(problem.response, ranks, rows)
+    const { weight, y } = problem.response
+    const events = rows.filter((row) => y[0][row] === 1)
+    // An event's likelihood has the hazard's jump, where its deviance has the cumulative hazard.
+    const gap = (jumps: Float64Array, exposure: Float64Array): number =>
+      2 * events.reduce((total, row) => total + weight[row] * Math.log(exposure[row] / jumps[sets.passed[row] - 1]), 0)
+    const usual = gap(sets.jumps(), sets.exposure(sets.jumps()))
     return (risks) => {
       const jumps = sets.jumps(risks)
-      return { exposure: sets.exposure(jumps), outcome: () => ({ ...sets.outcome(jumps, problem), leaves: [] }) }
+      const exposure = sets.exposure(jumps)
+      return {
+        exposure,
+        outcome: () => ({ ...sets.outcome(jumps, problem), leaves: [] }),
+        correction: () => gap(jumps, exposure) - usual,
+      }
     }
   })
 }

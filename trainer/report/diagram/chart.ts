@@ -74,7 +74,7 @@ export function chartScene({
   const key = legend(series, 46)
   const [left, right, top] = [
     12 + Math.max(20, ...names.map((name) => textWidth(name, 11))),
-    WIDTH - 24,
+    WIDTH - 34,
     key.bottom + 10,
   ]
   const bottom = top + PLOT_HEIGHT
