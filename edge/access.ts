@@ -72,8 +72,8 @@ export function crossOrigin(options: AppOptions): MiddlewareHandler<Env> {
     origin: (origin, c) =>
       originsOf(c, options).some((allowed) => allowed === '*' || allowed.replace(/\/$/, '') === origin) ? origin : null,
     allowMethods: ['GET', 'POST'],
-    allowHeaders: ['Authorization', 'Content-Type'],
-    exposeHeaders: ['Model-Version', 'Retry-After'],
+    allowHeaders: ['Authorization', 'Content-Type', 'Content-Encoding', 'X-Request-Id'],
+    exposeHeaders: ['Model-Version', 'Retry-After', 'X-Request-Id'],
     maxAge: 3600,
   })
   return (c, next) => (options.origins || c.env?.ALLOWED_ORIGINS ? respond(c, next) : next())

@@ -1,40 +1,69 @@
 /** Request bodies, within their limits. */
 
 import type { Context } from 'hono'
-import Papa from 'papaparse'
 import type { PredictRequest } from '../shared/api.js'
 import { InputError, quote } from '../shared/errors.js'
 import { parseJsonExactly } from '../shared/json.js'
-import { columnReaders } from '../shared/notation/table.js'
-import type { Row } from '../shared/prediction.js'
 import { parseDecimal } from '../shared/values.js'
+import type { Limits } from './config.js'
+import { csvRows } from './csv.js'
 import { Refusal } from './errors.js'
 import type { Served } from './served.js'
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
-/** A declared length is refused unread; a chunked body is refused as soon as it passes the limit. */
-export async function readBody({ req: { raw } }: Context, limit: number): Promise<string> {
-  const tooLarge = (): Refusal =>
-    new Refusal(413, 'body_too_large', `the body is over the limit of ${limit} bytes; send less at a time`)
-  const declared = raw.headers.get('Content-Length')
-  if (Number(declared) > limit) throw tooLarge()
-  try {
-    if (declared !== null && !raw.headers.has('Transfer-Encoding')) return await raw.text()
-    const decoder = new TextDecoder()
-    let text = ''
-    let size = 0
-    for await (const chunk of raw.body ?? []) {
-      size += chunk.length
-      if (size > limit) throw tooLarge()
-      text += decoder.decode(chunk, { stream: true })
-    }
-    return text + decoder.decode()
-  } catch (error) {
-    throw error instanceof Refusal ? error : new InputError('the body was cut short; send it again', 'invalid_body')
+async function readWithin(stream: ReadableStream<Uint8Array> | null, limit: number): Promise<Uint8Array | undefined> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of stream ?? []) {
+    size += chunk.length
+    if (size > limit) return undefined
+    chunks.push(chunk)
   }
+  const bytes = new Uint8Array(size)
+  chunks.reduce((at, chunk) => {
+    bytes.set(chunk, at)
+    return at + chunk.length
+  }, 0)
+  return bytes
 }
+
+/** A declared length is refused unread; a chunked or compressed body is refused as soon as it passes the limit. */
+async function readBytes({ req }: Context, limit: number): Promise<Uint8Array> {
+  const { headers, bodyUsed, body } = req.raw
+  const declared = headers.get('Content-Length')
+  const coding = headers.get('Content-Encoding')?.trim().toLowerCase().replace('identity', '')
+  if (coding && coding !== 'gzip' && coding !== 'deflate')
+    throw new Refusal(
+      415,
+      'unsupported_encoding',
+      `the body has the encoding ${quote(coding)}; send it plain, or as gzip`,
+    )
+  let bytes: Uint8Array | undefined
+  try {
+    // A parent app may have read the body already, and then Hono has kept it.
+    if (bodyUsed || (declared !== null && !headers.has('Transfer-Encoding')))
+      bytes = Number(declared) > limit ? undefined : new Uint8Array(await req.arrayBuffer())
+    else bytes = await readWithin(body, limit)
+    if (bytes && coding)
+      bytes = await readWithin(
+        new Blob([bytes as BlobPart]).stream().pipeThrough(new DecompressionStream(coding as 'gzip')),
+        limit,
+      )
+  } catch {
+    throw new InputError(
+      `the body was cut short${coding ? `, or is not ${coding}` : ''}; send it again`,
+      'invalid_body',
+    )
+  }
+  if (bytes && bytes.length <= limit) return bytes
+  throw new Refusal(413, 'body_too_large', `the body is over the limit of ${limit} bytes; send less at a time`)
+}
+
+const UTF8 = new TextDecoder()
+
+export const readBody = async (c: Context, limit: number): Promise<string> => UTF8.decode(await readBytes(c, limit))
 
 export function parseObject(text: string, example: string): Record<string, unknown> {
   let value: unknown
@@ -64,59 +93,13 @@ export function scalarOptions(values: Record<string, unknown>): Record<string, u
     level: typeof values.level === 'string' ? parseDecimal(values.level) : values.level,
     explain: flag(values.explain),
     strict: flag(values.strict),
+    partial: flag(values.partial),
   }
 }
 
-function parseCsv(text: string, mostRows: number): Row[] {
-  const { data, errors } = Papa.parse<string[]>(text.replace(/\r\n?/g, '\n'), {
-    delimitersToGuess: [',', ';', '\t'],
-    newline: '\n',
-    skipEmptyLines: true,
-  })
-  const fail = (message: string, record?: number): never => {
-    throw Object.assign(new InputError(message, 'invalid_csv'), { row: record ? record - 1 : undefined })
-  }
-  const quoting = errors.find((error) => error.type === 'Quotes')
-  if (quoting) fail('a quoted value is not closed properly; close it, and double any quote inside it', quoting.row)
-  const names = (data[0] ?? fail('the CSV is empty; send a header and rows')).map((name) => name.trim())
-  if (new Set(names).size < names.length) fail('two columns share a name; rename one')
-  return data.slice(1, mostRows + 2).map((cells, r) => {
-    if (cells.length !== names.length) fail(`it has ${cells.length} fields, but the header has ${names.length}`, r + 1)
-    return Object.fromEntries(names.map((name, column) => [name, cells[column]]))
-  })
-}
-
-/** Each input's column is read as a whole, so that its plain cells settle its doubtful ones, as on the command line. */
-function readColumns(rows: Row[], { signature, missingCodes }: Served): Row[] {
-  const readers = columnReaders(signature.inputs, missingCodes, {}).filter(({ input }) =>
-    Object.hasOwn(rows[0] ?? {}, input.name),
-  )
-  const textOf = (row: Row, name: string): string => (row[name] as string).trim()
-  for (const { input, observe } of readers) observe(() => rows.map((row) => textOf(row, input.name)))
-  rows.forEach((row, r) => {
-    for (const {
-      input: { name },
-      read,
-    } of readers) {
-      try {
-        row[name] = read(textOf(row, name))
-      } catch (error) {
-        const fault = (error as Error).message.split(';')[0]
-        throw Object.assign(
-          new InputError(
-            `in ${quote(name)}, ${fault}; correct it, or leave it empty if it is missing`,
-            'invalid_value',
-            name,
-          ),
-          { row: r },
-        )
-      }
-    }
-  })
-  return rows
-}
-
-const FIELDS = ['rows', 'times', 'quantiles', 'level', 'explain', 'strict']
+const LISTS = ['times', 'quantiles']
+const SWITCHES = ['explain', 'strict', 'partial']
+const FIELDS = ['rows', ...LISTS, 'level', ...SWITCHES]
 
 /** Checks the envelope; the predictor checks the rows and the numbers in the options. */
 export function checkRequest(body: Record<string, unknown>): PredictRequest {
@@ -129,17 +112,23 @@ export function checkRequest(body: Record<string, unknown>): PredictRequest {
       fail(field.slice(0, 80), `${quote(field)} is not a field of a request; the fields are ${FIELDS.join(', ')}`)
     if (body[field] === null) body[field] = undefined
   }
-  for (const field of ['explain', 'strict']) {
+  for (const field of SWITCHES) {
     if (body[field] !== undefined && typeof body[field] !== 'boolean') fail(field, `${field} must be true or false`)
   }
   return body as unknown as PredictRequest
 }
 
 /** JSON is assumed unless the body is declared to be CSV, so that a bare `curl -d` works. */
-export function parseRequest(c: Context, text: string, mostRows: number, served: Served): PredictRequest {
-  const isCsv = /^text\/(csv|tab-separated-values)\b/i.test(c.req.header('Content-Type') ?? '')
-  const body = isCsv
-    ? { rows: readColumns(parseCsv(text, mostRows), served) }
-    : parseObject(text, '{"rows":[{"age":71}]}')
-  return checkRequest(c.req.url.includes('?') ? { ...scalarOptions(c.req.query()), ...body } : body)
+export async function readRequest(c: Context, { bodyBytes, rows }: Limits, served: Served): Promise<PredictRequest> {
+  const type = c.req.header('Content-Type') ?? ''
+  const bytes = await readBytes(c, bodyBytes)
+  const body = /^text\/(csv|tab-separated-values)\b/i.test(type)
+    ? { rows: csvRows(bytes, /;\s*charset="?([\w.:-]+)/i.exec(type)?.[1], rows, served) }
+    : parseObject(UTF8.decode(bytes), '{"rows":[{"age":71}]}')
+  if (!c.req.url.includes('?')) return checkRequest(body)
+  const query = Object.entries(c.req.queries()).map(([name, values]) => [
+    name,
+    LISTS.includes(name) ? values.join(',') : values[0],
+  ])
+  return checkRequest({ ...scalarOptions(Object.fromEntries(query)), ...body })
 }

@@ -1,4 +1,5 @@
 /** How the app is set up: options in code, and bindings from the deployment. */
+import { MOST_MODEL_BYTES } from '../shared/api.js'
 
 /** The part of an R2 bucket that the store uses. */
 export interface Bucket {
@@ -32,7 +33,7 @@ export const DEFAULT_LIMITS = {
   /** Numbers in one response: rows × the values in each prediction. */
   values: 250_000,
   /** Bytes in a published model. */
-  modelBytes: 20 * 2 ** 20,
+  modelBytes: MOST_MODEL_BYTES,
   /** Estimated memory of the published models that an isolate keeps. */
   cacheBytes: 48 * 2 ** 20,
 }
@@ -40,10 +41,20 @@ export const DEFAULT_LIMITS = {
 export type Limits = typeof DEFAULT_LIMITS
 
 export interface LogEntry {
+  /** As in the response's X-Request-Id. */
+  id: string
   model?: string
   version?: string
   status: number
   ms: number
+  /** How many warnings there were of each kind, and under `partial` how many rows failed with each code. */
+  warnings?: Record<string, number>
+  /** For a failure: the route's pattern, the error's code, and what storage said. */
+  route?: string
+  code?: string
+  cause?: string
+  /** The models that were dropped from memory to make room. */
+  evicted?: string[]
 }
 
 export interface AppOptions {
@@ -64,5 +75,10 @@ export interface AppOptions {
 
 export interface Env {
   Bindings: Bindings
-  Variables: { served?: { name: string; version: string } }
+  Variables: {
+    /** The request's path below the point at which the app is mounted. */
+    ownPath: string
+    /** Filled in as the request goes. */
+    logEntry: LogEntry
+  }
 }

@@ -22,7 +22,9 @@ export class Service {
   async open(c: Context<Env>, right: Right, reference: string, fresh = false): Promise<Resolved> {
     await this.admit(c, right)
     const resolved = await this.catalog.resolve(c.env?.MODELS, reference, fresh)
-    c.set('served', resolved)
+    const entry = c.get('logEntry')
+    entry.model = resolved.name
+    entry.version = resolved.version
     return resolved
   }
 }

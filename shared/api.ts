@@ -9,12 +9,18 @@ export const VERSION = /^[0-9a-f]{16}$/
 
 export interface PredictRequest extends PredictOptions {
   rows: Row[]
+  /** A bad row gets an `error` and a null prediction, and does not fail the request. */
+  partial?: boolean
+}
+
+export interface Answer extends Prediction {
+  error?: Omit<ErrorResponse['error'], 'row'>
 }
 
 export interface PredictResponse {
   model: string
   version: string
-  predictions: Prediction[]
+  predictions: Answer[]
 }
 
 export interface ErrorResponse {
@@ -57,6 +63,14 @@ export interface MoveResponse {
   version: string
   previous: string | null
 }
+
+export interface RetireResponse {
+  model: string
+  previous: string | null
+}
+
+/** The most bytes in a published model, unless the service sets another limit. */
+export const MOST_MODEL_BYTES = 20 * 2 ** 20
 
 /** The text that is stored, bundled and hashed. */
 export const canonicalText = (model: Model): string => JSON.stringify(stripTraining(model))

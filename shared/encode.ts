@@ -26,11 +26,23 @@ export function plausibleRanges(model: Model): [number, number][] {
   })
 }
 
+/** How each kind of warning ends. */
+const CONSEQUENCES = {
+  unknown_field: 'it was ignored',
+  absent_field: 'it was taken as missing',
+  unseen_level: 'it goes right at each split',
+  unseen_arm: 'the row has no arm',
+  far_outside_range: 'check its units',
+}
+
+export const warningKind = (warning: string): string =>
+  Object.entries(CONSEQUENCES).find(([, ending]) => warning.endsWith(ending))?.[0] ?? 'other'
+
 function farOutside(input: Input, value: unknown): string {
   const range = (input as { range: number[] }).range.map((end) =>
     input.kind === 'date' ? formatDate(end) : Number(end.toPrecision(6)),
   )
-  return `${quote(input.name)} is ${quote(value instanceof Date ? value.toISOString() : value)}, far outside the training range of ${range.join(' to ')}; check its units`
+  return `${quote(input.name)} is ${quote(value instanceof Date ? value.toISOString() : value)}, far outside the training range of ${range.join(' to ')}; ${CONSEQUENCES.far_outside_range}`
 }
 
 /** Returns a function that fills `values` from a row and gives back the warnings, if any. */
@@ -54,13 +66,13 @@ export function rowEncoder(model: Model): (row: Row, values: Float64Array, stric
     let unknown = 0
     for (const name of Object.keys(row)) {
       if (known.has(name) || unknown++ >= MAX_UNKNOWN) continue
-      warn('unknown_field', name, `${quote(name)} is unknown to this model`, 'it was ignored')
+      warn('unknown_field', name, `${quote(name)} is unknown to this model`, CONSEQUENCES.unknown_field)
     }
     for (let v = 0; v < inputs.length; v++) {
       const { name } = inputs[v]
       const value = Object.hasOwn(row, name) ? row[name] : undefined
       if (value === undefined && !optional.includes(v)) {
-        warn('absent_field', name, `${quote(name)} is absent`, 'it was taken as missing')
+        warn('absent_field', name, `${quote(name)} is absent`, CONSEQUENCES.absent_field)
       }
       values[v] = value === undefined || value === null || Number.isNaN(value) ? Number.NaN : readers[v](value)
       if (values[v] < plausible[v][0] || values[v] > plausible[v][1]) {
@@ -69,7 +81,7 @@ export function rowEncoder(model: Model): (row: Row, values: Float64Array, stric
         warnings.push(farOutside(inputs[v], value))
       }
       if (values[v] === UNSEEN && inputs[v].kind === 'categorical') {
-        const consequence = optional.includes(v) ? 'the row has no arm' : 'it goes right at each split'
+        const consequence = optional.includes(v) ? CONSEQUENCES.unseen_arm : CONSEQUENCES.unseen_level
         warn('unseen_level', name, `${quote(name)} is ${quote(value)}, a level unseen in training`, consequence)
       }
     }

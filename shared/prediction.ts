@@ -1,5 +1,6 @@
 /** Values by input name. Null, NaN and the model's missing codes mean missing. */
-export type Row = Record<string, unknown>
+// biome-ignore lint/suspicious/noExplicitAny: with `unknown`, a row typed by an interface would not compile.
+export type Row = Record<string, any>
 
 export interface PredictOptions {
   /** Times at which to give survival probabilities or a longitudinal curve. */

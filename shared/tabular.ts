@@ -1,4 +1,5 @@
 /** Predictions as CSV, for the command line and the worker alike. */
+import type { Answer } from './api.js'
 import type { Prediction } from './prediction.js'
 import { parseDecimal } from './values.js'
 
@@ -43,18 +44,19 @@ function flatten(
 /** Columns are dotted paths into the prediction. Any one prediction of the model shows which there are. */
 export function tabulator(
   example: Prediction,
-  { times, explain }: { times?: number[]; explain?: boolean },
+  { times, explain, partial }: { times?: number[]; explain?: boolean; partial?: boolean },
 ): { header: string[]; cellsOf(prediction: Prediction): unknown[] } {
-  const flat = (prediction: Prediction): Map<string, unknown> => {
+  const flat = (prediction: Answer): Map<string, unknown> => {
     const cells = new Map<string, unknown>()
-    const { warnings, path, ...values } = prediction
+    const { warnings, path, error, ...values } = prediction
     return flatten(values, times !== undefined, '', cells)
       .set('path', path?.join('; '))
       .set('warnings', warnings?.join('; '))
+      .set('error', error?.message)
   }
   // A row without an arm lacks the fields that every arm has.
   const header = [...flat({ ...Object.values(example.arms ?? {})[0], ...example }).keys()].filter(
-    (column) => explain || column !== 'path',
+    (column) => (explain || column !== 'path') && (partial || column !== 'error'),
   )
   return {
     header,

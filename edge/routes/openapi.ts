@@ -1,12 +1,14 @@
 /** /openapi.json, with a path and a row schema for each model. */
 
+import type { Context } from 'hono'
 import type { Signature } from '../../shared/api.js'
 import { INTERVAL, type Shape } from '../../shared/families/definition.js'
 import { RELEASE } from '../../shared/release.js'
-import type { Limits } from '../config.js'
+import type { Env, Limits } from '../config.js'
 import type { Served } from '../served.js'
+import type { Service } from '../service.js'
 
-export interface Described {
+interface Described {
   name: string
   version: string
   signature: Signature
@@ -31,6 +33,43 @@ const json = (description: string, schema: Schema): Schema => ({
   description,
   content: { 'application/json': { schema } },
 })
+
+const FAULT = object({ code: TEXT, message: TEXT, row: { type: 'integer' }, field: TEXT }, ['code', 'message'])
+const VERSIONS = list(
+  object({ version: TEXT, current: { type: 'boolean' }, publishedAt: TEXT, bytes: NUMBER }, ['version', 'current']),
+)
+const INFO = object({
+  name: TEXT,
+  version: TEXT,
+  family: TEXT,
+  target: TEXT,
+  inputs: list(
+    object(
+      {
+        name: TEXT,
+        kind: { enum: ['numeric', 'date', 'categorical'] },
+        levels: list(TEXT),
+        range: list(NUMBER, 2),
+        optional: { const: true },
+      },
+      ['name', 'kind'],
+    ),
+  ),
+  outputs: object(
+    {
+      fields: list(TEXT),
+      takes: list(TEXT),
+      classes: list(TEXT),
+      quantiles: list(NUMBER),
+      responses: list(TEXT),
+      arms: list(TEXT),
+      lastFollowUp: NUMBER,
+    },
+    ['fields', 'takes'],
+  ),
+  versions: VERSIONS,
+})
+const named = (name: string): Schema => ({ $ref: `#/components/schemas/${name}` })
 
 function rowSchema({ inputs }: Signature): Schema {
   const properties = inputs.map((input) => {
@@ -88,20 +127,20 @@ function predictionSchema({ signature, shapes }: Described): Schema {
       ...byArm,
       node: { type: 'integer' },
       warnings: list(TEXT),
+      error: { ...FAULT, description: 'Only under partial. The prediction is then null.' },
       path: list(TEXT),
       support: object({ rows: NUMBER, events: NUMBER }, ['rows']),
+      contributions: object(
+        { of: TEXT, baseline: NUMBER, variables: { type: 'object', additionalProperties: NUMBER } },
+        ['baseline', 'variables'],
+      ),
     },
     ['prediction'],
   )
 }
 
-export function openApiDocument(models: Described[], limits: Limits, server: string): Schema {
-  const error = json(
-    'The request was refused.',
-    object({
-      error: object({ code: TEXT, message: TEXT, row: { type: 'integer' }, field: TEXT }, ['code', 'message']),
-    }),
-  )
+function openApiDocument(models: Described[], limits: Limits, server: string): Schema {
+  const error = json('The request was refused.', named('Error'))
   const operation = (operationId: string, summary: string, schema: Schema, more: Schema = {}): Schema => ({
     operationId,
     summary,
@@ -120,6 +159,7 @@ export function openApiDocument(models: Described[], limits: Limits, server: str
       level: { type: 'number', exclusiveMinimum: 0, exclusiveMaximum: 1 },
       explain: { type: 'boolean' },
       strict: { type: 'boolean' },
+      partial: { type: 'boolean' },
     }
     const content = {
       'application/json': { schema: object({ rows: list(row, limits.rows), ...options }, ['rows']) },
@@ -159,7 +199,7 @@ export function openApiDocument(models: Described[], limits: Limits, server: str
         ),
       },
       '/v1/models/{name}': {
-        get: operation('getModel', "A model's inputs, outputs and versions", { type: 'object' }, { parameters }),
+        get: operation('getModel', "A model's inputs, outputs and versions", named('ModelInfo'), { parameters }),
         put: operation('publish', 'Publish a model file', moved, {
           ...publishing,
           requestBody: json('A model file.', { type: 'object' }),
@@ -172,8 +212,42 @@ export function openApiDocument(models: Described[], limits: Limits, server: str
         }),
       },
       '/v1/models/{name}/rollback': { post: operation('rollback', 'Move the name back', moved, publishing) },
+      '/v1/models/{name}/retire': {
+        post: operation(
+          'retire',
+          'Stop serving the name',
+          object({ model: TEXT, previous: { type: ['string', 'null'] } }),
+          publishing,
+        ),
+      },
+      '/v1/models/{name}/versions': {
+        get: operation('listVersions', "A name's versions", object({ versions: VERSIONS }), { parameters }),
+        post: operation('stage', 'Store a model file without moving the name', object({ model: TEXT, version: TEXT }), {
+          ...publishing,
+          requestBody: json('A model file.', { type: 'object' }),
+        }),
+      },
       '/health': { get: operation('health', 'Whether the service is up', object({ status: TEXT }), { security: [] }) },
     },
-    components: { schemas: Object.fromEntries(schemas), securitySchemes: { apiKey: bearer, publishKey: bearer } },
+    components: {
+      schemas: { ...Object.fromEntries(schemas), ModelInfo: INFO, Error: object({ error: FAULT }) },
+      securitySchemes: { apiKey: bearer, publishKey: bearer },
+    },
   }
+}
+
+/** A model that cannot be loaded is left out, and named with the reason. */
+export async function serveOpenApi(c: Context<Env>, service: Service): Promise<Response> {
+  await service.admit(c, 'read')
+  const models: Described[] = []
+  const unavailable: { name: string; message: string }[] = []
+  // One at a time, and keeping only the signatures, so that the cache's bound on memory holds.
+  for (const { name } of await service.catalog.list(c.env?.MODELS)) {
+    await service.catalog.resolve(c.env?.MODELS, name).then(
+      ({ version, served }) => models.push({ name, version, signature: served.signature, shapes: served.shapes }),
+      ({ message }: Error) => unavailable.push({ name, message }),
+    )
+  }
+  const document = openApiDocument(models, service.limits, c.req.path.replace(/\/openapi\.json$/, '') || '/')
+  return c.json(unavailable.length > 0 ? { ...document, 'x-unavailable': unavailable } : document)
 }

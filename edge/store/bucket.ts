@@ -6,10 +6,17 @@ import { type VersionInfo, versionOf } from '../../shared/api.js'
 import type { Bucket } from '../config.js'
 import { Refusal } from '../errors.js'
 
+/** Stands for whatever model the deployment bundles under the name. */
+export const BUNDLED = 'bundled'
+export const RETIRED = 'retired'
+
 export interface Pointer {
+  /** A stored version, or one of the two words above. */
   current: string
   /** What was current before, oldest first; rolling back pops it. */
   history: string[]
+  /** Absent where a bundled model is written as its hash, and not as the word. */
+  layout?: 2
 }
 
 const MOST_HISTORY = 100
@@ -18,7 +25,7 @@ const MOST_ATTEMPTS = 12
 const pointerKey = (name: string): string => `names/${name}.json`
 const versionKey = (name: string, version: string): string => `versions/${name}/${version}.json`
 
-export const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms))
+const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms))
 
 export async function readPointer(
   bucket: Bucket,
@@ -50,12 +57,12 @@ export async function movePointer(
   bucket: Bucket,
   name: string,
   change: (pointer: Pointer | undefined) => Promise<Pointer>,
-): Promise<{ before?: Pointer; after: Pointer }> {
+): Promise<Pointer> {
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     const found = await readPointer(bucket, name)
     const { current, history } = await change(found?.pointer)
-    const after = { current, history: history.slice(-MOST_HISTORY) }
-    if (found?.pointer.current === current) return { before: found.pointer, after: found.pointer }
+    const after = { current, history: history.slice(-MOST_HISTORY), layout: 2 as const }
+    if (found?.pointer.current === current) return after
     // The nonce keeps a pointer that returns to an earlier state from regaining its earlier etag.
     const text = JSON.stringify({ ...after, nonce: crypto.randomUUID() })
     const onlyIf = found ? { etagMatches: found.etag } : new Headers({ 'If-None-Match': '*' })
@@ -64,7 +71,7 @@ export async function movePointer(
       if (String(error).includes('10058')) return null
       throw error
     })
-    if (written) return { before: found?.pointer, after }
+    if (written) return after
     await sleep(Math.min(1500, 20 * 2 ** attempt) * (0.5 + Math.random()))
   }
   throw new Refusal(409, 'conflict', 'other changes to this model kept getting in first; nothing is lost, so try again')
@@ -87,6 +94,9 @@ async function listAll(bucket: Bucket, prefix: string): Promise<{ id: string; si
   return found
 }
 
+export const hasVersion = async (bucket: Bucket, name: string, version: string): Promise<boolean> =>
+  (await bucket.list({ prefix: versionKey(name, version) })).objects.length > 0
+
 export const listNames = async (bucket: Bucket): Promise<string[]> =>
   (await listAll(bucket, 'names/')).map(({ id }) => id)
 
@@ -95,4 +105,21 @@ export async function listVersions(bucket: Bucket, name: string): Promise<Omit<V
   return versions
     .sort((a, b) => b.uploaded.getTime() - a.uploaded.getTime())
     .map(({ id, size, uploaded }) => ({ version: id, publishedAt: uploaded.toISOString(), bytes: size }))
+}
+
+/** Any failure of storage becomes a 503, as does one that takes too long. Its cause is for the log. */
+export async function fromStorage<T>(work: Promise<T>, ms = 15_000): Promise<T> {
+  let timer: ReturnType<typeof setTimeout> | undefined
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(reject, ms, `no answer in ${ms} ms`)
+  })
+  try {
+    return await Promise.race([work, late])
+  } catch (error) {
+    if (error instanceof Refusal) throw error
+    const refusal = new Refusal(503, 'storage_unavailable', 'the model store did not answer properly; try again')
+    throw Object.assign(refusal, { cause: String(error).slice(0, 200) })
+  } finally {
+    clearTimeout(timer)
+  }
 }

@@ -3,7 +3,10 @@ export class Cache<T> {
   private readonly entries = new Map<string, { value: T; size: number }>()
   private used = 0
 
-  constructor(private readonly capacity: number) {}
+  constructor(
+    private readonly capacity: number,
+    private readonly onEvict?: (key: string) => void,
+  ) {}
 
   get(key: string): T | undefined {
     const entry = this.entries.get(key)
@@ -20,6 +23,7 @@ export class Cache<T> {
       if (this.used <= this.capacity) break
       this.entries.delete(oldest)
       this.used -= entry.size
+      this.onEvict?.(oldest)
     }
     this.entries.set(key, { value, size })
   }

@@ -5,7 +5,17 @@ import { parseModel } from '../../shared/schema.js'
 import type { AppOptions, Bucket, Limits } from '../config.js'
 import { Refusal } from '../errors.js'
 import { prepareToServe, type Served } from '../served.js'
-import { listNames, listVersions, readPointer, readVersion, sleep } from './bucket.js'
+import {
+  BUNDLED,
+  fromStorage,
+  hasVersion,
+  listNames,
+  listVersions,
+  type Pointer,
+  RETIRED,
+  readPointer,
+  readVersion,
+} from './bucket.js'
 import { Cache } from './cache.js'
 
 export interface Resolved {
@@ -14,37 +24,28 @@ export interface Resolved {
   served: Served
 }
 
-/** How long to wait for R2 when there is a cached answer to fall back on, and when there is none. */
-const PATIENCE = { refresh: 1500, load: 15_000 }
+/** How long to wait for R2 when there is a cached answer to fall back on. */
+const REFRESH_PATIENCE = 1500
 const MOST_NAMES = 1000
 
-/** Any failure of storage becomes a 503, as does one that takes too long. */
-export async function fromStorage<T>(work: Promise<T>, ms = PATIENCE.load): Promise<T> {
-  let timer: ReturnType<typeof setTimeout> | undefined
-  const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(reject, ms)
-  })
-  try {
-    return await Promise.race([work, late])
-  } catch (error) {
-    throw error instanceof Refusal
-      ? error
-      : new Refusal(503, 'storage_unavailable', 'the model store did not answer properly; try again')
-  } finally {
-    clearTimeout(timer)
-  }
-}
+export const noSuchModel = (reference: string): Refusal =>
+  new Refusal(
+    404,
+    reference.includes('@') ? 'version_not_found' : 'model_not_found',
+    `there is no model ${quote(reference)}; GET /v1/models lists them`,
+  )
 
 export class Catalog {
+  /** Models dropped from memory, until a log line takes them. */
+  readonly evicted: string[] = []
   private readonly bundled = new Map<string, { served: Served; version?: string; text?: string }>()
-  /** Each name's current version, or null if it has none in the bucket. */
-  private readonly pointers = new Cache<{ version: string | null; checked: number }>(MOST_NAMES)
+  /** What each name points at. One that has no pointer stands at its bundled model, if any. */
+  private readonly pointers = new Cache<{ target: string; checked: number }>(MOST_NAMES)
   private readonly models: Cache<Served>
-  private readonly loading = new Map<string, number>()
   private readonly refreshMs: number
 
   constructor(options: AppOptions, limits: Limits) {
-    this.models = new Cache(limits.cacheBytes)
+    this.models = new Cache(limits.cacheBytes, (key) => this.evicted.push(key))
     this.refreshMs = 1000 * (options.refreshSeconds ?? 10)
     // Bundled models are parsed at start-up, which has a far larger CPU allowance than a request.
     for (const [name, source] of Object.entries(options.models ?? {})) {
@@ -52,67 +53,70 @@ export class Catalog {
       const model = parseModel(source)
       const version = options.versions && Object.hasOwn(options.versions, name) ? options.versions[name] : undefined
       this.bundled.set(name, {
-        served: prepareToServe(model, 0),
+        served: prepareToServe(model),
         version,
         text: version ? undefined : canonicalText(model),
       })
     }
   }
 
-  async bundledVersion(name: string): Promise<string | undefined> {
+  /** The version that a pointer's target stands for in this deployment, if any. */
+  async versionAt(name: string, target: string): Promise<string | undefined> {
+    if (target !== BUNDLED) return target === RETIRED ? undefined : target
     const entry = this.bundled.get(name)
     if (entry?.text !== undefined) Object.assign(entry, { version: await versionOf(entry.text), text: undefined })
     return entry?.version
   }
 
+  /** A pointer without a layout began at the hash of the model then bundled, which is known by never having been stored. */
+  async interpret(bucket: Bucket, name: string, pointer: Pointer | undefined): Promise<Pointer> {
+    if (!pointer) return { current: BUNDLED, history: [] }
+    const first = pointer.history[0] ?? pointer.current
+    if (pointer.layout || !this.bundled.has(name) || (await hasVersion(bucket, name, first))) return pointer
+    const renamed = (version: string): string => (version === first ? BUNDLED : version)
+    return { current: renamed(pointer.current), history: pointer.history.map(renamed) }
+  }
+
   /** Lets this isolate see its own change at once. */
-  remember(name: string, version: string): void {
-    this.pointers.set(name, { version, checked: Date.now() })
+  remember(name: string, target: string): void {
+    this.pointers.set(name, { target, checked: Date.now() })
   }
 
   keep(name: string, version: string, served: Served): void {
     this.models.set(`${name}@${version}`, served, served.bytes)
   }
 
-  /** One version, or undefined if there is no such thing. */
+  /**
+   * One version, or undefined if there is no such thing. Each request does its own reading, since one that waited on
+   * another's would hang if that were cancelled; only the first to finish parses the text.
+   */
   async load(bucket: Bucket | undefined, name: string, version: string): Promise<Served | undefined> {
-    if (version === (await this.bundledVersion(name))) return this.bundled.get(name)?.served
+    if (version === (await this.versionAt(name, BUNDLED))) return this.bundled.get(name)?.served
     if (!bucket || !VERSION.test(version)) return undefined
-    const key = `${name}@${version}`
-    // One load at a time keeps memory bounded. Requests may not share a promise, so the others poll.
-    while (!this.models.get(key) && Date.now() < (this.loading.get(key) ?? 0)) await sleep(10)
-    const cached = this.models.get(key)
-    if (cached) return cached
-    this.loading.set(key, Date.now() + PATIENCE.load)
-    try {
-      const served = await fromStorage(
-        readVersion(bucket, name, version).then((text) =>
-          text === undefined ? text : prepareToServe(parseModel(text), text.length),
-        ),
-      )
-      if (served) this.keep(name, version, served)
-      return served
-    } finally {
-      this.loading.delete(key)
+    const cached = (): Served | undefined => this.models.get(`${name}@${version}`)
+    const read = async (): Promise<Served | undefined> => {
+      const text = await readVersion(bucket, name, version)
+      if (text !== undefined && !cached()) this.keep(name, version, prepareToServe(parseModel(text)))
+      return cached()
     }
+    return cached() ?? fromStorage(read())
   }
 
-  /** The name moves to a new version only once that version has loaded; until then the old one is served. */
-  private async currentVersion(bucket: Bucket, name: string, fresh: boolean): Promise<string | null> {
+  /** While storage fails, the name stays where it was, at a model that is in memory. */
+  private async targetOf(bucket: Bucket | undefined, name: string, fresh: boolean): Promise<string> {
+    if (!bucket) return BUNDLED
     const known = this.pointers.get(name)
-    if (known && !fresh && Date.now() - known.checked < this.refreshMs) return known.version
+    if (known && !fresh && Date.now() - known.checked < this.refreshMs) return known.target
     if (known) known.checked = Date.now()
     try {
-      const version =
-        (await fromStorage(readPointer(bucket, name), known ? PATIENCE.refresh : PATIENCE.load))?.pointer.current ??
-        null
-      if (version !== null && known && version !== known.version && !(await this.load(bucket, name, version)))
-        return known.version
+      const reading = readPointer(bucket, name).then((found) => this.interpret(bucket, name, found?.pointer))
+      const { current } = await fromStorage(reading, known && REFRESH_PATIENCE)
+      if (known && current !== known.target) await this.load(bucket, name, current)
       // A change made here in the meantime is newer than what was just read.
-      if (this.pointers.get(name) === known) this.pointers.set(name, { version, checked: Date.now() })
-      return version
+      if (this.pointers.get(name) === known) this.remember(name, current)
+      return current
     } catch (error) {
-      if (known) return known.version
+      if (known) return known.target
       throw error
     }
   }
@@ -123,35 +127,39 @@ export class Catalog {
     const name = at < 0 ? reference : reference.slice(0, at)
     const local = this.bundled.get(name)
     if (!bucket && at < 0 && local?.version) return { name, version: local.version, served: local.served }
-    if (MODEL_NAME.test(name)) {
-      const version =
-        at >= 0
-          ? reference.slice(at + 1)
-          : ((bucket && (await this.currentVersion(bucket, name, fresh))) ?? (await this.bundledVersion(name)))
-      const served = version ? await this.load(bucket, name, version) : undefined
-      if (version && served) return { name, version, served }
-      // The name may point at a bundled version that a later deployment replaced.
-      if (at < 0 && local) return { name, version: (await this.bundledVersion(name)) as string, served: local.served }
-    }
+    if (!MODEL_NAME.test(name)) throw noSuchModel(reference)
+    const target = at < 0 ? await this.targetOf(bucket, name, fresh) : undefined
+    if (target === RETIRED)
+      throw new Refusal(
+        404,
+        'model_retired',
+        `${quote(name)} was retired; roll it back, pin a version or publish another`,
+      )
+    const version = target ? await this.versionAt(name, target) : reference.slice(at + 1)
+    const served = version && (await this.load(bucket, name, version))
+    if (version && served) return { name, version, served }
+    if (!target || !version) throw noSuchModel(reference)
     throw new Refusal(
-      404,
-      at < 0 ? 'model_not_found' : 'version_not_found',
-      `there is no model ${quote(reference)}; GET /v1/models lists them`,
+      503,
+      'version_lost',
+      `${quote(name)} is at version ${version}, which is no longer in the bucket; publish it again, or roll back`,
     )
   }
 
   async list(bucket: Bucket | undefined): Promise<{ name: string; version: string }[]> {
     const names = [...new Set([...this.bundled.keys(), ...(bucket ? await fromStorage(listNames(bucket)) : [])])].sort()
-    const versionFor = async (name: string): Promise<string> =>
-      (bucket && (await this.currentVersion(bucket, name, false))) ?? (await this.bundledVersion(name)) ?? ''
-    return Promise.all(names.map(async (name) => ({ name, version: await versionFor(name) })))
+    const versions = await Promise.all(
+      names.map(async (name) => this.versionAt(name, await this.targetOf(bucket, name, false))),
+    )
+    return names.flatMap((name, k) => (versions[k] ? [{ name, version: versions[k] }] : []))
   }
 
-  async versions(bucket: Bucket | undefined, name: string): Promise<VersionInfo[]> {
-    const stored = bucket ? await fromStorage(listVersions(bucket, name)) : []
-    const own = await this.bundledVersion(name)
-    const current = (bucket && (await this.currentVersion(bucket, name, false))) ?? own
+  async versions(bucket: Bucket | undefined, name: string, fresh = false): Promise<VersionInfo[]> {
+    const stored = bucket && MODEL_NAME.test(name) ? await fromStorage(listVersions(bucket, name)) : []
+    const own = await this.versionAt(name, BUNDLED)
     const all = own && !stored.some(({ version }) => version === own) ? [...stored, { version: own }] : stored
+    if (all.length === 0) throw noSuchModel(name)
+    const current = await this.versionAt(name, await this.targetOf(bucket, name, fresh))
     return all.map((entry) => ({ ...entry, current: entry.version === current }))
   }
 }
