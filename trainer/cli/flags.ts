@@ -54,6 +54,7 @@ export const specs = {
     out: text('PATH', 'file to write; a folder for a worker (default: standard output)'),
     bucket: text('NAME', 'worker: bind this R2 bucket, so that models can be published'),
     public: toggle('worker: let anyone predict without a key'),
+    newKeys: toggle('worker: make new keys, in a folder that has been compiled to before'),
   },
   evaluate: {
     times: numbers('times', (time) => time >= 0, 'times at which to give the Brier score of a survival model'),
@@ -87,7 +88,9 @@ export const specs = {
     out: text('FILE', "description file to write (default: the data's stem with .dsc)"),
   },
   serve: {
-    port: orElse(whole(0, 65535, 'port on 127.0.0.1; 0 picks a free one'), 8787),
+    port: orElse(whole(0, 65535, 'port; 0 picks a free one'), 8787),
+    host: text('ADDRESS', 'address to listen on (default: 127.0.0.1); with it, $API_KEY is asked for if set'),
+    public: toggle('with --host, let anyone predict without a key'),
     origin: texts('URL', 'origins whose pages may call the server'),
   },
   publish: {
@@ -96,6 +99,10 @@ export const specs = {
     list: toggle("list the models, or one model's versions"),
     pin: text('VERSION', 'move the name to this version'),
     rollback: toggle('move the name back to where it was before'),
+    retire: toggle('stop serving the name, and keep its versions'),
+    stage: toggle('store the model as a version, without moving the name'),
+    check: toggle("refuse a model that would break the name's clients"),
+    yes: toggle('at a terminal, do not ask before such a change'),
     json,
   },
 }

@@ -1,4 +1,5 @@
 /** A folder that `wrangler deploy` accepts, with nothing to install. */
+import { createHash } from 'node:crypto'
 import { canonicalText, versionOf } from '../../shared/api.js'
 import type { Model } from '../../shared/model.js'
 import { literal } from './literal.js'
@@ -37,10 +38,15 @@ export async function workerCode(models: Map<string, Model>, app: string): Promi
 export function wranglerConfig({ name, public: open, bucket }: WorkerSettings): string {
   const commented = (lines: string[], active: boolean): string =>
     lines.map((line) => (active ? line : `# ${line}`)).join('\n')
+  // Workers that share a namespace share their counters.
+  const namespace = 1 + (createHash('sha256').update(name).digest().readUInt32BE() % 1e9)
   return `name = "${name}"
 main = "index.js"
 compatibility_date = "2026-04-26"
 rules = [{ type = "Text", globs = ["**/models/*.json"], fallthrough = true }]
+
+[observability]
+enabled = true
 
 [vars]
 # Lets anyone predict without a key.
@@ -52,7 +58,7 @@ ${commented(['PUBLIC = "true"'], open === true)}
 ${commented(['[[r2_buckets]]', 'binding = "MODELS"', `bucket_name = "${bucket ?? `${name}-models`}"`], bucket !== undefined)}
 
 # Requests per client address.
-${commented(['[[ratelimits]]', 'name = "RATE_LIMITER"', 'namespace_id = "1001"', 'simple = { limit = 600, period = 60 }'], false)}
+${commented(['[[ratelimits]]', 'name = "RATE_LIMITER"', `namespace_id = "${namespace}"`, 'simple = { limit = 600, period = 60 }'], false)}
 `
 }
 
@@ -60,3 +66,9 @@ export function newSecrets(): string {
   const key = (): string => Buffer.from(crypto.getRandomValues(new Uint8Array(32))).toString('base64url')
   return `${JSON.stringify({ API_KEY: key(), PUBLISH_KEY: key() }, null, 2)}\n`
 }
+
+/** The same keys as `wrangler dev` reads them. The file is the user's, and may be in any state. */
+export const devVars = (secrets: string): string =>
+  [...secrets.matchAll(/"(API_KEY|PUBLISH_KEY)"\s*:\s*("[^"\n]*")/g)]
+    .map(([, name, key]) => `${name}=${key}\n`)
+    .join('')
