@@ -195,7 +195,11 @@ export async function workerEnsembles({ letters, flags }) {
     () => serve(echo, boostedBodies),
     () => serve(forestFiles, forestBodies),
     () => serve(boostedFiles, boostedBodies),
+    () =>
+      serve(boostedFiles, [JSON.stringify({ rows: simulate('friedman1', 100, 2).map((row) => only(boosted, row)) })]),
+    () => serve(forestFiles, [JSON.stringify({ rows: letters.slice(0, 100).map((row) => only(forest, row)) })]),
   ])
+  report('CPU for 100 different rows in one request, boosted; forest', served[2].cpu, served[3].cpu, 'ms')
   const models = [
     [`${forest.trees.length}-tree letter forest`, forestFiles],
     [`${boosted.trees.length}-tree boosted Friedman 1`, boostedFiles],

@@ -1,24 +1,16 @@
 import { execFile } from 'node:child_process'
-import { createHash } from 'node:crypto'
 import { connect } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import fc from 'fast-check'
 import { train } from 'guide-trees'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { constant, versionOf } from '../support/constants.js'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { CLI, scratch } from '../support/shell.js'
 import { startWorker } from '../support/workerd.js'
 
 const { write } = scratch()
-const { training: _, ...base } = await train([{ y: 0 }], { target: 'y' })
-/** A model that always answers `value`, so that a response shows which one served it. */
-const constant = (value) => ({ ...base, leaves: [value] })
-const versionOf = (value) =>
-  createHash('sha256')
-    .update(JSON.stringify(constant(value)))
-    .digest('hex')
-    .slice(0, 16)
 
 // Two apps over one bucket stand for two isolates. Headers choose the app, and make the bucket fail or count its reads.
 const entry = `const apps = { a: create(), b: create() }
@@ -212,11 +204,29 @@ test('no request fails while models are published and rolled back under load', a
   expect(new Set(clients.flat().map(({ body }) => body.version)).size).toBeGreaterThan(2)
 })
 
-test('the publish command uploads, lists, pins and rolls back, and warns of training values', async () => {
-  const command = (args, key = 'write') =>
-    promisify(execFile)(process.execPath, [CLI, 'publish', ...args, '--url', worker.url], {
-      env: { GUIDE_PUBLISH_KEY: key },
-    })
+const command = (args, key = 'write') =>
+  promisify(execFile)(process.execPath, [CLI, 'publish', ...args, '--url', worker.url], {
+    env: { GUIDE_PUBLISH_KEY: key },
+  })
+
+test('the publish command stages, retires, and guards the clients of a name', { tags: 'slow' }, async () => {
+  await command([write('guarded.json', constant(1))])
+  const inputs = [{ name: 'age', kind: 'numeric' }]
+  const other = [write('changed.json', { ...constant(2), target: 'z', inputs }), '--name', 'guarded']
+  const stderr = expect.stringMatching(/target changes from "y" to "z"; the input "age" is new/)
+  await expect(command([...other, '--check'])).rejects.toMatchObject({ code: 2, stderr })
+  const { version } = JSON.parse((await command([...other, '--stage', '--json'])).stdout)
+  await expect(command(['guarded', '--pin', version, '--check'])).rejects.toMatchObject({ code: 2, stderr })
+  expect([await answer('guarded'), await answer(`guarded@${version}`)]).toEqual([1, 2])
+  expect(await command(other)).toMatchObject({ stderr })
+  await command(['guarded', '--retire'])
+  expect((await ask('guarded')).body.error.code).toBe('model_retired')
+  expect((await command(['guarded', '--list'])).stdout).toContain(version)
+})
+
+test('the publish command uploads, lists, pins and rolls back, and warns of training values', {
+  tags: 'slow',
+}, async () => {
   await command([write('cli.json', constant(1))])
   expect((await command([write('other.json', constant(2)), '--name', 'cli'])).stdout).toBe(
     `cli is at version ${versionOf(2)}; it was at ${versionOf(1)}\n`,

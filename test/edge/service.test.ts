@@ -95,18 +95,24 @@ describe('access', () => {
     expect(statuses).toContain(429)
   })
 
-  test('logs hold model, version, status and timing, and nothing else', async () => {
+  test('logs hold an id, the model, the outcome and counts of warnings, and no row or key', async () => {
     const entry = `const lines = []
       console.log = console.error = (...parts) => lines.push(parts.join(' '))
       const app = createApp({ models: { classes: ${JSON.stringify(models.classes)} } })
       export default { fetch: (request, env) => (request.url.endsWith('/lines') ? Response.json(lines) : app.fetch(request, env)) }`
     const logging = await startWorker({ entry, bindings: { API_KEY: KEY } })
-    const { version } = (await logging.call('POST', PREDICT, { rows: [row] }, KEY)).body
-    await logging.call('POST', PREDICT, { rows: [{ x: 'private' }] }, KEY)
+    const {
+      body: { version },
+      headers,
+    } = await logging.call('POST', PREDICT, { rows: [row, { ...row, g: 'private', z: 99 }] }, KEY)
+    await logging.call('POST', PREDICT, { rows: [{ x: 'private' }] }, KEY, { 'X-Request-Id': 'mine-1' })
     const lines = (await logging.call('GET', '/lines')).body
     await logging.stop()
     expect(lines.map((line) => JSON.parse(line))).toEqual(
-      [200, 400].map((status) => ({ model: 'classes', version, status, ms: expect.any(Number) })),
+      [
+        { id: headers.get('X-Request-Id'), status: 200, warnings: { unseen_level: 1, far_outside_range: 1 } },
+        { id: 'mine-1', status: 400, code: 'invalid_value', route: 'POST /v1/models/:name/predict' },
+      ].map((own) => ({ model: 'classes', version, ms: expect.any(Number), ...own })),
     )
   })
 })
@@ -275,6 +281,7 @@ describe('the Open Inference Protocol', () => {
     )
     expect(chosen.body.outputs).toEqual([
       { name: 'arms.drug.survival.30', datatype: 'FP64', shape: [2], data: [expect.any(Number), expect.any(Number)] },
+      expect.objectContaining({ name: 'warnings' }),
     ])
     expect((await post({ inputs: [{ ...inputs[0], shape: [3] }] }, '/v2/models/classes/infer')).body).toEqual({
       error: expect.stringContaining('shape'),

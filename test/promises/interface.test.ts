@@ -46,19 +46,20 @@ const FLAGS = {
   predict: `${READING} --times --quantiles --level --explain --strict --keep --format=csv|json --out`,
   evaluate: `${READING} --times --target --time --event --json`,
   show: '--format=text|html|svg|latex|dot --out --layout=top-down|outline --no-node-numbers --no-plots --no-color',
-  compile: '--to=json|js|ts|r|worker --out --bucket --public',
+  compile: '--to=json|js|ts|r|worker --out --bucket --public --new-keys',
   importance: `${TRAINING} ${READING} --json --text --scores --p-values --keep-selected --drop-selected`,
   convert: `${READING} --categorical --target --out
     --to=r|sas|text|statistica|systat|bmdp|datadesk|minitab|numbers|c45|arff`,
   run: '',
   init: `${ROLES} ${READING} --out`,
-  serve: '--port --origin',
-  publish: '--url --name --list --pin --rollback --json',
+  serve: '--port --origin --host --public',
+  publish: '--url --name --list --pin --rollback --json --retire --stage --check --yes',
 }
 
 const ROUTES = `GET:/ GET:/health GET:/openapi.json
   GET:/v1/models GET:/v1/models/:name POST:/v1/models/:name/predict
   PUT:/v1/models/:name POST:/v1/models/:name/pin POST:/v1/models/:name/rollback
+  GET:/v1/models/:name/versions POST:/v1/models/:name/versions POST:/v1/models/:name/retire
   GET:/v2 GET:/v2/health/live GET:/v2/health/ready
   GET:/v2/models/:name GET:/v2/models/:name/ready POST:/v2/models/:name/infer
   GET:/v2/models/:name/versions/:version GET:/v2/models/:name/versions/:version/ready

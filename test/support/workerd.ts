@@ -26,7 +26,10 @@ export async function startWorker({ models = {}, options = {}, entry, ...setting
       method,
       // A kept connection may be closed by workerd while a test waits on the command line.
       headers: { Connection: 'close', ...(key && { Authorization: `Bearer ${key}` }), ...headers },
-      body: typeof body === 'object' && !(body instanceof ReadableStream) ? JSON.stringify(body) : body,
+      body:
+        typeof body === 'object' && !(body instanceof ReadableStream || body instanceof Uint8Array)
+          ? JSON.stringify(body)
+          : body,
       duplex: 'half',
     })
     const text = await response.text()

@@ -1,0 +1,13 @@
+import { createHash } from 'node:crypto'
+import { train } from 'guide-trees'
+
+const { training: _, ...base } = await train([{ y: 0 }], { target: 'y' })
+
+/** A model that always answers `value`, so that a response shows which one served it. */
+export const constant = (value) => ({ ...base, leaves: [value] })
+
+export const versionOf = (value) =>
+  createHash('sha256')
+    .update(JSON.stringify(constant(value)))
+    .digest('hex')
+    .slice(0, 16)
