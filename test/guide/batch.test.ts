@@ -38,9 +38,11 @@ test('a batch file runs from standard input, and writes a model too', () => {
 })
 
 test.each([
-  [' 7 (1=linear, 2=quantile, 3=Poisson, 7=logistic)', /line 13: the choice "logistic" is not supported/],
-  [' 1 (1=fit a spline, 2=fit a wavelet)', /line 13: the option \(1=fit a spline, 2=fit a wavelet\) is not supported/],
-  [' 2 (rank of top variable to split root node)', /line 13: splitting the root on .* is not supported/],
+  [' 0 (0=use LDA, 1=use PCA, 2=use neither)', /line 13: the choice "use lda" is not supported/],
+  [
+    ' 1 (1=fit a spline, 2=fit a wavelet)',
+    /line 13: the question \(1=fit a spline, 2=fit a wavelet\) is not known(?!.*remove)/,
+  ],
   [' 9 (1=lowess, 2=smoothing spline)', /line 13: "9" is not one of the choices/],
   ['"d.txt" (R code file)', /d\.txt is already an input/],
 ])('%s is named in an error', (line, message) => {
@@ -48,6 +50,22 @@ test.each([
     status: 2,
     stderr: expect.stringMatching(message),
   })
+})
+
+test('small changes of wording are not fatal, and a cosmetic line draws a notice', () => {
+  const reworded = BATCH.replace('min. node size', 'Minimum node-size')
+    .replace('data description file', 'DSC file')
+    .replace('1=prune by CV, 2=', '1 = Pruning by CV; 2 = ')
+  expect(parseJob(reworded, 'job.in').flags).toEqual(parseJob(BATCH, 'job.in').flags)
+  expect(parseJob(`${BATCH} 3 (0=pastel colours, 3=bold ones)`, 'job.in').notices.at(-1)).toMatch(
+    /line 13: .*passed over/,
+  )
+})
+
+test('custom segments are read from the lines that follow', () => {
+  const lines =
+    ' 2 (1=roughly equal-sized groups, 2=customized groups)\n 3 (number of groups)\n 4.5 (upper limit of group 1)\n 9\n'
+  expect(parseJob(BATCH + lines, 'job.in').flags.segmentBreaks).toEqual([4.5, 9])
 })
 
 test('mangled batch files end in a job or a clear error', () => {

@@ -6,21 +6,21 @@ const { write, read, run, ok, exec } = scratch()
 write('t.csv', 'y,long_name_a,long_name_b\nyes,1.5,"New York, NY"\nno,,"New York, NJ"\nno,3,\n')
 
 test.each([
-  ['r', '"y" "long_name_a" "long_name_b"\n"yes" 1.5 "New York, NY"\n"no" NA "New York, NJ"\n"no" 3 NA\n'],
+  ['r', '#\ny long_name_a long_name_b\n"yes" 1.5 "New York, NY"\n"no" NA "New York, NJ"\n"no" 3 NA\n'],
   ['sas', '  long_name_b $\n;\ndatalines;\nyes 1.5 New_Yo_2\nno . New_York\nno 3 .\n;\nrun;\n'],
-  ['text', 'y,long_name_a,long_name_b\nyes,1.5,New Yo_2\nno,,New York\nno,3,\n'],
-  ['statistica', 'yes,1.5,New York NY\nno,,New York NJ\nno,3,\n'],
-  ['systat', 'yes,1.5,New Yo_2\nno,.,New York\nno,3, \n'],
+  ['text', 'y,long_name_a,long_name_b\n"yes",1.5,"New York, NY"\n"no",,"New York, NJ"\n"no",3,\n'],
+  ['statistica', 'yes,1.5,New Yo_2\nno,,New York\nno,3,\n'],
+  ['systat', 'y,long_nam,long_n_2\n"yes",1.5,"New York, NY"\n"no",.,"New York, NJ"\n"no",3," "\n'],
   ['bmdp', 'long_nam,\nlong_n_2.\n/END\n2 1.5 2\n1 * 1\n1 3 *\n'],
   ['datadesk', 'y long_name_a long_name_b\nyes 1.5 New_York,_NY\nno * New_York,_NJ\nno 3 ?\n'],
-  ['minitab', "NAME C3 'long_n_2'\nREAD C1-C3\n2 1.5 2\n1 * 1\n1 3 *\nEND\n"],
-  ['numbers', 'y,long_name_a,long_name_b\n2,1.5,2\n1,NA,1\n1,3,NA\n'],
+  ['minitab', "NAME C3 'long_n_2'\nREAD C1-C3\n2 1.5 3\n1 * 2\n1 3 *\nEND\n"],
+  ['numbers', 'y,long_name_a,long_name_b\n2,1.5,3\n1,NA,2\n1,3,NA\n'],
 ])('%s follows its rules for separators, missing values and long text', (to, ending) => {
   expect(ok('convert', 't.csv', '--to', to).slice(-ending.length)).toBe(ending)
 })
 
 test('shortened or renumbered levels are reported', () => {
-  expect(run(['convert', 't.csv', '--to', 'text']).stderr).toMatch(
+  expect(run(['convert', 't.csv', '--to', 'statistica']).stderr).toMatch(
     /"New York, NJ" as New York, "New York, NY" as New Yo_2/,
   )
 })

@@ -1,4 +1,4 @@
-import { InputError } from '../../shared/errors.js'
+import { InputError, quote } from '../../shared/errors.js'
 import { protectInputs } from '../data/io/write.js'
 import { readTable } from '../data/read.js'
 import { asCategorical } from '../data/table.js'
@@ -37,10 +37,18 @@ export async function run(
         table.source,
       )
     : table.description?.roles.indexOf('d')
-  const columns = table.columns.map((column, c) =>
+  const all = table.columns.map((column, c) =>
     c === position && (flags.classes || to === 'c45') ? asCategorical(column, table.rowCount) : column,
   )
-  const converted = convertTable(table, columns, to, columns[position ?? -1])
+  const columns = all.filter((_, c) => c === position || table.description?.roles[c] !== 'x')
+  const converted = convertTable(table, columns, to, all[position ?? -1])
+  if (columns.length < all.length)
+    converted.notes.push(
+      `columns of role x were left out: ${all
+        .filter((column) => !columns.includes(column))
+        .map(({ name }) => quote(name))
+        .join(', ')}`,
+    )
   await emit(inChunks(converted.data), out)
   if (namesPath && converted.names) await save(namesPath, converted.names)
   const doubts = columns.flatMap(({ fault, note }) => fault ?? note ?? [])

@@ -14,14 +14,15 @@ import { run as convert } from './convert.js'
 import { run as fit } from './fit.js'
 import { fitFiles, specs } from './flags.js'
 import { run as importance } from './importance.js'
-import { emit, save } from './terminal.js'
+import { emit, save, warn } from './terminal.js'
 
 /** GUIDE's importance scores come from one tree of this many levels, which some versions also draw. */
 const SCORING_LEVELS = 4
 
 export async function run([path = '-']: [string | undefined]): Promise<void> {
   const source = sourceName(path)
-  const { command, data: named, flags: asked } = parseJob(await readText(path), source)
+  const { command, data: named, flags: asked, notices } = parseJob(await readText(path), source)
+  notices.forEach(warn)
   // GUIDE reads and writes in the current folder. Inputs that are not there are looked for beside the batch file.
   const locate = (file: string): string => (existsSync(file) || isAbsolute(file) ? file : join(dirname(path), file))
   const flags = { ...checkOptions(readingSpecs, {}), ...asked } as Record<string, unknown>

@@ -3,10 +3,24 @@ import { InputError, quote } from '../../shared/errors.js'
 
 export interface Answer {
   value: string
-  /** In lower case; empty for a line that has none. */
+  /** In plain form; empty for a line that has none. */
   label: string
   line: number
 }
+
+/** Versions differ in case, spacing, hyphens and abbreviations, so those are taken out. */
+const plainLabel = (label: string): string =>
+  label
+    .replace(/\)$/, '')
+    .toLowerCase()
+    .replace(/(?<=\w)-(?=\w)/g, ' ')
+    .replace(/\b(min|max)(imum|\.)/g, '$1 ')
+    .replace(/\bno\.(?= of)/g, 'number')
+    .replace(/\bdsc\b/g, 'description')
+    .replace(/\bfilename\b/g, 'file name')
+    .replace(/\s*=\s*/g, '=')
+    .replace(/\s+/g, ' ')
+    .trim()
 
 export function parseBatch(text: string, source: string): Answer[] {
   const lines = text
@@ -26,14 +40,7 @@ export function parseBatch(text: string, source: string): Answer[] {
       throw new InputError(`${source}, line ${line}: ${quote(content)} has no answer; put one before the label`)
     return {
       value,
-      label:
-        opening < 0
-          ? ''
-          : content
-              .slice(opening + 1)
-              .replace(/\)$/, '')
-              .toLowerCase()
-              .replace(/\s+/g, ' '),
+      label: opening < 0 ? '' : plainLabel(content.slice(opening + 1)),
       line,
     }
   })
@@ -41,10 +48,10 @@ export function parseBatch(text: string, source: string): Answer[] {
 
 /** A label that lists choices, such as `1=one tree, 2=ensemble`, gives the words of the chosen one. */
 export function chosenWords({ value, label }: Answer): string | undefined {
-  const parts = label.split(/(?:^|[\s,:]+)(\d+)=/)
+  const parts = label.split(/(?:^|[\s,:;]+)(\d+)=/)
   const at = parts.findIndex((part, k) => k % 2 === 1 && Number(part) === Number(value))
   return at < 0 ? undefined : parts[at + 1].trim()
 }
 
 export const listsChoices = ({ label }: Answer): boolean =>
-  /(^|[\s:])\d+=/.test(label) && !/^max\. number of variables/.test(label)
+  /(^|[\s:])\d+=/.test(label) && !/^max number of variables/.test(label)

@@ -2,7 +2,7 @@
 import { InputError, quote } from '../../shared/errors.js'
 import { csvCell } from '../../shared/tabular.js'
 import { type Column, cellOf, type Table } from '../data/table.js'
-import { quoted } from './layout.js'
+import { quoted, word } from './layout.js'
 
 interface Format {
   separator: string
@@ -13,8 +13,11 @@ interface Format {
   longestLevel?: number
   name?(text: string): string
   longestName?: number
-  /** Protects a name or level once it is final. */
+  /** Protects a level once it is final, and likewise a name unless that has its own rule. */
   escape?(text: string): string
+  escapeName?(text: string): string
+  /** Where levels are numbered: the class stays text, and missing takes the number of a level called NA. */
+  numbersLikeGuide?: true
   head?(names: string[], levels: (string[] | undefined)[]): string[]
   tail?: string[]
 }
@@ -26,10 +29,25 @@ const header =
   (separator: string) =>
   (names: string[]): string[] => [names.join(separator)]
 const commas = { separator: ',', level: same, escape: csvCell, head: header(',') }
+const alwaysQuoted = (text: string): string => csvCell(text).replace(/^(?!")(.*)$/s, '"$1"')
+const quotedCommas = { ...commas, escape: alwaysQuoted, escapeName: csvCell }
 
 /** In the order of GUIDE's menu. */
 export const FORMATS = {
-  r: { separator: ' ', missing: ['NA', 'NA'], level: same, escape: quoted, head: header(' ') },
+  r: {
+    separator: ' ',
+    missing: ['NA', 'NA'],
+    level: same,
+    escape: quoted,
+    escapeName: word,
+    head: (names, levels) => [
+      '# To read this file into R:',
+      `# classes <- c(${levels.map((own) => (own ? '"factor"' : '"numeric"')).join(', ')})`,
+      '# data <- read.table(FILE, header = TRUE, colClasses = classes)',
+      '#',
+      names.join(' '),
+    ],
+  },
   sas: {
     separator: ' ',
     missing: ['.', '.'],
@@ -46,9 +64,9 @@ export const FORMATS = {
     ],
     tail: [';', 'run;'],
   },
-  text: { ...commas, missing: ['', ''], longestLevel: 8 },
-  statistica: { ...commas, missing: ['', ''], level: (text) => text.replaceAll(',', '') },
-  systat: { ...commas, missing: [' ', '.'], longestLevel: 8 },
+  text: { ...quotedCommas, missing: ['', ''] },
+  statistica: { ...commas, missing: ['', ''], level: (text) => text.replaceAll(',', ''), longestLevel: 8 },
+  systat: { ...quotedCommas, missing: ['" "', '.'], longestName: 8 },
   bmdp: {
     separator: ' ',
     missing: ['*', '*'],
@@ -68,8 +86,10 @@ export const FORMATS = {
     longestName: 8,
     head: (names) => [...names.map((name, c) => `NAME C${c + 1} '${name}'`), `READ C1-C${names.length}`],
     tail: ['END'],
+    escape: unspaced,
+    numbersLikeGuide: true,
   },
-  numbers: { separator: ',', missing: ['NA', 'NA'], escape: csvCell, head: header(',') },
+  numbers: { separator: ',', missing: ['NA', 'NA'], escape: csvCell, head: header(','), numbersLikeGuide: true },
   c45: {
     separator: ',',
     missing: ['?', '?'],
@@ -135,13 +155,17 @@ export function convertTable(
   const given = columns.map(({ name }) => name)
   const plainNames = keptApart(given, format.name ?? same, format.longestName)
   noteChanges('names', given, plainNames)
-  const names = plainNames.map(protect)
+  const names = plainNames.map(format.escapeName ?? protect)
   const levels = columns.map((column) => {
     if (column.kind === 'date') notes.push(`dates in ${quote(column.name)} are written as days since 1970-01-01`)
     if (column.kind !== 'categorical') return undefined
-    const own = format.level
-      ? keptApart(column.levels, format.level, format.longestLevel)
-      : column.levels.map((_, code) => String(code + 1))
+    const rewrite = format.level ?? (format.numbersLikeGuide && column === target ? same : undefined)
+    const gaps = format.numbersLikeGuide && column.codes.includes(-1) ? ['NA'] : []
+    const order = format.numbersLikeGuide ? [...column.levels, ...gaps].sort() : column.levels
+    const numbers = new Map(order.map((level, k) => [level, String(k + 1)]))
+    const own = rewrite
+      ? keptApart(column.levels, rewrite, format.longestLevel)
+      : column.levels.map((level) => numbers.get(level) as string)
     noteChanges(`levels of ${quote(column.name)}`, column.levels, own)
     return own.map(protect)
   })

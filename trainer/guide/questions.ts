@@ -8,8 +8,13 @@ export class Next {
   constructor(readonly setting: string) {}
 }
 
+/** A choice that we cannot follow exactly, and what is done in its place. */
+export class Notice {
+  constructor(readonly message: string) {}
+}
+
 /** For a question with choices: its label, then what the words of each choice mean. A choice not listed is unsupported. */
-type Choices = [question: RegExp, ...choices: [words: RegExp, meaning: Settings | Next][]]
+type Choices = [question: RegExp, ...choices: [words: RegExp, meaning: Settings | Next | Notice][]]
 
 const NOTHING = {}
 const ANY: [RegExp, Settings] = [/./, NOTHING]
@@ -37,7 +42,8 @@ export const CHOICES: Choices[] = [
   ],
   [
     /=quantile.*=poisson/,
-    [/^linear/, { family: 'least-squares' }],
+    [/logistic/, { family: 'logistic' }],
+    [/^linear|^least/, { family: 'least-squares' }],
     [/quantile/, { family: 'quantile' }],
     [/poisson/, { family: 'poisson' }],
     [/hazard|censored/, { family: 'survival' }],
@@ -45,8 +51,14 @@ export const CHOICES: Choices[] = [
     [/longitudinal/, { family: 'longitudinal' }],
   ],
   [/=least squares/, [/median/, { family: 'lms' }], ANY],
-  [/=proportional hazards/, [/proportional hazards/, NOTHING]],
-  [/=simple model/, [/simple/, NOTHING], [/neighbor/, { nodeModel: 'neighbor' }], [/kernel/, { nodeModel: 'kernel' }]],
+  [/=proportional hazards/, [/proportional hazards/, NOTHING], [/restricted/, { family: 'restricted-mean' }]],
+  [/=randomi[sz]ed/, [/^randomi/, NOTHING]],
+  [
+    /=simple.*=(nearest|kernel)/,
+    [/simple/, NOTHING],
+    [/neighbor/, { nodeModel: 'neighbor' }],
+    [/kernel/, { nodeModel: 'kernel' }],
+  ],
   [
     /=multiple.*=constant/,
     [/ancova/, { nodeModel: 'ancova' }],
@@ -70,20 +82,21 @@ export const CHOICES: Choices[] = [
   ],
   [/=bivariate preference/, [/bivariate/, { bivariate: true }], ANY],
   [
-    /=prune by cv/,
+    /=prun\w* by cv/,
     [/by cv/, NOTHING],
     [/test sample/, { prune: 'test' }],
     [/no pruning/, { prune: 'none' }],
     [/fixed no/, { prune: 'none' }],
   ],
   [/=use part of training/, [/part/, { testFraction: 1 / 3 }], [/external/, NOTHING]],
-  [/=mean-based/, [/^mean/, NOTHING], [/median/, { cvStatistic: 'median' }]],
+  [/=mean based/, [/^mean/, NOTHING], [/median/, { cvStatistic: 'median' }]],
   [/=estimated priors/, [/equal/, { priors: 'equal' }], [/estimated/, { priors: 'estimated' }], ANY],
-  [/=unit misclassification/, ANY],
-  [/=split point from quantiles/, [/quantiles/, { splitPoints: 100 }], [/exhaustive/, NOTHING]],
+  [/=unit.*cost/, ANY],
+  [/=split.*quantiles/, [/quantiles/, { splitPoints: 100 }], [/exhaustive/, NOTHING]],
   orNext(/splitting fraction/, 'splitFraction'),
   orNext(/split levels/, 'maxDepth'),
-  orNext(/min\. node size/, 'minNode'),
+  orNext(/min node/, 'minNode'),
+  [/fraction of cases per treatment/, [/default/, NOTHING]],
   orNext(/cases per treatment/, 'minArm'),
   orNext(/number of trees/, 'trees'),
   orNext(/number of variables for splitting/, 'mtry'),
@@ -93,7 +106,7 @@ export const CHOICES: Choices[] = [
     [/10%/, { truncate: 'node-widened' }],
     [/^node/, { truncate: 'node' }],
     [/global/, { truncate: 'global' }],
-    [/2-sided/, { truncate: 'winsorize' }],
+    [/2 sided/, { truncate: 'winsorize' }],
   ],
   [
     /missing regressor/,
@@ -110,10 +123,16 @@ export const CHOICES: Choices[] = [
   [/normalized d/, [/no normalization/, { noStandardize: true }], ANY],
   [/weights for d/, [/unequal/, new Next('responseWeights')], ANY],
   [/=use all obs/, [/complete/, { completeRows: true }], ANY],
-  [/=use pca/, [/pca/, { pca: true }], ANY],
+  [/=use pca/, [/pca/, { pca: true }], [/^(?!.*lda)/, NOTHING]],
+  [
+    /=below average/,
+    [/below/, NOTHING],
+    [/above/, new Notice('a missing response counts as below average in tests of sign patterns, and not above')],
+  ],
+  [/=no groups/, [/no groups/, NOTHING]],
   [/=lowess/, [/spline/, { smoother: 'spline' }], ANY],
-  [/=roughly equal-sized/, [/equal-sized/, NOTHING]],
-  [/p-value matrix/, [/save/, { dif: true }], ANY],
+  [/=roughly equal/, [/equal/, NOTHING], [/custom/, { segmentBreaks: [] }]],
+  [/p value matrix/, [/save/, { dif: true }], ANY],
   [/=keep only/, [/exclude/, { selected: 'dropSelected' }], ANY],
   [/=no storage/, [/fit and split/, { variablesAs: 'variableNames' }], ANY],
   [
@@ -122,48 +141,51 @@ export const CHOICES: Choices[] = [
     ANY,
   ],
   // Whether a file is wanted shows by whether its name follows.
-  [/=do not (save|write|create)|=create file|=write latex|=no latex/, ANY],
-  // The looks of the diagram.
-  [/=vertical tree|node numbers|=number all nodes|=color|=red-green|=white|=#errors|=print .* in tree/, ANY],
+  [/=(do not|skip|no) (save|write|store|create|latex|r function|r code)|=create file|=write latex/, ANY],
 ]
+
+/** Questions about the looks of the diagram. */
+export const COSMETIC =
+  /colou?r|white|gr[ae]y|yellow|green|vertical|sideways|node numbers|number all nodes|#errors|in tree|font|diagram/
 
 /** For a question that takes a value: its label, its setting, and whether the value is text. The first match counts. */
 export const VALUES: [question: RegExp, setting: string, isText?: true][] = [
   [/^version of guide/, 'guideVersion'],
-  [/name of (output|log) file/, 'text', true],
-  [/name of data description file/, 'data', true],
+  [/name of (the )?(output|log) file|^output file/, 'text', true],
+  [/^(name of )?(data )?description file( name)?$/, 'data', true],
   [/description file/, 'selectedFile', true],
   [/name of test/, 'test', true],
   [/line number of 1st data record/, 'testFirstLine'],
   [/(fraction|proportion).*(prun|test)/, 'testFraction'],
   [/priors file/, 'priors', true],
   [/cost file/, 'costs', true],
-  [/latex file/, 'latex', true],
+  [/latex.* file/, 'latex', true],
   [/split variable file/, 'variablesFile', true],
   [/regress(or|ion).*file/, 'coefficients', true],
   [/file name for node fitted/, 'leafValues', true],
-  [/file name for fitted values/, 'fitted', true],
+  [/file.* for fitted values/, 'fitted', true],
   [/file name for terminal node ids/, 'nodeIds', true],
   [/file name for predicted class/, 'probabilities', true],
   [/file name for predicted values/, 'fitted', true],
-  [/r code file/, 'rFunction', true],
-  [/file name for importance/, 'scores', true],
-  [/dif p-value file/, 'pValues', true],
+  [/\br (code|function) file/, 'rFunction', true],
+  [/file.* for importance/, 'scores', true],
+  [/dif p value file/, 'pValues', true],
   [/new data file/, 'converted', true],
   [/format/, 'formatNumber'],
-  [/number of cross-validations/, 'folds'],
-  [/^se number/, 'se'],
-  [/(number|no\.) of (terminal )?nodes/, 'leaves'],
+  [/number of (cross validation|cv|folds)/, 'folds'],
+  [/^se (number|value|rule)/, 'se'],
+  [/number of (terminal )?nodes/, 'leaves'],
   [/highest degree/, 'degree'],
   [/significance level/, 'powerAlpha'],
-  [/^max\. number of variables/, 'maxRegressors'],
-  [/f-to-enter/, 'fEnter'],
-  [/f-to-delete/, 'fDelete'],
+  [/^max number of variables/, 'maxRegressors'],
+  [/f to enter/, 'fEnter'],
+  [/f to delete/, 'fDelete'],
   [/^(1st |2nd )?quantile/, 'quantiles'],
   [/number of iterations/, 'iterations'],
-  [/equal-sized groups/, 'segments'],
+  [/equal sized groups/, 'segments'],
+  [/time limit|restricted mean/, 'horizon'],
   [/interpolating points/, 'gridPoints'],
   [/weight/, 'responseWeights'],
   [/fraction of noise/, 'alpha'],
-  [/rank of top variable/, 'rootRank'],
+  [/rank of (top )?variable/, 'rootRank'],
 ]
