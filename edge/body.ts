@@ -91,6 +91,7 @@ export function scalarOptions(values: Record<string, unknown>): Record<string, u
     times: list(values.times),
     quantiles: list(values.quantiles),
     level: typeof values.level === 'string' ? parseDecimal(values.level) : values.level,
+    horizon: typeof values.horizon === 'string' ? parseDecimal(values.horizon) : values.horizon,
     explain: flag(values.explain),
     strict: flag(values.strict),
     partial: flag(values.partial),
@@ -99,7 +100,7 @@ export function scalarOptions(values: Record<string, unknown>): Record<string, u
 
 const LISTS = ['times', 'quantiles']
 const SWITCHES = ['explain', 'strict', 'partial']
-const FIELDS = ['rows', ...LISTS, 'level', ...SWITCHES]
+const FIELDS = ['rows', ...LISTS, 'level', 'horizon', ...SWITCHES]
 
 /** Checks the envelope; the predictor checks the rows and the numbers in the options. */
 export function checkRequest(body: Record<string, unknown>): PredictRequest {

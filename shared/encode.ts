@@ -1,16 +1,29 @@
 /** Binds a row's values to a model's variables by name. */
 
 import { InputError, quote } from './errors.js'
-import { type Derived, type Input, type Model, optionalInputs } from './model.js'
+import { type Derived, type Input, type Model, optionalInputs, periodOf } from './model.js'
 import { valueReader } from './notation/input.js'
 import type { Row } from './prediction.js'
-import { formatDate, integerPower, UNSEEN } from './values.js'
+import { goesLeft } from './routing.js'
+import { formatDate, integerPower, UNSEEN, withinPeriod } from './values.js'
 
 /** More unknown fields than this are not listed, so that a response cannot dwarf its request. */
 const MAX_UNKNOWN = 10
 
+function conditionValue(
+  derived: Derived & { kind: 'between' | 'flagged' },
+  read: (variable: number) => number,
+): number {
+  const value = read(derived.variable)
+  if (derived.kind === 'between') return Number.isNaN(value) ? value : +(value <= derived.low || value > derived.high)
+  if (!Number.isNaN(value)) return +!goesLeft(value, derived.cut, false)
+  const flag = read(derived.flag)
+  return Number.isNaN(flag) ? flag : +!derived.levels.includes(flag)
+}
+
 /** A result that overflows or divides by zero counts as missing. */
 export function deriveValue(derived: Derived, read: (variable: number) => number): number {
+  if (derived.kind === 'between' || derived.kind === 'flagged') return conditionValue(derived, read)
   let value = derived.kind === 'sum' ? 0 : 1
   if (derived.kind === 'sum') for (const { variable, weight } of derived.terms) value += weight * read(variable)
   else for (const { variable, power } of derived.factors) value *= integerPower(read(variable), power)
@@ -21,7 +34,9 @@ export function deriveValue(derived: Derived, read: (variable: number) => number
 export function plausibleRanges(model: Model): [number, number][] {
   const optional = optionalInputs(model)
   return model.inputs.map((input, v) => {
-    const [low, high] = (input.kind !== 'categorical' && !optional.includes(v) && input.range) || [0, 0]
+    const [low, high] = (input.kind !== 'categorical' && !optional.includes(v) && !input.period && input.range) || [
+      0, 0,
+    ]
     return high > low ? [2 * low - high, 2 * high - low] : [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY]
   })
 }
@@ -52,6 +67,7 @@ export function rowEncoder(model: Model): (row: Row, values: Float64Array, stric
   const known = new Set([...model.ignored, ...inputs.map((input) => input.name)])
   const optional = optionalInputs(model)
   const plausible = plausibleRanges(model)
+  const periods = inputs.map(periodOf)
 
   return (row, values, strict) => {
     if (typeof row !== 'object' || row === null || Array.isArray(row)) {
@@ -75,6 +91,7 @@ export function rowEncoder(model: Model): (row: Row, values: Float64Array, stric
         warn('absent_field', name, `${quote(name)} is absent`, CONSEQUENCES.absent_field)
       }
       values[v] = value === undefined || value === null || Number.isNaN(value) ? Number.NaN : readers[v](value)
+      if (periods[v]) values[v] = withinPeriod(values[v], periods[v])
       if (values[v] < plausible[v][0] || values[v] > plausible[v][1]) {
         // This is no error even when strict, since such a row has always been answered.
         warnings ??= []

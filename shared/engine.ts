@@ -22,7 +22,10 @@ export type ReaderMaker = (model: Model) => LeafReader
 /** An ensemble sends a block of rows down one tree at a time, so that the tree stays in cache. */
 const BLOCK_CELLS = 1 << 20
 
-function checkOptions({ times, quantiles, level }: PredictOptions): void {
+function checkOptions({ times, quantiles, level, horizon }: PredictOptions): void {
+  if (horizon !== undefined && !(Number.isFinite(horizon) && horizon > 0)) {
+    throw new InputError('horizon must be a positive time', 'invalid_value', 'horizon')
+  }
   if (times !== undefined && !(Array.isArray(times) && times.every(Number.isFinite))) {
     throw new InputError('times must be a list of finite numbers', 'invalid_value', 'times')
   }

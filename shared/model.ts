@@ -31,9 +31,9 @@ export interface Notation {
   aliases?: [text: string, level: string][]
 }
 
-/** A column the model reads. Dates count days from 1970-01-01 UTC. `range` is that of the training rows. */
+/** A column the model reads. Dates count days from 1970-01-01 UTC. `range` is that of the training rows. A periodic value is taken modulo its period. */
 export type Input = Notation & { name: string } & (
-    | { kind: 'numeric' | 'date'; range?: [number, number] }
+    | { kind: 'numeric' | 'date'; range?: [number, number]; period?: number }
     | { kind: 'categorical'; levels: string[] }
   )
 
@@ -41,6 +41,10 @@ export type Input = Notation & { name: string } & (
 export type Derived =
   | { kind: 'product'; name: string; factors: { variable: number; power: number }[] }
   | { kind: 'sum'; terms: { variable: number; weight: number }[] }
+  /** 0 for a value above `low` and up to `high`, and otherwise 1. */
+  | { kind: 'between'; variable: number; low: number; high: number }
+  /** 0 for a value that `cut` sends left, or that is missing with one of these levels of its flag, and otherwise 1. */
+  | { kind: 'flagged'; variable: number; cut: Cut; flag: number; levels: number[] }
 
 /** What goes left: values up to a threshold, the listed levels, or (null) every value that is present. */
 export type Cut = number | number[] | null
@@ -117,6 +121,13 @@ export interface Common {
 
 export type ModelOf<F extends FamilyName> = Model & { family: F }
 
+/** The variables that it is computed from. */
+export function sourcesOf(derived: Derived): number[] {
+  if (derived.kind === 'between') return [derived.variable]
+  if (derived.kind === 'flagged') return [derived.variable, derived.flag]
+  return (derived.kind === 'sum' ? derived.terms : derived.factors).map(({ variable }) => variable)
+}
+
 /** The model without its training statistics, which prediction never reads. */
 export function stripTraining(model: Model): Model {
   const { training: _, ...rest } = model
@@ -133,3 +144,5 @@ export function optionalInputs(model: Model): number[] {
   const { treatment, offset } = model as { treatment?: number; offset?: number }
   return [treatment, offset].filter((input) => input !== undefined)
 }
+
+export const periodOf = (input: Input): number => (input.kind !== 'categorical' && input.period) || 0

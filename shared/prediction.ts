@@ -7,6 +7,8 @@ export interface PredictOptions {
   times?: number[]
   /** Survival models: shares of subjects, each between 0 and 1, for which to give the time by which they fail. */
   quantiles?: number[]
+  /** Survival models: adds `restrictedMean`, the mean time survived up to this one. */
+  horizon?: number
   /** Adds intervals that are meant to hold this share of the time, such as 0.9. */
   level?: number
   /** Adds `path`, the conditions the row met, in words, and `support` or `contributions`. */
@@ -35,6 +37,8 @@ export interface Estimate {
   rate?: number
   relativeRisk?: number
   medianSurvival?: number | null
+  /** Null if follow-up ends before the horizon. */
+  restrictedMean?: number | null
   survival?: SurvivalPoint[]
   survivalQuantiles?: Record<string, number | null>
   /** For a mean or quantiles, where a new response falls; else confidence limits of the rate, risk or predicted class's probability. */

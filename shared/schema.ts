@@ -24,7 +24,13 @@ const common = {
   target: z.string(),
   inputs: z.array(
     z.discriminatedUnion('kind', [
-      z.object({ name: z.string(), kind: z.enum(['numeric', 'date']), range: z.optional(range()), ...notation }),
+      z.object({
+        name: z.string(),
+        kind: z.enum(['numeric', 'date']),
+        range: z.optional(range()),
+        period: z.optional(z.number().check(z.positive())),
+        ...notation,
+      }),
       z.object({ name: z.string(), kind: z.literal('categorical'), levels: names(), ...notation }),
     ]),
   ),
@@ -36,6 +42,14 @@ const common = {
         factors: z.array(z.object({ variable: index(), power: power() })),
       }),
       z.object({ kind: z.literal('sum'), terms: z.array(z.object({ variable: index(), weight: z.number() })) }),
+      z.object({ kind: z.literal('between'), variable: index(), low: z.number(), high: z.number() }),
+      z.object({
+        kind: z.literal('flagged'),
+        variable: index(),
+        cut: z.nullable(z.union([z.number(), integers()])),
+        flag: index(),
+        levels: integers(),
+      }),
     ]),
   ),
   ignored: names(),

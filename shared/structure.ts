@@ -3,7 +3,7 @@ import { scoreNames } from './ensembles/boosted.js'
 import { nodeCount, unpacker } from './ensembles/packing.js'
 import { familyOf } from './families/index.js'
 import { distinct, within } from './leaves/shapes.js'
-import { MAX_DEPTH, type Model } from './model.js'
+import { type Derived, MAX_DEPTH, type Model, sourcesOf } from './model.js'
 
 function isWholeTree(tree: ArrayLike<number>, splitCount: number, leafCount: number, depths: Uint8Array): boolean {
   let open = 1
@@ -43,20 +43,28 @@ export function structuralFault(model: Model): string | undefined {
   const isOrdered = (variable: number, limit: number): boolean =>
     within(variable, limit) && inputs[variable]?.kind !== 'categorical'
   const isSource = (variable: number, d: number): boolean =>
-    isOrdered(variable, inputs.length + d) && derived[variable - inputs.length]?.kind !== 'sum'
-  const unfounded = derived.findIndex((entry, d) =>
-    (entry.kind === 'sum' ? entry.terms : entry.factors).some((part) => !isSource(part.variable, d)),
-  )
-  if (unfounded >= 0) return `derived variable ${unfounded} does not come from earlier numeric variables`
+    isOrdered(variable, inputs.length + d) && (derived[variable - inputs.length]?.kind ?? 'product') === 'product'
+  const hasLevels = (variable: number, levels: number[]): boolean => {
+    const input = inputs[variable]
+    return input?.kind === 'categorical' && levels.every((level) => within(level, input.levels.length))
+  }
+  const isFounded = (entry: Derived, d: number): boolean => {
+    if (entry.kind !== 'flagged') return sourcesOf(entry).every((variable) => isSource(variable, d))
+    const { variable, cut, flag, levels } = entry
+    const fits = Array.isArray(cut) && cut.length > 0 ? hasLevels(variable, cut) : variable < inputs.length
+    return fits && hasLevels(flag, levels)
+  }
+  const unfounded = derived.findIndex((entry, d) => !isFounded(entry, d))
+  if (unfounded >= 0) return `derived variable ${unfounded} does not come from suitable earlier variables`
 
   const splitCount = splits.variable.length
   if (splits.cut.length !== splitCount || splits.missingLeft.length !== splitCount)
     return 'the split arrays differ in length'
-  const misfit = splits.cut.findIndex((cut, split) => {
-    const input = inputs[splits.variable[split]]
-    if (!Array.isArray(cut)) return !isOrdered(splits.variable[split], inputs.length + derived.length)
-    return input?.kind !== 'categorical' || !cut.every((level) => within(level, input.levels.length))
-  })
+  const misfit = splits.cut.findIndex((cut, split) =>
+    Array.isArray(cut)
+      ? !hasLevels(splits.variable[split], cut)
+      : !isOrdered(splits.variable[split], inputs.length + derived.length),
+  )
   if (misfit >= 0) return `split ${misfit} does not fit its variable`
 
   const [unpack, depths] = [unpacker(), new Uint8Array(MAX_DEPTH + 3)]

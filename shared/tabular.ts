@@ -25,7 +25,7 @@ function flatten(
       // Each leaf has its own grid of times, so unless the times were given they need columns too.
       for (const [k, { time, probability, value: level, lower, upper }] of value.entries()) {
         if (timesAsked || probability !== undefined) cells.set(`${prefix}${key}.${time}`, probability ?? level)
-        else cells.set(`time.${k + 1}`, time).set(`${key}.${k + 1}`, level)
+        else cells.set(`${prefix}time.${k + 1}`, time).set(`${prefix}${key}.${k + 1}`, level)
         if (lower !== undefined)
           cells.set(`${prefix}${key}.${time}.lower`, lower).set(`${prefix}${key}.${time}.upper`, upper)
       }
@@ -55,7 +55,8 @@ export function tabulator(
       .set('error', error?.message)
   }
   // A row without an arm lacks the fields that every arm has.
-  const header = [...flat({ ...Object.values(example.arms ?? {})[0], ...example }).keys()].filter(
+  const first = Object.values(example.arms ?? {})[0]
+  const header = [...flat({ ...first, ...example, ...(first && { prediction: first.prediction }) }).keys()].filter(
     (column) => (explain || column !== 'path') && (partial || column !== 'error'),
   )
   return {

@@ -36,3 +36,5 @@ export function integerPower(base: number, power: number): number {
   for (let k = Math.abs(power); k > 0; k--) result *= base
   return power < 0 ? 1 / result : result
 }
+
+export const withinPeriod = (value: number, period: number): number => value - period * Math.floor(value / period)

@@ -1,6 +1,6 @@
 /** The one place that puts a split into words, for paths, reports and diagrams. */
 
-import type { Model } from './model.js'
+import type { Cut, Derived, Model } from './model.js'
 import { formatClock } from './notation/numbers.js'
 import type { Step } from './routing.js'
 import { formatDate } from './values.js'
@@ -17,6 +17,7 @@ export function variableName(model: Pick<Model, 'inputs' | 'derived'>, variable:
   if (variable < model.inputs.length) return model.inputs[variable].name
   const derived = model.derived[variable - model.inputs.length]
   if (derived.kind === 'product') return derived.name
+  if (derived.kind !== 'sum') return variableName(model, derived.variable)
   const terms = derived.terms.map(({ variable: part, weight }) => {
     const size = Math.abs(weight) === 1 ? '' : `${shorten(Math.abs(weight))} × `
     return `${weight < 0 ? '-' : '+'} ${size}${variableName(model, part)}`
@@ -29,6 +30,27 @@ function listLevels(levels: string[], most: number): string {
   return levels.length > 1 ? `${levels.slice(0, -1).join(', ')} or ${levels.at(-1)}` : levels[0]
 }
 
+function describeFlagged(
+  model: Worded,
+  { variable, cut, flag, levels }: Derived & { kind: 'flagged' },
+  left: boolean,
+  unflaggedLeft: boolean,
+  mostLevels: number,
+): string {
+  const say = (own: number, ownCut: Cut, missingLeft: boolean): string =>
+    describeStep(
+      { ...model, splits: { variable: [own], cut: [ownCut], missingLeft: [missingLeft ? 1 : 0] } },
+      { split: 0, left },
+      mostLevels,
+    )
+  const name = variableName(model, variable)
+  const gaps = `${name} is missing and ${say(flag, levels, unflaggedLeft)}`
+  const allLeft = cut === null
+  if (!allLeft && !(Array.isArray(cut) && cut.length === 0))
+    return `${say(variable, cut, typeof cut === 'number' && !left)}, or ${gaps}`
+  return allLeft === left ? `${name} is not missing, or ${gaps}` : gaps
+}
+
 /** The condition met by rows that take a step, with at most `mostLevels` levels spelled out. */
 export function describeStep(model: Worded, { split, left }: Step, mostLevels = Number.POSITIVE_INFINITY): string {
   const variable = model.splits.variable[split]
@@ -36,6 +58,12 @@ export function describeStep(model: Worded, { split, left }: Step, mostLevels = 
   const name = variableName(model, variable)
   const input = model.inputs[variable]
   const missingLeft = model.splits.missingLeft[split] === 1
+  const derived = model.derived[variable - model.inputs.length]
+  if (derived?.kind === 'between') {
+    const arc = `${shorten(derived.low)} to ${shorten(derived.high)}`
+    return `${name} is ${left ? 'from' : 'outside'} ${arc}${missingLeft === left ? ' or missing' : ''}`
+  }
+  if (derived?.kind === 'flagged') return describeFlagged(model, derived, left, missingLeft, mostLevels)
   if (cut === null) return `${name} is ${left ? 'not ' : ''}missing`
   if (typeof cut === 'number') {
     const threshold = input?.kind === 'date' ? formatDate(cut) : input?.clock ? formatClock(cut) : shorten(cut)

@@ -117,7 +117,7 @@ function predictionSchema({ signature, shapes }: Described): Schema {
   const estimate = Object.fromEntries(
     Object.entries(shapes).map(([name, shape]) => [name.replace('?', ''), schemaOf(shape)]),
   )
-  if (arms) estimate.prediction = NUMBER_OR_NULL
+  if (arms) estimate.prediction = { anyOf: [estimate.prediction, { type: 'null' }] }
   const byArm: Record<string, Schema> = arms
     ? { arms: keyed(arms, object(estimate, ['prediction'])), effects: keyed(arms.slice(1)) }
     : {}
@@ -157,6 +157,7 @@ function openApiDocument(models: Described[], limits: Limits, server: string): S
       times: list(NUMBER, limits.times),
       quantiles: list(NUMBER, limits.times),
       level: { type: 'number', exclusiveMinimum: 0, exclusiveMaximum: 1 },
+      horizon: NUMBER,
       explain: { type: 'boolean' },
       strict: { type: 'boolean' },
       partial: { type: 'boolean' },

@@ -6,7 +6,7 @@ import { type Neighborhood, neighborhoodProbabilities } from '../leaves/neighbor
 import { bulk, distinct, index, integers, isNumbers, names, numbers, within } from '../leaves/shapes.js'
 import type { Common, Shares } from '../model.js'
 import type { Interval } from '../prediction.js'
-import { INTERVAL, type SavedFamily } from './definition.js'
+import { classFields, type SavedFamily } from './definition.js'
 
 export interface Classes {
   family: 'classification' | 'propensity'
@@ -128,12 +128,7 @@ export const definition: SavedFamily<Classes> = {
     )
   },
   reader,
-  fields: ({ classes }) => ({
-    prediction: { kind: 'choice', options: classes },
-    probabilities: { kind: 'record', keys: classes },
-    'interval?': INTERVAL,
-    'probabilityIntervals?': { kind: 'intervals', keys: classes },
-  }),
+  fields: classFields,
   outputs: ({ classes }) => ({ classes }),
   takes: ['level'],
   hasEnsembles: true,

@@ -22,6 +22,13 @@ export const NUMBER: Shape = { kind: 'number' }
 
 export const INTERVAL: Shape = { kind: 'record', keys: ['lower', 'upper'] }
 
+export const classFields = ({ classes }: { classes: string[] }): { prediction: Shape } & Record<string, Shape> => ({
+  prediction: { kind: 'choice', options: classes },
+  probabilities: { kind: 'record', keys: classes },
+  'interval?': INTERVAL,
+  'probabilityIntervals?': { kind: 'intervals', keys: classes },
+})
+
 export interface SavedFamily<Outcome> {
   /** The schema of each of the outcome's fields. It is built on demand, so that a bundle can leave it out. */
   schema(): Record<Exclude<keyof Outcome, 'family'>, ZodMiniType>
@@ -33,7 +40,7 @@ export interface SavedFamily<Outcome> {
   /** What the service tells clients of those fields. */
   outputs(model: Common & Outcome): Omit<Signature['outputs'], 'fields' | 'takes' | 'arms'>
   /** The prediction options that mean something to it. */
-  takes: ('times' | 'quantiles' | 'level')[]
+  takes: ('times' | 'quantiles' | 'level' | 'horizon')[]
   hasEnsembles: boolean
   /** Whether a release that knows only format 1 would misread it. */
   needsFormat2?(outcome: Outcome, ensemble: boolean): boolean

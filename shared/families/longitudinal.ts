@@ -1,8 +1,9 @@
 import * as z from 'zod/mini'
 import type { LeafReader } from '../engine.js'
+import { armReader, everyFit } from '../leaves/arms.js'
 import { noInterval } from '../leaves/intervals.js'
 import { clamp } from '../leaves/line.js'
-import { numbers } from '../leaves/shapes.js'
+import { index, numbers } from '../leaves/shapes.js'
 import type { Common } from '../model.js'
 import type { SavedFamily } from './definition.js'
 
@@ -15,7 +16,8 @@ export interface Curve {
 
 export interface Curves {
   family: 'longitudinal'
-  leaves: Curve[]
+  treatment?: number
+  leaves: (Curve | Curve[])[]
 }
 
 /** Linear interpolation; beyond its ends the curve stays level. */
@@ -31,26 +33,27 @@ export function curveTimes({ start, end, values }: Curve): number[] {
   return values.map((_, k) => (k === last ? end : start + (k * (end - start)) / last))
 }
 
-export function reader({ leaves: curves }: Common & Curves): LeafReader {
-  return (leaves, _, { times, level }) => {
+export function reader(model: Common & Curves): LeafReader {
+  return armReader<Curve>(model, (curve, { times, level }) => {
     if (level) noInterval('curves have none')
-    const curve = curves[leaves[0]]
     const prediction = (times ?? curveTimes(curve)).map((time) => {
       const point = { time, value: curveAt(curve, time) }
       return time < curve.start || time > curve.end ? { ...point, extrapolated: true as const } : point
     })
     return { prediction }
-  }
+  })
 }
 
 export const definition: SavedFamily<Curves> = {
-  schema: () => ({
-    leaves: z.array(z.object({ start: z.number(), end: z.number(), values: numbers().check(z.minLength(1)) })),
-  }),
-  fits: ({ leaves }) => leaves.every((curve) => curve.end >= curve.start),
+  schema() {
+    const curve = z.object({ start: z.number(), end: z.number(), values: numbers().check(z.minLength(1)) })
+    return { treatment: z.optional(index()), leaves: z.array(z.union([curve, z.array(curve)])) }
+  },
+  fits: (model) => everyFit<Curve>(model, (curve) => curve.end >= curve.start),
   reader,
   fields: () => ({ prediction: { kind: 'curve', value: 'value' } }),
   outputs: () => ({}),
   takes: ['times'],
   hasEnsembles: false,
+  needsFormat2: ({ treatment }) => treatment !== undefined,
 }

@@ -1,29 +1,39 @@
 import * as z from 'zod/mini'
 import type { LeafReader } from '../engine.js'
+import { armReader, everyFit } from '../leaves/arms.js'
 import { noInterval } from '../leaves/intervals.js'
 import { keyedBy } from '../leaves/keyed.js'
-import { distinct, names, numbers } from '../leaves/shapes.js'
+import { distinct, index, isNumbers, names, numbers } from '../leaves/shapes.js'
 import type { Common } from '../model.js'
 import type { SavedFamily } from './definition.js'
 
 export interface Responses {
   family: 'multiresponse'
   responses: string[]
-  leaves: number[][]
+  treatment?: number
+  leaves: (number[] | number[][])[]
 }
 
-export function reader({ responses, leaves: means }: Common & Responses): LeafReader {
-  const byResponse = keyedBy<number>(responses)
-  return (leaves, _, { level }) =>
-    level ? noInterval('several responses have none') : { prediction: byResponse(means[leaves[0]]) }
+export function reader(model: Common & Responses): LeafReader {
+  const byResponse = keyedBy<number>(model.responses)
+  return armReader<number[]>(model, (means, { level }) =>
+    level ? noInterval('several responses have none') : { prediction: byResponse(means) },
+  )
 }
 
 export const definition: SavedFamily<Responses> = {
-  schema: () => ({ responses: names(), leaves: z.array(numbers()) }),
-  fits: ({ responses, leaves }) => distinct(responses) && leaves.every((means) => means.length === responses.length),
+  schema: () => ({
+    responses: names(),
+    treatment: z.optional(index()),
+    leaves: z.array(z.union([numbers(), z.array(numbers())])),
+  }),
+  fits: (model) =>
+    distinct(model.responses) &&
+    everyFit<number[]>(model, (means) => isNumbers(means) && means.length === model.responses.length),
   reader,
   fields: ({ responses }) => ({ prediction: { kind: 'record', keys: responses } }),
   outputs: ({ responses }) => ({ responses }),
   takes: [],
   hasEnsembles: false,
+  needsFormat2: ({ treatment }) => treatment !== undefined,
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini'
 import type { LeafReader } from '../engine.js'
 import { InputError } from '../errors.js'
-import { type Baseline, cumulativeHazardAt, failureTime } from '../leaves/hazards.js'
+import { type Baseline, cumulativeHazardAt, failureTime, restrictedMean } from '../leaves/hazards.js'
 import { lineVariance, noInterval, normalHalfWidth } from '../leaves/intervals.js'
 import { boundedExp, lineReader, type Reached } from '../leaves/line.js'
 import { linesFit, numbers, treatedLines } from '../leaves/shapes.js'
@@ -48,7 +48,7 @@ export function reader(model: Common & Hazards): LeafReader {
   const { baseline, times: usualTimes, stepped = false, support, curves, ensemble } = model
 
   function estimate(logRisk: number, options: PredictOptions, reached: Reached, own?: OwnCurve): Estimate {
-    const { times = usualTimes, quantiles, level } = options
+    const { times = usualTimes, quantiles, level, horizon } = options
     const relativeRisk = boundedExp(logRisk)
     const [curve, risk] = own ? [own, 1] : [baseline, relativeRisk]
     const z = level ? normalHalfWidth(level) : 0
@@ -73,6 +73,7 @@ export function reader(model: Common & Hazards): LeafReader {
     const timeOf = (share: number): number | null => failureTime(curve, risk, share, stepped)
     const result: Estimate = { prediction: relativeRisk, relativeRisk, medianSurvival: timeOf(0.5), survival }
     if (quantiles) result.survivalQuantiles = Object.fromEntries(quantiles.map((p) => [p, timeOf(p)]))
+    if (horizon) result.restrictedMean = restrictedMean(curve, risk, horizon)
     if (level) result.interval = { lower: relativeRisk / spread(0), upper: relativeRisk * spread(0) }
     return result
   }
@@ -117,10 +118,11 @@ export const definition: SavedFamily<Hazards> = {
     medianSurvival: { kind: 'number', nullable: true },
     survival: { kind: 'curve', value: 'probability', limits: true },
     'survivalQuantiles?': { kind: 'record' },
+    'restrictedMean?': { kind: 'number', nullable: true },
     'interval?': INTERVAL,
   }),
   outputs: ({ baseline }) => ({ lastFollowUp: baseline.lastFollowUp }),
-  takes: ['times', 'quantiles', 'level'],
+  takes: ['times', 'quantiles', 'level', 'horizon'],
   hasEnsembles: true,
   needsFormat2: ({ curves }, ensemble) => ensemble || curves !== undefined,
 }

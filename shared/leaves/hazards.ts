@@ -27,3 +27,19 @@ export function failureTime(
   const [time, hazard] = next === 0 ? [0, 0] : [times[next - 1], cumulativeHazard[next - 1]]
   return time + ((times[next] - time) * (needed - hazard)) / (cumulativeHazard[next] - hazard)
 }
+
+/** The area under the survival curve up to the horizon; null if follow-up ends first. */
+export function restrictedMean(
+  { times, cumulativeHazard, lastFollowUp }: Baseline,
+  risk: number,
+  horizon: number,
+): number | null {
+  if (horizon > lastFollowUp) return null
+  let [area, from, alive] = [0, 0, 1]
+  for (let k = 0; times[k] < horizon; k++) {
+    area += alive * (times[k] - from)
+    from = times[k]
+    alive = Math.exp(-cumulativeHazard[k] * risk)
+  }
+  return area + alive * (horizon - from)
+}

@@ -42,6 +42,7 @@ export const specs = {
   predict: {
     times,
     quantiles: shares('survival models: give the times by which these shares have failed'),
+    horizon: real(1e-300, 1e300, 'survival: add the mean time survived up to this one'),
     level: real(0.0001, 0.9999, 'add intervals that are meant to hold this share of the time, such as 0.9'),
     explain: toggle("add the path through the tree, in words, and the leaf's training rows"),
     strict: toggle('fail on an unseen level or an absent column'),

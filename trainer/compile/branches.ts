@@ -5,7 +5,7 @@
 
 import { plausibleRanges } from '../../shared/encode.js'
 import { familyOf } from '../../shared/families/index.js'
-import { type Model, optionalInputs } from '../../shared/model.js'
+import { type Model, optionalInputs, periodOf } from '../../shared/model.js'
 import { levelFinder } from '../../shared/notation/levels.js'
 import { missingRule } from '../../shared/notation/missing.js'
 import { leavesIn, type ViewNode, viewTree } from '../view/tree.js'
@@ -26,7 +26,10 @@ function suits(model: Model): boolean {
   )
   if (model.ensemble || model.trees[0].length > MOST_NODES || names > MOST_NAMES || optionalInputs(model).length > 0)
     return false
-  if (model.inputs.some(({ kind }) => kind === 'date') || model.derived.some(({ kind }) => kind === 'product'))
+  if (
+    model.inputs.some((input) => input.kind === 'date' || periodOf(input)) ||
+    model.derived.some(({ kind }) => kind !== 'sum')
+  )
     return false
   return leavesIn(viewTree(model)).every(({ leaf }) => [leaf].flat().every((part) => typeof part === 'number'))
 }

@@ -94,15 +94,25 @@ predicted <- local({
     ifelse(absent | (input$kind == "numeric" & is_code(number)), NA_real_, number)
   }
 
+  condition_at <- function(derived, x) {
+    value <- x[, derived$variable + 1]
+    if (derived$kind == "between") return(as.numeric(value <= derived$low | value > derived$high))
+    left <- if (derived$byLevel) value %in% derived$cut else if (is.null(derived$cut)) !is.na(value) else value <= derived$cut
+    flag <- x[, derived$flag + 1]
+    as.numeric(!ifelse(is.na(value), ifelse(is.na(flag), NA, flag %in% derived$levels), left))
+  }
+
   encode <- function(newdata) {
     x <- matrix(as.numeric(unlist(lapply(model$inputs, read_input, newdata))), nrow(newdata), length(model$inputs))
     for (v in seq_along(model$inputs)) {
       input <- model$inputs[[v]]
+      if (!is.null(input$period)) x[, v] <- x[, v] - input$period * floor(x[, v] / input$period)
       far <- which(x[, v] < input$plausible[1] | x[, v] > input$plausible[2])
       if (length(far)) warning(sprintf("row %d: '%s' is far outside the training range; check its units", far[1], input$name), call. = FALSE)
     }
     for (derived in model$derived) {
-      value <- if (derived$kind == "sum") Reduce(`+`, lapply(derived$terms, function(term) term$weight * x[, term$variable + 1]))
+      value <- if (!is.null(derived$variable)) condition_at(derived, x)
+        else if (derived$kind == "sum") Reduce(`+`, lapply(derived$terms, function(term) term$weight * x[, term$variable + 1]))
         else Reduce(`*`, lapply(derived$factors, function(factor) x[, factor$variable + 1]^factor$power))
       x <- cbind(x, ifelse(is.finite(value), value, NA))
     }
@@ -255,7 +265,22 @@ predicted <- local({
     c(result, limits("interval", rate / factor * by_leaf(routes, x, 1, function(leaf, own, x) own$events > 0)[, 1], rate * factor))
   }
 
-  from_risk <- function(linear, routes, x, times, level) {
+  from_odds <- function(linear, routes, x, level) {
+    result <- c(list(prediction = model$classes[1 + (linear > 0)]), columns("probabilities.", model$classes, plogis(cbind(-linear, linear))))
+    if (is.null(level)) return(result)
+    margin <- qnorm((1 + level) / 2) * sqrt(pmax(0, by_leaf(routes, x, 1, line_variance)[, 1]))
+    around <- function(prefix, logit) limits(prefix, plogis(logit - margin), plogis(logit + margin))
+    names <- paste0("probabilityIntervals.", model$classes)
+    c(result, around("interval", abs(linear)), around(names[1], -linear), around(names[2], linear))
+  }
+
+  area_under <- function(curve, risk, horizon) {
+    before <- which(curve$times < horizon)
+    area <- drop(exp(-outer(risk, c(0, curve$cumulativeHazard[before]))) %*% diff(c(0, curve$times[before], horizon)))
+    if (horizon > curve$lastFollowUp) NA_real_ * area else area
+  }
+
+  from_risk <- function(linear, routes, x, times, level, horizon) {
     if (is.null(times)) times <- model$times
     risk <- exp(linear)
     read_off <- function(curve, risk) {
@@ -268,7 +293,9 @@ predicted <- local({
       else by_leaf(routes, x, 1 + length(times), function(leaf, own, x) read_off(model$curves[[leaf]], rep(1, nrow(x))))
     hazard <- read[, -1, drop = FALSE]
     result <- list(prediction = risk, relativeRisk = risk, medianSurvival = unname(read[, 1]))
-    if (is.null(level)) return(c(result, columns("survival.", times, exp(-hazard))))
+    mean <- if (!is.null(horizon)) list(restrictedMean = if (is.null(model$curves)) area_under(model$baseline, risk, horizon)
+      else by_leaf(routes, x, 1, function(leaf, own, x) area_under(model$curves[[leaf]], 1, horizon))[, 1])
+    if (is.null(level)) return(c(result, columns("survival.", times, exp(-hazard)), mean))
     if (!is.null(model$ensemble)) no_interval()
     factor <- exp(qnorm((1 + level) / 2) * sqrt(pmax(by_leaf(routes, x, 1 + length(times), function(leaf, own, x) {
       if (is.null(own$drift)) no_interval()
@@ -283,16 +310,18 @@ predicted <- local({
     }), 0)))
     points <- lapply(seq_along(times), function(k) c(columns("survival.", times[k], exp(-hazard[, k, drop = FALSE])),
       limits(paste0("survival.", times[k]), exp(-hazard[, k] * factor[, k + 1]), exp(-hazard[, k] / factor[, k + 1]))))
-    c(result, unlist(points, FALSE), limits("interval", risk / factor[, 1], risk * factor[, 1]))
+    c(result, unlist(points, FALSE), mean, limits("interval", risk / factor[, 1], risk * factor[, 1]))
   }
 
-  from_line <- function(linear, routes, x, times, level) switch(model$family,
+  from_line <- function(linear, routes, x, times, level, horizon) switch(model$family,
     poisson = from_rate(linear, routes, x, level),
-    survival = from_risk(linear, routes, x, times, level),
+    survival = from_risk(linear, routes, x, times, level, horizon),
+    logistic = from_odds(linear, routes, x, level),
+    `restricted-mean` = list(prediction = pmin(pmax(linear, 0), model$horizon)),
     c(list(prediction = linear), if (!is.null(level)) mean_limits(linear, routes, x, level)))
 
-  from_lines <- function(routes, x, times, level) {
-    own <- from_line(average(routes, x, 1, line_at)[, 1], routes, x, times, level)
+  from_lines <- function(routes, x, times, level, horizon) {
+    own <- from_line(average(routes, x, 1, line_at)[, 1], routes, x, times, level, horizon)
     if (is.null(model$treatment)) return(own)
     arm <- model$treatment + 1
     arms <- model$inputs[[arm]]$levels
@@ -301,14 +330,28 @@ predicted <- local({
     for (k in seq_along(arms)) {
       x[, arm] <- k - 1
       linear <- cbind(linear, average(routes, x, 1, line_at))
-      each <- from_line(linear[, k], routes, x, times, level)
+      each <- from_line(linear[, k], routes, x, times, level, horizon)
       result <- c(result, setNames(each, paste0("arms.", arms[k], ".", names(each))))
     }
     c(result, columns("effects.", arms[-1], linear[, -1, drop = FALSE] - linear[, 1]))
   }
 
-  function(newdata, times = NULL, level = NULL) {
-    if (!is.null(level) && model$family %in% c("multiresponse", "longitudinal")) no_interval()
+  # Leaves that hold a whole fit, for each arm if there is a treatment.
+  from_fits <- function(routes, x, names, read) {
+    under <- function(arm) average(routes, x, length(names), function(leaf, x) read(if (is.null(arm)) leaf else leaf[[arm]], x))
+    if (is.null(model$treatment)) return(columns("prediction.", names, under(NULL)))
+    arms <- model$inputs[[model$treatment + 1]]$levels
+    each <- lapply(seq_along(arms), under)
+    own <- NA * each[[1]]
+    for (k in seq_along(arms)) {
+      rows <- which(x[, model$treatment + 1] == k - 1)
+      own[rows, ] <- each[[k]][rows, ]
+    }
+    c(columns("prediction.", names, own), unlist(lapply(seq_along(arms), function(k) columns(paste0("arms.", arms[k], ".prediction."), names, each[[k]])), FALSE))
+  }
+
+  function(newdata, times = NULL, level = NULL, horizon = NULL) {
+    if (!is.null(level) && model$family %in% c("multiresponse", "longitudinal", "restricted-mean")) no_interval()
     x <- encode(as.data.frame(newdata, optional = TRUE))
     routes <- lapply(model$trees, route, x)
     repeated <- function(values, x) rep(values, each = nrow(x))
@@ -328,14 +371,14 @@ predicted <- local({
         c(list(prediction = values[, 1]), columns("quantiles.", model$quantiles, values),
           if (!is.null(level)) limits("interval", values[, ends[1]], values[, ends[2]]))
       },
-      multiresponse = columns("prediction.", model$responses, average(routes, x, length(model$responses), repeated)),
+      multiresponse = from_fits(routes, x, model$responses, repeated),
       longitudinal = {
         if (is.null(times)) stop("give the times at which to predict", call. = FALSE)
         curve_at <- function(leaf, x) repeated(if (leaf$end == leaf$start) rep(leaf$values[1], length(times))
           else approx(seq(leaf$start, leaf$end, length.out = length(leaf$values)), leaf$values, times, rule = 2)$y, x)
-        columns("prediction.", times, average(routes, x, length(times), curve_at))
+        from_fits(routes, x, times, curve_at)
       },
-      from_lines(routes, x, times, level))
+      from_lines(routes, x, times, level, horizon))
     if (is.null(model$ensemble)) result$node <- routes[[1]]$node
     data.frame(result, check.names = FALSE, stringsAsFactors = FALSE)
   }

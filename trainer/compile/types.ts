@@ -1,7 +1,9 @@
 /** TypeScript declarations for one model's rows and results. */
+
 import { INTERVAL, type Shape } from '../../shared/families/definition.js'
 import { familyOf } from '../../shared/families/index.js'
 import { type Input, type Model, optionalInputs } from '../../shared/model.js'
+import { predictorFor } from '../../shared/predictor.js'
 import { literal } from './literal.js'
 
 function inputType(input: Input): string {
@@ -62,10 +64,12 @@ export function declarations(model: Model, arms: string[]): string {
     arms.length === 0
       ? estimate
       : [
-          ['prediction', 'number | null'],
+          ['prediction', `${estimate[0][1].replace(' | null', '')} | null`],
           ...estimate.slice(1).map(([key, type]): [string, string] => [key.replace(/\??$/, '?'), type]),
           ['arms', record(arms, 'ArmEstimate')],
-          ['effects', record(arms.slice(1), 'number')],
+          ...(predictorFor(model).predict({}).effects
+            ? [['effects', record(arms.slice(1), 'number')] as [string, string]]
+            : []),
         ]
   return [
     block('Row', [...row, ...unread]),
@@ -73,6 +77,7 @@ export function declarations(model: Model, arms: string[]): string {
       ['times?', 'number[]'],
       ['quantiles?', 'number[]'],
       ['level?', 'number'],
+      ['horizon?', 'number'],
       ['explain?', 'boolean'],
       ['strict?', 'boolean'],
     ]),

@@ -5,7 +5,7 @@ import type { Notation } from '../../shared/model.js'
 import { formatDate } from '../../shared/values.js'
 import { sharedFloats, sharedInts } from '../stats/memory.js'
 
-export const ROLES = ['b', 'c', 'd', 'f', 'n', 'r', 's', 't', 'w', 'x', 'z'] as const
+export const ROLES = ['b', 'c', 'd', 'e', 'f', 'i', 'm', 'n', 'p', 'r', 's', 't', 'w', 'x', 'z'] as const
 export type Role = (typeof ROLES)[number]
 
 interface Named {
@@ -60,6 +60,8 @@ export interface Description {
   firstLine: number
   names: string[]
   roles: Role[]
+  /** By column, for those of role p. */
+  periods?: (number | undefined)[]
   products: Product[]
 }
 

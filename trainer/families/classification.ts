@@ -1,5 +1,4 @@
 import { InputError, quote } from '../../shared/errors.js'
-import type { ModelOf } from '../../shared/model.js'
 import { levelFinder } from '../../shared/notation/levels.js'
 import { asCategorical, type CategoricalColumn } from '../data/table.js'
 import { LIMITS } from '../limits.js'
@@ -20,7 +19,7 @@ import type { Case } from './measures.js'
 /** A class with fewer rows than this cannot earn a leaf in cross-validation, so it does not shrink the leaves. */
 const FEWEST_TO_FIND = 10
 
-function readClasses(frame: Frame, roles: Roles, options: Options): Partial<Response> {
+export function readClasses(frame: Frame, roles: Roles, options: Options): Pick<Response, 'labels' | 'classes'> {
   const [target] = roles.having('d')
   const column = frame.whole(asCategorical(target, frame.table.rowCount)) as CategoricalColumn
   frame.omit('no response', (row) => column.codes[row] < 0)
@@ -61,7 +60,7 @@ function smallestLeaf({ rows, response: { classes, labels } }: Draft, usual: num
 /** A probability of zero for what happened is raised to this, to keep the log loss finite. */
 const LEAST_PROBABILITY = 1e-15
 
-function classMeasures({ classes: known }: ModelOf<'classification' | 'propensity'>, cases: Case[]): object {
+export function classMeasures({ classes: known }: { classes: string[] }, cases: Case[]): object {
   const find = levelFinder(known)
   const labels = cases.map(({ observed }) => known[find(String(observed[0])) ?? -1] ?? String(observed[0]))
   const classes = [...new Set([...known, ...labels])]

@@ -31,12 +31,13 @@ export type FittedColumns = [
 export interface Observed {
   y: Float64Array
   time: Float64Array
+  estimates?: Float64Array
 }
 
 export interface Definition<F extends FamilyName = FamilyName> {
   roles: {
     /** What the response holds, which is also how `evaluate` reads it. */
-    response: 'class' | 'number' | 'numbers' | 'count' | 'event' | 'visits' | 'arm'
+    response: 'class' | 'binary' | 'number' | 'numbers' | 'count' | 'event' | 'visits' | 'arm'
     offset: boolean
     /** Whether a treatment may be given, to find subgroups in which its effect differs. */
     subgroups: boolean

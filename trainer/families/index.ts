@@ -7,19 +7,23 @@ import { classification } from './classification.js'
 import type { Definition, LearnerMaker } from './definition.js'
 import { leastSquares } from './least-squares.js'
 import { lms } from './lms.js'
+import { logistic } from './logistic.js'
 import { longitudinal } from './longitudinal.js'
 import { multiresponse } from './multiresponse.js'
 import { poisson } from './poisson.js'
 import { propensity } from './propensity.js'
 import { quantile } from './quantile.js'
+import { restrictedMean } from './restricted-mean.js'
 import { survival } from './survival.js'
 
 export const DEFINITIONS: { [F in FamilyName]: Definition<F> } = {
   longitudinal,
+  'restricted-mean': restrictedMean,
   survival,
   multiresponse,
   poisson,
   quantile,
+  logistic,
   classification,
   'least-squares': leastSquares,
   lms,

@@ -6,7 +6,7 @@ import type { Definition } from './definition.js'
 import { measurePairs } from './measures.js'
 
 export const longitudinal: Definition<'longitudinal'> = {
-  roles: { response: 'visits', offset: false, subgroups: false, weights: false },
+  roles: { response: 'visits', offset: false, subgroups: true, weights: false },
   implied: ({ having, subject }) => having('t').length > 0 && (!!subject || having('d').length > 1),
   nodeModels: [],
   options: ['subject', 'smoother', 'segments', 'segmentBreaks', 'gridPoints'],
@@ -28,7 +28,8 @@ export const longitudinal: Definition<'longitudinal'> = {
   plot: () => ({
     kind: 'curves',
     caption: 'Curves are the smoothed response over time.',
-    seriesOf: ({ leaf }) => [curveTimes(leaf as Curve).map((time, k) => [time, (leaf as Curve).values[k]])],
+    seriesOf: ({ leaf }) =>
+      [leaf as Curve | Curve[]].flat().map((curve) => curveTimes(curve).map((time, k) => [time, curve.values[k]])),
   }),
   fitted() {
     throw new InputError('--fitted does not suit curves; use --node-ids and --leaf-values')

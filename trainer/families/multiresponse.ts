@@ -4,7 +4,7 @@ import type { Definition } from './definition.js'
 import { measurePairs } from './measures.js'
 
 export const multiresponse: Definition<'multiresponse'> = {
-  roles: { response: 'numbers', offset: false, subgroups: false, weights: true },
+  roles: { response: 'numbers', offset: false, subgroups: true, weights: true },
   implied: ({ having }) => having('d').length > 1,
   nodeModels: [],
   options: ['selection', 'noStandardize', 'responseWeights', 'pca', 'completeRows', 'dif'],
@@ -25,5 +25,5 @@ export const multiresponse: Definition<'multiresponse'> = {
   phrases: ({ responses }, { values = [] }) => values.map((value, k) => `${responses[k]} = ${formatNumber(value)}`),
   plot: ({ responses }) => ({ kind: 'means', names: responses }),
   fitted: ({ responses }) =>
-    responses.map((name) => [name, ({ prediction }) => (prediction as Record<string, number>)[name]]),
+    responses.map((name) => [name, ({ prediction }) => (prediction as Record<string, number> | null)?.[name]]),
 }

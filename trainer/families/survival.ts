@@ -24,7 +24,12 @@ function readEntry(frame: Frame, column: Column, time: Float64Array): Float64Arr
   return entry
 }
 
-function readSurvival(frame: Frame, roles: Roles, options: Options): Partial<Response> {
+/** The times and events, and when the first event came. */
+export function readTimes(
+  frame: Frame,
+  roles: Roles,
+  options: Options,
+): Pick<Response, 'y' | 'time' | 'timeName' | 'entry'> & { first: number } {
   const [indicator] = roles.having('d')
   const [timeColumn] = roles.having('t')
   if (timeColumn.kind === 'date')
@@ -48,8 +53,13 @@ function readSurvival(frame: Frame, roles: Roles, options: Options): Partial<Res
     throw new InputError(
       `${frame.table.source}: ${quote(indicator.name)} records no event, so there is no hazard to model; check --event`,
     )
-  frame.omit('censoring before the first event', (row) => time[row] < first && event[row] === 0)
-  return { y: [event], time, timeName: timeColumn.name, entry }
+  return { y: [event], time, timeName: timeColumn.name, entry, first }
+}
+
+function readSurvival(frame: Frame, roles: Roles, options: Options): Partial<Response> {
+  const { first, ...response } = readTimes(frame, roles, options)
+  frame.omit('censoring before the first event', (row) => response.time[row] < first && response.y[0][row] === 0)
+  return response
 }
 
 export const survival: Definition<'survival'> = {

@@ -65,9 +65,9 @@ function unsupportedSubgroups({ options }: Problem, { nodes = [], heterogeneity 
 
 const CAUTIONS: Record<NonNullable<NodeSummary['cautions']>[number], string> = {
   arm_without_events:
-    'an arm has no event, so its effect is not estimable; predictions give that arm half an event. A larger --min-node makes such leaves rarer',
+    'an arm has no event, or nothing else, so its effect is not estimable; predictions move that arm by half an event. A larger --min-node makes such leaves rarer',
   separation:
-    "a regressor marks off rows with no event, so its coefficient has no finite estimate; Firth's penalty gives those rows a low risk, whose size is uncertain. A larger --min-node may avoid it",
+    "a regressor marks off rows with no event, or nothing else, so its coefficient has no finite estimate; Firth's penalty gives it one, whose size is uncertain. A larger --min-node may avoid it",
   regressors_dropped:
     'the regressors order the times perfectly, so this leaf alone does without them; try a larger --min-node, or --node-model polynomial',
 }

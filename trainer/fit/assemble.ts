@@ -1,7 +1,15 @@
 /** Builds the model file, keeping only the variables that its trees read. */
 
 import { familyOf } from '../../shared/families/index.js'
-import { type Derived, FORMAT_VERSION, type Input, type Leaf, type Model, type Outcome } from '../../shared/model.js'
+import {
+  type Derived,
+  FORMAT_VERSION,
+  type Input,
+  type Leaf,
+  type Model,
+  type Outcome,
+  periodOf,
+} from '../../shared/model.js'
 import type { Support } from '../../shared/support.js'
 import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
@@ -31,6 +39,8 @@ function renumberLeaf(leaf: Leaf, to: Renumber): Leaf {
 }
 
 function renumberDerived(derived: Derived, to: Renumber): Derived {
+  if (derived.kind === 'between') return { ...derived, variable: to(derived.variable) }
+  if (derived.kind === 'flagged') return { ...derived, variable: to(derived.variable), flag: to(derived.flag) }
   const each = <T extends { variable: number }>(parts: T[]): T[] =>
     parts.map((part) => ({ ...part, variable: to(part.variable) }))
   return derived.kind === 'sum'
@@ -65,7 +75,7 @@ export function assemble(
   const inputCount = variables.length - products.length
   const derived: Derived[] = [
     ...products.map((factors, k) => ({ kind: 'product' as const, name: variables[inputCount + k].name, factors })),
-    ...flat.sums,
+    ...flat.derived,
   ]
 
   const used = new Set(flat.splits.variable)
@@ -82,21 +92,23 @@ export function assemble(
   const inputs = kept
     .filter((v) => v < inputCount)
     .map((v): Input => {
-      const { name, kind, levels, values, notation } = variables[v]
+      const { name, kind, levels, values, notation, period } = variables[v]
       if (kind === 'categorical') return { name, kind, levels, ...notation }
       const range = extent(values, problem.rows)
-      return { name, kind, ...(range[0] <= range[1] && { range }), ...notation }
+      return { name, kind, ...(range[0] <= range[1] && { range }), ...(period && { period }), ...notation }
     })
   const read = new Set(inputs.map((input) => input.name))
   const { family, leaves, ...rest } = renumberOutcome(outcome, to)
   const { boosting, trees } = flat
+  const newSplits = inputs.some(periodOf) || flat.derived.some(({ kind }) => kind !== 'sum')
   const splits = { ...flat.splits, variable: flat.splits.variable.map(to) }
   const packs =
     !!boosting ||
     !!options.maxSize ||
     (!!options.ensemble && trees.reduce((total, tree) => total + tree.length, 0) > MOST_PLAIN_NODES)
   return {
-    formatVersion: packs || familyOf(outcome).needsFormat2?.(outcome, !!options.ensemble) ? FORMAT_VERSION : 1,
+    formatVersion:
+      packs || newSplits || familyOf(outcome).needsFormat2?.(outcome, !!options.ensemble) ? FORMAT_VERSION : 1,
     family,
     target:
       definitionOf(problem).roles.response === 'arm'

@@ -2,15 +2,15 @@
 import type { Boosting, Cut, Derived, Leaf, Splits } from '../../shared/model.js'
 import { goesLeft, linkTrees } from '../../shared/routing.js'
 import type { TreeNode } from '../tree/node.js'
-import { type Split, sumAt } from '../tree/partition.js'
+import { derivedAt, type Split } from '../tree/partition.js'
 import type { Variable } from '../tree/variable.js'
 
 export interface FlatTrees {
   trees: ArrayLike<number>[]
   splits: Splits
   leaves: Leaf[]
-  /** Linear splits, numbered after the problem's variables. */
-  sums: Derived[]
+  /** What splits cut in place of a variable, numbered after the problem's variables. */
+  derived: Derived[]
   boosting?: Boosting
 }
 
@@ -23,7 +23,7 @@ function leafKey(leaf: Leaf): number | string {
 }
 
 export class Flattener {
-  readonly flat: FlatTrees = { trees: [], splits: { variable: [], cut: [], missingLeft: [] }, leaves: [], sums: [] }
+  readonly flat: FlatTrees = { trees: [], splits: { variable: [], cut: [], missingLeft: [] }, leaves: [], derived: [] }
   private readonly splitCodes: Map<number | string, number>[] = []
   private readonly leafCodes = new Map<number | string, number>()
 
@@ -54,8 +54,8 @@ export class Flattener {
     return code
   }
 
-  private variableOf({ variable, sum }: Split): number {
-    return sum ? this.variableCount + this.flat.sums.push(sum) - 1 : variable
+  private variableOf({ variable, derived }: Split): number {
+    return derived ? this.variableCount + this.flat.derived.push(derived) - 1 : variable
   }
 
   add(root: TreeNode, leafOf: (node: TreeNode) => Leaf): this {
@@ -76,9 +76,9 @@ export class Flattener {
   }
 
   /** Takes in trees that were flattened elsewhere. */
-  merge({ trees, splits, leaves, sums }: FlatTrees): void {
-    const shift = this.flat.sums.length
-    this.flat.sums.push(...sums)
+  merge({ trees, splits, leaves, derived }: FlatTrees): void {
+    const shift = this.flat.derived.length
+    this.flat.derived.push(...derived)
     const splitCodes = splits.variable.map((variable, k) =>
       this.splitCode(variable < this.variableCount ? variable : variable + shift, splits.cut[k], splits.missingLeft[k]),
     )
@@ -92,7 +92,11 @@ export class Flattener {
 }
 
 /** The leaf that each row reaches in the first tree. In a deep tree, that is quicker row by row than node by node. */
-export function leavesReached({ trees, splits, sums }: FlatTrees, rows: Int32Array, variables: Variable[]): Int32Array {
+export function leavesReached(
+  { trees, splits, derived }: FlatTrees,
+  rows: Int32Array,
+  variables: Variable[],
+): Int32Array {
   const { nodes } = linkTrees(trees)
   const { variable, cut, missingLeft } = splits
   const reached = new Int32Array(rows.length)
@@ -101,7 +105,9 @@ export function leavesReached({ trees, splits, sums }: FlatTrees, rows: Int32Arr
     for (let split = nodes[at]; split >= 0; split = nodes[at]) {
       const v = variable[split]
       const value =
-        v < variables.length ? variables[v].values[rows[i]] : sumAt(sums[v - variables.length], rows[i], variables)
+        v < variables.length
+          ? variables[v].values[rows[i]]
+          : derivedAt(derived[v - variables.length], rows[i], variables)
       at += goesLeft(value, cut[split], missingLeft[split] === 1) ? 2 : nodes[at + 1]
     }
     reached[i] = ~nodes[at]

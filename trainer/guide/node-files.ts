@@ -4,13 +4,13 @@ import { InputError } from '../../shared/errors.js'
 import type { Curve } from '../../shared/families/longitudinal.js'
 import type { Equation, Line, Model } from '../../shared/model.js'
 import type { Importance } from '../../shared/training.js'
-import { variableName } from '../../shared/wording.js'
+import { describeStep, variableName } from '../../shared/wording.js'
 import { byText } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
 import { termName } from '../learners/linear/coefficients.js'
 import { layoutOf } from '../learners/linear/design.js'
 import type { Problem } from '../problem/problem.js'
-import { leavesIn, type ViewNode, viewTree } from '../view/tree.js'
+import { armsOf, leavesIn, type ViewNode, viewTree } from '../view/tree.js'
 import { type Field, layOutRows, quoted, word } from './layout.js'
 import { LATER_LAYOUT } from './row-files.js'
 
@@ -34,6 +34,16 @@ export function splitVariablesFile(model: Model, { variables }: Problem): string
       ]
     }
     const name = variableName(model, variable)
+    if (derived?.kind === 'between') return [id, 'p', word(name), word(name), 2, derived.low, derived.high]
+    if (derived?.kind === 'flagged')
+      return [
+        id,
+        'm',
+        word(name),
+        word(variableName(model, derived.flag)),
+        1,
+        quoted(describeStep(model, { split, left: true })),
+      ]
     const names = [word(name), word(summary?.partner ?? name)]
     if (!Array.isArray(cut) || input.kind !== 'categorical')
       return [id, variables.find((own) => own.name === name)?.fits ? 'n' : 's', ...names, 1, cut as number | null]
@@ -54,21 +64,27 @@ export function splitVariablesFile(model: Model, { variables }: Problem): string
 export const variableNamesFile = (model: Model): string => layOutRows(model.inputs.map(({ name }) => [word(name)]))
 
 export function leafValuesFile(model: Model): string {
-  const leaves = leavesIn(viewTree(model))
+  const arms = armsOf(model)
+  const fits = leavesIn(viewTree(model)).flatMap(({ id, leaf }) =>
+    arms.length > 0
+      ? arms.map((arm, k) => ({ keys: [id, word(arm)], fit: (leaf as unknown[])[k] }))
+      : [{ keys: [id], fit: leaf }],
+  )
+  const keys = arms.length > 0 ? ['node', 'arm'] : ['node']
   if (model.family === 'multiresponse')
     return layOutRows([
-      ['node', ...model.responses.map(word)],
-      ...leaves.map(({ id, leaf }) => [id, ...(leaf as number[])]),
+      [...keys, ...model.responses.map(word)],
+      ...fits.map((own) => [...own.keys, ...(own.fit as number[])]),
     ])
   if (model.family !== 'longitudinal') throw new InputError('--leaf-values needs a multiresponse or longitudinal model')
-  const header = ['node', 't.start', 't.end', ...model.leaves[0].values.map((_, k) => `fitted${k + 1}`)]
+  const curves = fits.map(({ fit }) => fit as Curve)
   return layOutRows([
-    header,
-    ...leaves.map(({ id, leaf }) => [id, (leaf as Curve).start, (leaf as Curve).end, ...(leaf as Curve).values]),
+    [...keys, 't.start', 't.end', ...curves[0].values.map((_, k) => `fitted${k + 1}`)],
+    ...curves.map(({ start, end, values }, k) => [...fits[k].keys, start, end, ...values]),
   ])
 }
 
-export function coefficientsFile(model: Model, problem: Problem): string {
+export function coefficientsFile(model: Model, problem: Problem, guideVersion = 0): string {
   const { variables, options, treatment } = problem
   if (!definitionOf(model).nodeModels.includes('multiple') || model.ensemble || (options.quantiles?.length ?? 1) > 1) {
     throw new InputError(
@@ -115,8 +131,7 @@ export function coefficientsFile(model: Model, problem: Problem): string {
         [
           'node',
           'variable',
-          0,
-          ...powers.map((k) => k + 1),
+          ...[-1, ...powers].map((k) => (guideVersion >= LATER_LAYOUT ? `beta${k + 1}` : k + 1)),
           ...arms.map(({ heading }) => word(heading)),
           'lower',
           'upper',

@@ -67,7 +67,7 @@ export class RowFiles {
   private valueColumns(): Columns {
     const { model, firstCopy } = this
     const { response } = this.prepared.problem
-    if ('classes' in model) {
+    if (!definitionOf(model).fitted && 'classes' in model) {
       const own = this.classColumns()
       const counts = new Map(model.training?.nodes?.map(({ id, classCounts }) => [id, classCounts]))
       const byCount: Columns = model.classes.map((name, j) => [name, ({ node = 0 }) => counts.get(node)?.[j]])
@@ -80,13 +80,19 @@ export class RowFiles {
     }
     const exposure = gather(exposureOf(this.prepared.problem), firstCopy)
     const y = gather(response.y[0] ?? [], firstCopy).map((value, row) => value / exposure[row])
-    return definitionOf(model).fitted?.(model, { y, time: gather(response.time, firstCopy) }) ?? []
+    return (
+      definitionOf(model).fitted?.(model, {
+        y,
+        time: gather(response.time, firstCopy),
+        estimates: response.estimates && gather(response.estimates, firstCopy),
+      }) ?? []
+    )
   }
 
   fitted(): string {
     const { model } = this
     const { treatment, variables } = this.prepared.problem
-    const effects: Columns = armsOf(model)
+    const effects: Columns = (this.predictions[0].effects ? armsOf(model) : [])
       .slice(1)
       .map((arm) => [`${variables[treatment as number].name}.${arm}`, (prediction) => prediction.effects?.[arm]])
     const node: Columns = model.ensemble ? [] : [['node', (prediction) => prediction.node]]

@@ -7,9 +7,24 @@ import { signedRoot } from '../stats/score.js'
 import type { Learner } from '../tree/family.js'
 import { LinearFamily, workspaceFor } from './linear/family.js'
 import { cellTotals, labelResiduals, type Objective } from './linear/objective.js'
-import { explainedVariance, fiveNumbers } from './means.js'
+import { explainedVariance, fiveNumbers, meanOutcome } from './means.js'
 import { residualSupport } from './residuals.js'
 import { MeanCost } from './sums.js'
+
+export const meanTester =
+  (y: Float64Array): NonNullable<Objective['tester']> =>
+  (columns, { rows, weight: own, size, shift }, cellOf) => {
+    const rest = gather(y, rows).map((value, i) => value - shift[i])
+    const count = columns[0].length
+    if (!cellOf) return leastSquares({ columns, y: rest, weight: own, intercept: true }, { loss: 0, df: size - count })
+    const origin = rest[0]
+    const weights = cellTotals(cellOf, count, (i) => own[i])
+    const means = cellTotals(cellOf, count, (i) => own[i] * (rest[i] - origin)).map(
+      (total, cell) => total / weights[cell],
+    )
+    const within = sum(cellTotals(cellOf, count, (i) => own[i] * (rest[i] - origin - means[cellOf[i]]) ** 2))
+    return leastSquares({ columns, y: means, weight: weights, intercept: true }, { loss: within, df: size - count })
+  }
 
 export function leastSquaresLearner(problem: Problem): Learner {
   const { response, treatment, variables } = problem
@@ -48,22 +63,10 @@ export function leastSquaresLearner(problem: Problem): Learner {
       for (let i = 0; i < rows.length; i++) weightedResiduals[rows[i]] = weight[rows[i]] * (y[rows[i]] - linear[i])
       return meanCost
     },
-    tester(columns, { rows, weight: own, size, shift }, cellOf) {
-      const rest = gather(y, rows).map((value, i) => value - shift[i])
-      const count = columns[0].length
-      if (!cellOf)
-        return leastSquares({ columns, y: rest, weight: own, intercept: true }, { loss: 0, df: size - count })
-      const origin = rest[0]
-      const weights = cellTotals(cellOf, count, (i) => own[i])
-      const means = cellTotals(cellOf, count, (i) => own[i] * (rest[i] - origin)).map(
-        (total, cell) => total / weights[cell],
-      )
-      const within = sum(cellTotals(cellOf, count, (i) => own[i] * (rest[i] - origin - means[cellOf[i]]) ** 2))
-      return leastSquares({ columns, y: means, weight: weights, intercept: true }, { loss: within, df: size - count })
-    },
+    tester: meanTester(y),
     assess: (leaves) => explainedVariance(problem, leaves),
     support: (leaves, held) => residualSupport(problem, leaves, held, 2),
-    outcome: (leaves) => ({ family: 'least-squares', leaves }),
+    outcome: (leaves) => meanOutcome(problem, leaves),
     describe: (rows) => ({ value: meanOf(rows), box: fiveNumbers(y, rows) }),
   }
   const workspace = workspaceFor(problem)

@@ -7,9 +7,10 @@ import { extent, gather, mean, sum } from '../stats/order.js'
 import { scoreTest, signedRoot, summedTest } from '../stats/score.js'
 import { lowess, spline } from '../stats/smoothers.js'
 import { summedCost } from '../tree/costs.js'
-import type { Family, Learner } from '../tree/family.js'
+import type { Learner } from '../tree/family.js'
 import { Runs } from '../tree/runs.js'
 import { ranked } from '../tree/variable.js'
+import { type Parted, withArms } from './arms.js'
 import { labelPatterns } from './patterns.js'
 import { MeanCost } from './sums.js'
 
@@ -18,7 +19,8 @@ interface CurveFit {
   curve: Curve
 }
 
-export function longitudinalLearner({ response, options, rowCount, rows: trainingRows }: Problem): Learner<CurveFit> {
+export function longitudinalLearner(problem: Problem): Learner {
+  const { response, options, rowCount, rows: trainingRows } = problem
   const { starts, ends, times, values } = response.visits as Visits
   const timeRanks = ranked(times)
   const runs = new Runs(times.length)
@@ -39,10 +41,10 @@ export function longitudinalLearner({ response, options, rowCount, rows: trainin
   // The scan lets each side shift the node's curve within each segment; the best few splits are then smoothed afresh.
   const amounts = [0, ...breaks].map(() => ({
     residuals: new Float64Array(rowCount),
-    counts: new Float64Array(rowCount),
+    weights: new Float64Array(rowCount),
   }))
   const cost = {
-    ...summedCost(amounts.map(({ residuals, counts }) => new MeanCost(residuals, counts))),
+    ...summedCost(amounts.map(({ residuals, weights }) => new MeanCost(residuals, weights))),
     subsetLimit: 9,
     shortlist: 3,
   }
@@ -56,7 +58,7 @@ export function longitudinalLearner({ response, options, rowCount, rows: trainin
     })
   }
 
-  const family: Family<CurveFit> = {
+  const family: Parted<CurveFit> = {
     fit(rows) {
       const visits = visitsOf(rows)
       runs.arrange(timeRanks, visits)
@@ -71,24 +73,28 @@ export function longitudinalLearner({ response, options, rowCount, rows: trainin
       const balance = new Int32Array(amounts.length)
       rows.forEach((row, i) => {
         balance.fill(0)
-        for (const { residuals, counts } of amounts) residuals[row] = counts[row] = 0
+        for (const { residuals, weights } of amounts) residuals[row] = weights[row] = 0
         for (let visit = starts[row]; visit < ends[row]; visit++) {
           const residual = values[visit] - curveAt(curve, times[visit])
           const segment = segmentOf[visit]
           balance[segment] += Math.abs(residual) > 1e-12 * Math.abs(values[visit]) ? Math.sign(residual) : 0
           amounts[segment].residuals[row] += residual
-          amounts[segment].counts[row]++
+          amounts[segment].weights[row]++
         }
         for (let segment = 0; segment < balance.length; segment++) signs[segment][i] = +(balance[segment] > 0)
       })
       const labelCount = labelPatterns(rows, signs, labels)
       if (options.variableTest === 'sign') return { labels, labelCount }
       // A subject with no visit in a segment is left out of its test, where a sign would count it as below the curve.
-      const tests = amounts.map(({ residuals, counts }) => {
-        for (let i = 0; i < rows.length; i++) tested[rows[i]] = signedRoot(residuals[rows[i]] / counts[rows[i]])
+      const tests = amounts.map(({ residuals, weights }) => {
+        for (let i = 0; i < rows.length; i++) tested[rows[i]] = signedRoot(residuals[rows[i]] / weights[rows[i]])
         return scoreTest(rows, { values: tested }, undefined)
       })
       return { labels, labelCount, test: summedTest(tests) }
+    },
+    parts(rows, fit) {
+      family.contrast(rows, fit)
+      return amounts
     },
     splitCost: () => cost,
     losses,
@@ -96,5 +102,5 @@ export function longitudinalLearner({ response, options, rowCount, rows: trainin
     outcome: (leaves) => ({ family: 'longitudinal', leaves: leaves as Curve[] }),
     describe: (rows) => ({ value: mean(gather(values, visitsOf(rows))) }),
   }
-  return () => family
+  return withArms(problem, () => family)
 }

@@ -1,6 +1,6 @@
 /** Weighted least squares with a constant in each leaf. */
 
-import type { Line } from '../../shared/model.js'
+import type { Line, Outcome } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { gather, select } from '../stats/order.js'
 import { signedRoot } from '../stats/score.js'
@@ -49,6 +49,16 @@ function fitMean(y: Float64Array, weight: Float64Array, rows: Int32Array): MeanF
   return { loss, mean: origin + total / weights, tolerance: 1e-9 * Math.sqrt(loss / weights) }
 }
 
+export function meanOutcome({ options: { horizon, event }, response }: Problem, leaves: Line[]): Outcome {
+  if (horizon === undefined) return { family: 'least-squares', leaves }
+  return {
+    family: 'restricted-mean',
+    horizon,
+    observed: { time: response.timeName as string, ...(event !== undefined && { event }) },
+    leaves,
+  }
+}
+
 export function meansLearner(problem: Problem): Learner<MeanFit> {
   const { response, rowCount } = problem
   const { weight } = response
@@ -79,7 +89,7 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
       return result
     },
     leaf: (fit) => fit.mean,
-    outcome: (leaves) => ({ family: 'least-squares', leaves: leaves as Line[] }),
+    outcome: (leaves) => meanOutcome(problem, leaves as Line[]),
     describe: (rows, fit) => ({ value: fit.mean, box: fiveNumbers(y, rows) }),
   }
   return () => family

@@ -1,11 +1,13 @@
 /** Several responses at once (Loh and Zheng 2013). The loss is their weighted mean squared error in standard units. */
+
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix'
 import type { Problem } from '../problem/problem.js'
 import { gather, standardDeviation, sum } from '../stats/order.js'
 import { combine, dot } from '../stats/regression/solver.js'
 import { scoreTest, signedRoot, summedTest } from '../stats/score.js'
 import { summedCost } from '../tree/costs.js'
-import type { Family, Learner } from '../tree/family.js'
+import type { Learner } from '../tree/family.js'
+import { type Part, type Parted, withArms } from './arms.js'
 import { labelPatterns } from './patterns.js'
 import { MeanCost } from './sums.js'
 
@@ -25,7 +27,8 @@ function principalComponents(centered: Float64Array[], weight: Float64Array): Fl
   )
 }
 
-export function multiresponseLearner({ response, options, rules, rowCount }: Problem): Learner<MeansFit> {
+export function multiresponseLearner(problem: Problem): Learner {
+  const { response, options, rules, rowCount } = problem
   const { y, weight, names } = response
   const given = options.responseWeights ?? y.map(() => 1)
   const shares = given.map((share) => share / sum(given))
@@ -50,7 +53,7 @@ export function multiresponseLearner({ response, options, rules, rowCount }: Pro
       return weights > 0 ? total / weights : (fallback?.[k] ?? 0)
     })
 
-  return (sample): Family<MeansFit> => {
+  return withArms(problem, (sample): Parted<MeansFit> => {
     const scales = y.map((values) =>
       options.noStandardize
         ? 1
@@ -66,6 +69,17 @@ export function multiresponseLearner({ response, options, rules, rowCount }: Pro
         }
       })
       return result
+    }
+    function parts(rows: Int32Array, { means }: MeansFit): Part[] {
+      amounts.forEach(({ residuals, weights }, k) => {
+        for (let i = 0; i < rows.length; i++) {
+          const row = rows[i]
+          const present = !Number.isNaN(y[k][row])
+          weights[row] = present ? factors[k] * weight[row] : 0
+          residuals[row] = present ? weights[row] * (y[k][row] - means[k]) : 0
+        }
+      })
+      return amounts
     }
     return {
       fit(rows, parent) {
@@ -98,15 +112,9 @@ export function multiresponseLearner({ response, options, rules, rowCount }: Pro
           test: summedTest(tests, options.pca ? undefined : shares.map((share) => share * y.length)),
         }
       },
-      splitCost(rows, { means }) {
-        amounts.forEach(({ residuals, weights }, k) => {
-          for (let i = 0; i < rows.length; i++) {
-            const row = rows[i]
-            const present = !Number.isNaN(y[k][row])
-            weights[row] = present ? factors[k] * weight[row] : 0
-            residuals[row] = present ? weights[row] * (y[k][row] - means[k]) : 0
-          }
-        })
+      parts,
+      splitCost(rows, fit) {
+        parts(rows, fit)
         return cost
       },
       losses,
@@ -114,5 +122,5 @@ export function multiresponseLearner({ response, options, rules, rowCount }: Pro
       outcome: (leaves) => ({ family: 'multiresponse', responses: names, leaves: leaves as number[][] }),
       describe: (_, fit) => ({ values: fit.means }),
     }
-  }
+  })
 }

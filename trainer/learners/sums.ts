@@ -88,3 +88,11 @@ export class RateCost extends RatioCost {
     return count > 1e-12 * expected ? -2 * count * Math.log(count / expected) : 0
   }
 }
+
+/** Binomial deviance about the share, from weighted events and weights. */
+export class ShareCost extends RatioCost {
+  protected cellCost(events: number, total: number): number {
+    const part = (count: number): number => (count > 1e-12 * total ? count * Math.log(count / total) : 0)
+    return -2 * (part(events) + part(total - events))
+  }
+}

@@ -4,6 +4,7 @@ import { InputError } from '../../shared/errors.js'
 import { FAMILIES } from '../../shared/families/index.js'
 import type { FamilyName } from '../../shared/model.js'
 import { sizeRule } from '../../shared/pruning.js'
+import type { Role } from '../data/table.js'
 import type { Definition } from '../families/definition.js'
 import { definitionOf } from '../families/index.js'
 import { flagOf } from '../options/spec.js'
@@ -18,7 +19,7 @@ function familiesThat(holds: (definition: Definition) => boolean): string {
 
 function checkRoles(family: FamilyName, roles: Roles): void {
   const { response, offset, subgroups } = definitionOf({ family }).roles
-  const count = (role: 'd' | 't' | 'r' | 'z'): number => roles.having(role).length
+  const count = (role: Role): number => roles.having(role).length
   const need = (holds: boolean, what: string): void => {
     if (!holds) throw new InputError(`the ${family} family ${what}`, 'invalid_option')
   }
@@ -37,11 +38,12 @@ function checkRoles(family: FamilyName, roles: Roles): void {
     count('z') === 0 || offset,
     `takes no offset; use --family ${familiesThat((own) => own.roles.offset)}, or --exclude the column`,
   )
+  need(count('e') <= +(response === 'binary'), 'cannot use that many columns of role e; the logistic family takes one')
   if (response === 'arm') need(count('r') === 1, 'needs --treatment')
   else
     need(
       count('r') === 0 || subgroups,
-      `takes no treatment; subgroups need ${familiesThat((own) => own.roles.subgroups)}, and a yes/no response can be coded 0/1`,
+      `takes no treatment; subgroups need ${familiesThat((own) => own.roles.subgroups)}`,
     )
 }
 
@@ -81,6 +83,7 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
       `--treatment and a ${familiesThat((own) => own.roles.subgroups)} model`,
       ['subgroup', 'calibrate', 'subgroupAlpha'],
     ],
+    [definition.nodeModels.length > 0, 'a single response', ['calibrate']],
     [nodeModel === 'kernel' || nodeModel === 'neighbor', '--node-model kernel or neighbor', ['bivariate']],
     [nodeModel === 'polynomial', '--node-model polynomial', ['degree', 'powerAlpha']],
     [nodeModel === 'multiple' && !treated, 'multiple least-squares leaves and no treatment', ['noIntercept']],
@@ -105,7 +108,7 @@ export function checkApplicability(family: FamilyName, roles: Roles, given: Give
     [boosted, '--ensemble boosting', ['learningRate']],
     [!boosted, 'a tree, a forest or bagging', ['splits', 'splitFraction', 'splitPoints', 'minEvents']],
     [ensemble === 'forest', '--ensemble forest', ['mtry', 'randomMissing']],
-    [!ensemble, 'a single tree', ['leaves', 'testFraction']],
+    [!ensemble, 'a single tree', ['leaves', 'testFraction', 'rootRank']],
     [
       !ensemble || (ensemble !== 'forest' && options.prune !== 'test'),
       'a single tree, or cv or none in bagging and boosting',

@@ -49,7 +49,7 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
   const rules: GrowthRules = {
     minNode: options.minNode,
     maxDepth: options.maxDepth,
-    grouping: options.grouping === 'ranks' ? 'ranks' : classes ? 'moments' : 'quartiles',
+    grouping: options.grouping !== 'guide' ? options.grouping : classes ? 'moments' : 'quartiles',
     finePairs: classes,
     discountsGains: options.pruneGain === 'tested' && !forest,
     weight: response.weighted && options.testWeights === 'use' ? response.weight : undefined,
@@ -66,6 +66,7 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
     regressorFactor: 1,
     mtry: options.mtry,
     randomMissing: options.randomMissing,
+    rootRank: options.rootRank,
     splitFraction: options.splitFraction,
     splitPoints: options.splitPoints,
     arms: treatment === undefined ? undefined : { variable: treatment, least: options.minArm },

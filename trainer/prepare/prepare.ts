@@ -111,7 +111,8 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   checkApplicability(family, roles, given, options)
 
   const definition = definitionOf({ family })
-  const adjusts = definition.roles.subgroups && adjustsByDefault(roles, given, options)
+  const adjusts =
+    definition.roles.subgroups && definition.nodeModels.length > 0 && adjustsByDefault(roles, given, options)
   if (adjusts) options.nodeModel = 'polynomial'
 
   const frame = new Frame(table, test)

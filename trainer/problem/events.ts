@@ -7,6 +7,8 @@ import { sharedFloats } from '../stats/memory.js'
 const EVENT = /^(1|1\.0+|true|yes|dead|died|death|deceased|event|failed)$/i
 const CENSORED = /^(0|0\.0+|false|no|alive|living|censored|censor)$/i
 
+export const meansEvent = (level: string): boolean => EVENT.test(level)
+
 /** R's `Surv` takes a column of only 1 and 2 to mean censored and event. */
 export const impliedEvent = (column: Column): string | undefined =>
   column.kind === 'numeric' &&

@@ -3,6 +3,7 @@
 import { deriveValue } from '../../shared/encode.js'
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
+import { withinPeriod } from '../../shared/values.js'
 import { asNumeric, type CategoricalColumn, type Column, type Role } from '../data/table.js'
 import { LIMITS } from '../limits.js'
 import type { Options } from '../options/training.js'
@@ -23,7 +24,9 @@ const FEW_LEVELS = 12
 /** The most columns that it adds to linear leaves. With `adjusts`, a category of few levels regresses too. */
 export function regressorsOf(column: Column, role: Role, adjusts: boolean): number {
   if (column.kind !== 'categorical') return Number('fn'.includes(role))
-  return role === 'b' || (adjusts && role === 'c' && column.levels.length <= FEW_LEVELS) ? column.levels.length : 0
+  return role === 'b' || role === 'i' || (adjusts && role === 'c' && column.levels.length <= FEW_LEVELS)
+    ? column.levels.length
+    : 0
 }
 
 function treatmentVariable(
@@ -65,10 +68,16 @@ export function readPredictors(
   const variables: Variable[] = []
   const found: Pick<Problem, 'treatment' | 'offset'> = {}
 
-  const toVariable = (column: Column, role: Role): Variable => {
-    const splits = 'bcns'.includes(role)
+  const toVariable = (column: Column, role: Role, period?: number): Variable => {
+    // Boosting has no splits by flag, so there a flag is a predictor like any other.
+    const splits = 'bcnps'.includes(role) || (role === 'm' && options.ensemble === 'boosting')
     const fits = linear && regressorsOf(column, role, adjusts) > 0
     if (column.kind !== 'categorical') {
+      if (period) {
+        const values = sharedFloats(frame.rowCount)
+        values.set(frame.numbers(column).map((value) => withinPeriod(value, period)))
+        return { ...numericVariable({ ...column, values }, splits, fits), period }
+      }
       if (role !== 'z' && !fits) return numericVariable(frame.whole(column) as typeof column, splits, fits)
       const values = frame.numbers(
         column,
@@ -82,18 +91,19 @@ export function readPredictors(
       ? treatmentVariable(frame, whole, rows, options)
       : categoricalVariable(whole, rows, splits, fits)
   }
-  for (const { column, role } of roles.all) {
+  for (const { column, role, period } of roles.all) {
     if (isFactor(column.name) && !'fnsx'.includes(role)) {
       throw new InputError(
         `the description makes a power or product of ${quote(column.name)}, which has role ${role}; it needs n, f, s or x`,
       )
     }
-    if (role === 'f' && !linear && !isFactor(column.name))
-      frame.notes.push(`${quote(column.name)} has role f, which only linear leaves use`)
-    if ('dtwx'.includes(role) && !isFactor(column.name)) continue
+    if ('fi'.includes(role) && !linear && !isFactor(column.name))
+      frame.notes.push(`${quote(column.name)} has role ${role}, which only linear leaves use`)
+    if ('detwx'.includes(role) && !isFactor(column.name)) continue
     if (role === 'r') found.treatment = variables.length
     if (role === 'z') found.offset = variables.length
-    variables.push(toVariable(role === 'x' ? asNumeric(frame.table, column) : column, role))
+    if (role === 'm') variables[variables.length - 1].flag = variables.length
+    variables.push(toVariable(role === 'x' ? asNumeric(frame.table, column) : column, role, period))
   }
 
   const products = wanted.map(({ name, factors: named, role }) => {

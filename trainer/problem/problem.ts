@@ -24,6 +24,8 @@ export interface Response {
   timeName?: string
   /** With delayed entry, a row is at risk only after this time. */
   entry?: Float64Array
+  /** Earlier estimates of the chance of an event. */
+  estimates?: Float64Array
   weight: Float64Array
   /** False when every weight is one. */
   weighted: boolean

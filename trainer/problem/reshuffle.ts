@@ -27,6 +27,7 @@ export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
       labels: moved(response.labels),
       time: moved(response.time),
       entry: response.entry && moved(response.entry),
+      estimates: response.estimates && moved(response.estimates),
       weight: moved(response.weight),
       visits: visits && { ...visits, starts: moved(visits.starts), ends: moved(visits.ends) },
     },
@@ -47,7 +48,7 @@ export function restrictedTo(problem: Problem, rows: Int32Array): Problem {
           codes: rows.map((row) => codes[row]),
           bins: bins && Uint8Array.from(rows, (row) => bins[row]),
         }
-      : numericVariable({ name, kind, values }, splits, fits)
+      : { ...variable, ...numericVariable({ name, kind, values }, splits, fits) }
   }
   return {
     ...problem,
@@ -60,6 +61,7 @@ export function restrictedTo(problem: Problem, rows: Int32Array): Problem {
       y: response.y.map(take),
       time: take(response.time),
       entry: response.entry && take(response.entry),
+      estimates: response.estimates && take(response.estimates),
       weight: take(response.weight),
     },
   }

@@ -11,6 +11,7 @@ export interface Assigned {
   role: Role
   /** Why it was excluded unasked. */
   reason?: string
+  period?: number
 }
 
 export interface Roles {
@@ -83,8 +84,33 @@ function requestedRoles(table: Table, options: Options): Map<number, Role> {
       throw new InputError(`--role ${name}=${letter}: the role must be one of ${ROLES.join(' ')}`)
     request(name, role)
   }
+  for (const name of Object.keys(options.period ?? {})) request(name, 'p')
   for (const name of listOf(options.group)) if (!requested.has(findName(name, names, table.source))) request(name, 'x')
   return requested
+}
+
+function periodOf({ columns, description, source }: Table, position: number, options: Options): number {
+  const names = columns.map(({ name }) => name)
+  const given = Object.entries(options.period ?? {}).find(([name]) => findName(name, names, source) === position)
+  const period = Number(given?.[1] ?? description?.periods?.[position])
+  if (period > 0 && Number.isFinite(period) && columns[position].kind !== 'date') return period
+  throw new InputError(
+    `${quote(names[position])} is periodic, so it must hold numbers and have a positive period, as in --period ${names[position]}=24`,
+    'invalid_option',
+  )
+}
+
+/** A flag follows its variable, and is left out with it. */
+function checkFlags(all: Assigned[], source: string): void {
+  all.forEach((own, position) => {
+    const before = all[position - 1]?.role ?? '-'
+    if (own.role !== 'm' || 'bcnps'.includes(before)) return
+    if (!'fix'.includes(before))
+      throw new InputError(
+        `${source}: ${quote(own.column.name)} has role m, so it must come right after the predictor whose missing values it explains; move it, or give it role c`,
+      )
+    Object.assign(own, { role: 'x', reason: 'the column that it flags does not split' })
+  })
 }
 
 /** `original` is the table before its counts were expanded, where an identifier still looks like one. */
@@ -99,7 +125,7 @@ export function assignRoles(table: Table, options: Options, original = table): R
     const described = table.description?.roles[position]
     let role = requested.get(position) ?? (described && retired.includes(described) ? 'x' : described)
     const declared = categorical.has(position)
-    if (declared && !requested.has(position) && !'bdr'.includes(role ?? '-')) role = 'c'
+    if (declared && !requested.has(position) && !'bdimr'.includes(role ?? '-')) role = 'c'
     if (role === 'x') return { column: raw, role }
     const reason = role ? undefined : excludedBecause(original.columns[position], original.rowCount)
     if (reason) return { column: raw, role: 'x', reason }
@@ -107,7 +133,7 @@ export function assignRoles(table: Table, options: Options, original = table): R
       throw new InputError(
         `${table.source}: ${quote(raw.name)} cannot be used because ${raw.unusable}; flatten it into columns, or name it in --exclude`,
       )
-    const wanted = declared || 'bcr'.includes(role ?? '-')
+    const wanted = declared || 'bcimr'.includes(role ?? '-')
     if (
       raw.fault &&
       !wanted &&
@@ -116,7 +142,7 @@ export function assignRoles(table: Table, options: Options, original = table): R
       throw new InputError(raw.fault)
     }
     role ??= raw.kind !== 'categorical' ? 'n' : options.nodeModel === 'ancova' ? 'b' : 'c'
-    const column = 'fnstwz'.includes(role)
+    const column = 'efnpstwz'.includes(role)
       ? asNumeric(table, raw)
       : wanted
         ? {
@@ -130,8 +156,9 @@ export function assignRoles(table: Table, options: Options, original = table): R
         `${table.source}: ${quote(raw.name)} has ${column.levels.length} levels, over the limit of ${LIMITS.levels}; group them, or name it in --exclude`,
       )
     }
-    return { column, role }
+    return role === 'p' ? { column, role, period: periodOf(table, position, options) } : { column, role }
   })
+  checkFlags(all, table.source)
 
   const order = [...requested.keys(), ...all.keys()]
   const having = (role: Role): Column[] =>

@@ -7,6 +7,7 @@ import { leavesIn, viewTree } from '../view/tree.js'
 import { nodePhrases } from './wording.js'
 
 function mergedCondition(model: Model, variable: number, steps: Step[]): string {
+  if (model.derived[variable - model.inputs.length] && steps.length === 1) return describeStep(model, steps[0])
   const say = (cut: Cut, left: boolean, withMissing: boolean): string =>
     describeStep(
       { ...model, splits: { variable: [variable], cut: [cut], missingLeft: [withMissing === left ? 1 : 0] } },

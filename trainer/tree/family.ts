@@ -109,6 +109,8 @@ export interface GrowthRules {
   /** Variables drawn at each node; all when absent. */
   mtry?: number
   randomMissing?: boolean
+  /** The root is split on the variable of this rank, counting from 1. */
+  rootRank?: number
   splitFraction?: number
   splitPoints?: number
   /** Each child needs `least` rows of every level of this variable. */

@@ -21,6 +21,18 @@ export interface Growth {
   observe?(selection: Selection, rowCount: number, depth: number): void
 }
 
+function fromRank(selection: Selection, rank = 1): Selection {
+  if (rank === 1) return selection
+  const { ranking } = selection
+  const first = Math.min(rank, ranking.length) - 1
+  return {
+    ...selection,
+    ranking: [...ranking.slice(first), ...ranking.slice(0, first)],
+    pair: undefined,
+    direction: undefined,
+  }
+}
+
 function growOnce<Fit extends Fitted>(
   family: Family<Fit>,
   sample: Int32Array,
@@ -35,7 +47,8 @@ function growOnce<Fit extends Fitted>(
     const divisible = depth < rules.maxDepth
     if (rows.length < 2 * rules.minNode || !(divisible || family.adapt)) return node
     const contrast = family.contrast(rows, fit)
-    const selection = selector.select(rows, contrast)
+    const found = selector.select(rows, contrast)
+    const selection = found && depth === 0 ? fromRank(found, rules.rootRank) : found
     if (!selection) return node
     if (family.adapt) {
       const { pair, ranking } = selection

@@ -44,7 +44,7 @@ export class Lookahead {
     for (const [first, second] of [pair, [pair[1], pair[0]]]) {
       const other = this.variables[second]
       for (const { cut, missingLeft } of this.firstCuts(this.variables[first], other, rows, contrast)) {
-        const split: Split = { variable: first, sum: undefined, cut, missingLeft }
+        const split: Split = { variable: first, derived: undefined, cut, missingLeft }
         const leftCount = partition(rows, split, this.variables)
         if (Math.min(leftCount, rows.length - leftCount) < minNode) continue
         const total = sideCost(rows.subarray(0, leftCount), other) + sideCost(rows.subarray(leftCount), other)

@@ -7,18 +7,18 @@ import type { Variable } from './variable.js'
 
 export interface Split {
   variable: number
-  /** For a linear split: the sum that is cut in place of the variable. */
-  sum: (Derived & { kind: 'sum' }) | undefined
+  /** What is cut in place of the variable: a linear combination, or a condition that no single cut can state. */
+  derived: Derived | undefined
   cut: Cut
   missingLeft: boolean
 }
 
-function sendsLeft({ variable, sum, cut, missingLeft }: Split, row: number, variables: Variable[]): boolean {
-  return goesLeft(sum ? sumAt(sum, row, variables) : variables[variable].values[row], cut, missingLeft)
+function sendsLeft({ variable, derived, cut, missingLeft }: Split, row: number, variables: Variable[]): boolean {
+  return goesLeft(derived ? derivedAt(derived, row, variables) : variables[variable].values[row], cut, missingLeft)
 }
 
-export const sumAt = (sum: Derived, row: number, variables: Variable[]): number =>
-  deriveValue(sum, (v) => variables[v].values[row])
+export const derivedAt = (derived: Derived, row: number, variables: Variable[]): number =>
+  deriveValue(derived, (v) => variables[v].values[row])
 
 // Each row is written to both sides and one side advances, which spares a branch that cannot be predicted.
 const kernelsFor = withScratch((capacity) => {
@@ -71,10 +71,10 @@ const kernelsFor = withScratch((capacity) => {
 
 /** Moves the rows that go left to the front, keeping their order on each side, and returns their number. */
 export function partition(rows: Int32Array, split: Split, variables: Variable[]): number {
-  const { sum, cut, missingLeft } = split
+  const { derived, cut, missingLeft } = split
   const variable = variables[split.variable]
   const { byThreshold, byLevel, byRule, writeBack } = kernelsFor(variable.codes.length)
-  if (!sum && typeof cut === 'number') return writeBack(rows, byThreshold(rows, variable.values, cut, +missingLeft))
+  if (!derived && typeof cut === 'number') return writeBack(rows, byThreshold(rows, variable.values, cut, +missingLeft))
   return writeBack(
     rows,
     Array.isArray(cut) && variable.size < rows.length

@@ -1,10 +1,11 @@
-import { gather, mean, rank } from '../stats/order.js'
+import { gather, mean } from '../stats/order.js'
 import type { Random } from '../stats/random.js'
+import { arcSplit, flaggedSplit, flagsAmong, type KeySearch, project } from './conditions.js'
 import { NO_COST, withEveryArm } from './costs.js'
 import type { Contrast, Family, GrowthRules, SplitCost } from './family.js'
 import { Lookahead } from './lookahead.js'
 import type { Fitted } from './node.js'
-import { partition, type Split, sumAt } from './partition.js'
+import { derivedAt, partition, type Split } from './partition.js'
 import { type Searchable, SplitSearch } from './search.js'
 import type { Direction } from './selection/discriminant.js'
 import type { Pair } from './selection/pairs.js'
@@ -47,7 +48,7 @@ export class Splitter<Fit extends Fitted> {
     if (joint && jointSplit)
       return { split: jointSplit, partner: jointSplit.variable === joint.first ? joint.second : joint.first }
     for (let k = 0; k < ranking.length; k++) {
-      const split = this.onVariable(ranking[k], this.variables[ranking[k]], undefined)
+      const split = this.onItsOwn(ranking[k])
       if (split) return { split, partner: undefined }
     }
     return undefined
@@ -64,12 +65,30 @@ export class Splitter<Fit extends Fitted> {
     return this.prepared
   }
 
-  private onVariable(variable: number, searchable: Searchable, sum: Split['sum']): Split | undefined {
+  private onItsOwn(variable: number): Split | undefined {
+    const { variables, rows } = this
+    const own = variables[variable]
+    if (!own.period && own.flag === undefined) return this.onVariable(variable, own, undefined)
+    const search: KeySearch = (keys, levels) =>
+      this.search.find(this.projection(keys, levels), rows, this.contrast, this.cost(), this.rules.minNode, 1)[0]
+    if (own.period) return arcSplit(variable, own, rows, search)
+    return flagsAmong(own, variables[own.flag as number], rows).length > 1
+      ? flaggedSplit(variable, variables, rows, search)
+      : this.onVariable(variable, own, undefined)
+  }
+
+  private projection(keys: Float64Array, levels?: number): Searchable {
+    const rowCount = this.variables[0].values.length
+    this.projected ??= { kind: 'numeric', values: new Float64Array(rowCount), codes: new Int32Array(rowCount), size: 0 }
+    return project(this.projected, this.rows, keys, levels)
+  }
+
+  private onVariable(variable: number, searchable: Searchable, derived: Split['derived']): Split | undefined {
     const cost = hasOneSplit(searchable, this.rows) ? this.constrained(NO_COST) : this.cost()
     const found = this.search.find(searchable, this.rows, this.contrast, cost, this.rules.minNode, cost.shortlist ?? 1)
     if (found.length === 0) return undefined
-    if (found.length === 1) return { variable, sum, cut: found[0].cut, missingLeft: found[0].missingLeft }
-    return this.cheapestRefit(found.map(({ cut, missingLeft }) => ({ variable, sum, cut, missingLeft })))
+    if (found.length === 1) return { variable, derived, cut: found[0].cut, missingLeft: found[0].missingLeft }
+    return this.cheapestRefit(found.map(({ cut, missingLeft }) => ({ variable, derived, cut, missingLeft })))
   }
 
   /** The split whose children, refitted, have the least loss. */
@@ -99,13 +118,13 @@ export class Splitter<Fit extends Fitted> {
   /** Loh (2002): a regressor's effect is already in the leaf, so the other variable of the pair is preferred. */
   private onPair({ first, second }: Pair): Split | undefined {
     const { variables, rows } = this
-    const plain = (v: number): Split | undefined => this.onVariable(v, variables[v], undefined)
+    const plain = (v: number): Split | undefined => this.onItsOwn(v)
     const isRegressor = (v: number): boolean => variables[v].fits && variables[v].kind !== 'categorical'
     if (isRegressor(first) !== isRegressor(second)) return plain(isRegressor(first) ? second : first)
     if (isRegressor(first)) {
       const atMean = (variable: number): Split => {
         const cut = mean(gather(variables[variable].values, rows).filter((value) => !Number.isNaN(value)))
-        return { variable, sum: undefined, cut, missingLeft: false }
+        return { variable, derived: undefined, cut, missingLeft: false }
       }
       const better = this.cheapestRefit([atMean(first), atMean(second)])
       return better && plain(better.variable)
@@ -123,18 +142,9 @@ export class Splitter<Fit extends Fitted> {
       { variable: second, weight: Number((weights[1] / weights[0]).toPrecision(6)) },
     ]
     if (!Number.isFinite(terms[1].weight)) return undefined
-    const sum = { kind: 'sum' as const, terms }
-    const values = Float64Array.from(rows, (row) => sumAt(sum, row, variables))
-    const codes = new Int32Array(rows.length)
-    const rowCount = variables[first].values.length
-    this.projected ??= { kind: 'numeric', values: new Float64Array(rowCount), codes: new Int32Array(rowCount), size: 0 }
-    const { projected } = this
-    projected.size = rank(values, codes).length
-    rows.forEach((row, i) => {
-      projected.values[row] = values[i]
-      projected.codes[row] = codes[i]
-    })
-    return this.onVariable(first, projected, sum)
+    const derived = { kind: 'sum' as const, terms }
+    const values = Float64Array.from(rows, (row) => derivedAt(derived, row, variables))
+    return this.onVariable(first, this.projection(values), derived)
   }
 }
 

@@ -24,6 +24,10 @@ export interface Variable extends Ranked {
   distinct: Float64Array | undefined
   levels: string[]
   notation?: Notation
+  /** Its values lie on a circle of this length, and have been reduced to it. */
+  period?: number
+  /** The variable that says why a value is missing. */
+  flag?: number
   splits: boolean
   /** Whether it is a regressor in the leaves. */
   fits: boolean

@@ -4,13 +4,6 @@ import { splitFields } from '../formats/fields.js'
 import { refuseRepeats } from '../records.js'
 import { type Description, type Product, ROLES, type Role } from '../table.js'
 
-const LATER_ROLES: Record<string, string> = {
-  m: 'a missing-value flag',
-  p: 'a periodic variable',
-  i: 'a categorical variable turned into indicators',
-  e: 'an estimated probability',
-}
-
 function filledLines(text: string, most?: number): { text: string; number: number }[] {
   return text
     .split('\n', most)
@@ -48,13 +41,10 @@ export function parseDescription(text: string, source: string): Description {
   const roleOf = (letter: string, line: number, name: string): Role => {
     const role = letter.toLowerCase() as Role
     if (ROLES.includes(role)) return role
-    const later = Object.hasOwn(LATER_ROLES, role)
-      ? `, ${LATER_ROLES[role]} in later versions of GUIDE, is not supported`
-      : ' is not a role'
-    return fail(line, `role ${quote(letter)} of ${quote(name)}${later}; use one of ${ROLES.join(' ')}`)
+    return fail(line, `role ${quote(letter)} of ${quote(name)} is not a role; use one of ${ROLES.join(' ')}`)
   }
 
-  const columns = new Map<number, { name: string; role: Role }>()
+  const columns = new Map<number, { name: string; role: Role; period?: number }>()
   const generated: { fields: string[]; line: number }[] = []
   for (const { text: entry, number: line } of lines.slice(3)) {
     const fields = splitFields(entry, true) ?? fail(line, 'a quote is not closed')
@@ -64,14 +54,17 @@ export function parseDescription(text: string, source: string): Description {
     }
     const position = Number(fields[0])
     const role = fields.length >= 3 && fields[2].length === 1 ? roleOf(fields[2], line, fields[1]) : undefined
-    if (!role || fields.length > 3 || !Number.isInteger(position) || position < 1 || !fields[1].trim()) {
+    const period = role === 'p' ? Number(fields[3]) : undefined
+    if (period !== undefined && !(period > 0 && Number.isFinite(period)))
+      fail(line, `${quote(fields[1])} is periodic, so its period must follow, as in 3 hour p 24`)
+    if (!role || fields.length > (period ? 4 : 3) || !Number.isInteger(position) || position < 1 || !fields[1].trim()) {
       return fail(
         line,
         `${quote(entry)} should be a position, a name and a role, such as 3 age n; quote a name that has spaces`,
       )
     }
     if (columns.has(position)) fail(line, `column ${position} is described twice; number each column once`)
-    columns.set(position, { name: fields[1].trim(), role })
+    columns.set(position, { name: fields[1].trim(), role, period })
   }
   const described = Array.from({ length: columns.size }, (_, k) => {
     return (
@@ -105,7 +98,15 @@ export function parseDescription(text: string, source: string): Description {
   const names = described.map((column) => column.name)
   refuseRepeats([...names, ...products.map((product) => product.name)], source)
   const roles = described.map((column) => column.role)
-  return { dataPath: unquoted(lines[0].text), missingCode: unquoted(lines[1].text), firstLine, names, roles, products }
+  return {
+    dataPath: unquoted(lines[0].text),
+    missingCode: unquoted(lines[1].text),
+    firstLine,
+    names,
+    roles,
+    periods: described.map((column) => column.period),
+    products,
+  }
 }
 
 const token = (value: string): string =>
@@ -115,10 +116,20 @@ const token = (value: string): string =>
       ? `'${value}'`
       : `"${value.replaceAll('"', '""')}"`
 
-export function formatDescription({ dataPath, missingCode, firstLine, names, roles, products }: Description): string {
+export function formatDescription({
+  dataPath,
+  missingCode,
+  firstLine,
+  names,
+  roles,
+  periods,
+  products,
+}: Description): string {
   const generated = products.map(({ factors: [first, second = { ...first, power: 0 }], role }) => {
     return `0 ${[first, second].map(({ column, power }) => `${names.indexOf(column) + 1} ${power}`).join(' ')} ${role}`
   })
-  const columns = names.map((name, k) => `${k + 1} ${token(name)} ${roles[k]}`)
+  const columns = names.map(
+    (name, k) => `${k + 1} ${token(name)} ${roles[k]}${roles[k] === 'p' ? ` ${periods?.[k]}` : ''}`,
+  )
   return `${[token(dataPath), token(missingCode), firstLine, ...columns, ...generated].join('\n')}\n`
 }

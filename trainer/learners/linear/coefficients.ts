@@ -65,11 +65,11 @@ export function effectsOf(
 }
 
 /** Adds the ratios to effects on a log scale. Where either arm has no event, the ratio is not estimable, and has no interval. */
-export function withRatios(summary: Partial<NodeSummary>, treatment: string): Partial<NodeSummary> {
-  const { effects = [], armEvents = [], coefficients = [], cautions = [] } = summary
+export function withRatios(summary: Partial<NodeSummary>, treatment: string, bounded = false): Partial<NodeSummary> {
+  const { effects = [], armEvents = [], armCounts = [], coefficients = [], cautions = [] } = summary
+  const atBound = (arm: number): boolean => armEvents[arm] === 0 || (bounded && armEvents[arm] === armCounts[arm])
   const shown = effects.map((effect, k): Effect => {
-    if (armEvents[0] === 0 || armEvents[k + 1] === 0)
-      return { arm: effect.arm, estimate: effect.estimate, estimable: false }
+    if (atBound(0) || atBound(k + 1)) return { arm: effect.arm, estimate: effect.estimate, estimable: false }
     return {
       ...effect,
       ratio: Math.exp(effect.estimate),

@@ -38,7 +38,9 @@ export function layoutOf({ variables, treatment, options, rows }: Problem): Layo
     numeric: regressors(false).map((variable) =>
       Array.from({ length: degree }, (_, k) => add({ variable, power: k + 1 })),
     ),
-    dummies: regressors(true).flatMap(dummiesOf),
+    dummies: [...regressors(true), ...(options.missingRegressors === 'indicator' ? regressors(false) : [])].flatMap(
+      dummiesOf,
+    ),
   }
 }
 

@@ -47,6 +47,9 @@ export function workspaceFor(problem: Problem): Workspace {
   }
 }
 
+const imputes = ({ missingRegressors }: Problem['options']): boolean =>
+  missingRegressors === 'mean' || missingRegressors === 'indicator'
+
 const asLine = (line: Equation): Line => (line.terms.length === 0 && !line.incomplete ? line.intercept : line)
 
 interface Request {
@@ -160,7 +163,7 @@ export class LinearFamily implements Family<LineFit> {
 
   fitWith(rows: Int32Array, request: Request): LineFit {
     const { layout, problem } = this.workspace
-    const apart = problem.options.missingRegressors !== 'mean' && layout.numeric.length > 0
+    const apart = !imputes(problem.options) && layout.numeric.length > 0
     const solved = apart ? this.solveApart(rows, request) : this.solve(rows, layout, request)
     const linear = evaluateRows(solved.line, problem.variables, rows)
     const losses = this.objective.losses(rows, linear)
@@ -231,7 +234,7 @@ export class LinearFamily implements Family<LineFit> {
   splitCost(rows: Int32Array, fit: LineFit): SplitCost {
     const { layout, design, scan, problem } = this.workspace
     const { objective } = this
-    const { nodeModel, missingRegressors } = problem.options
+    const { nodeModel } = problem.options
     const linear = this.linear(rows, fit)
     if (objective.constantCost && layout.required.length > layout.features.length)
       return objective.constantCost(rows, linear)
@@ -240,7 +243,7 @@ export class LinearFamily implements Family<LineFit> {
     const center = layout.intercept ? fit.line.intercept : 0
     for (let i = 0; i < rows.length; i++) response[i] += linear[i] - center
     const exact =
-      objective.quadratic && (nodeModel === 'multiple' || nodeModel === 'polynomial') && missingRegressors === 'mean'
+      objective.quadratic && (nodeModel === 'multiple' || nodeModel === 'polynomial') && imputes(problem.options)
     scan.shortlist = exact ? undefined : rows.length > 2000 ? 2 : 5
     return scan.load({ rows, columns: design.load(rows).columns, response, weight })
   }
@@ -299,6 +302,6 @@ export class LinearFamily implements Family<LineFit> {
     summary.effects = effectsOf(fit.line, inference, treatment, levels)
     if (!this.objective.counts) return summary
     summary.armEvents = armRows.map((own) => sum(gather(problem.response.y[0], own)))
-    return withRatios(summary, variables[treatment].name)
+    return withRatios(summary, variables[treatment].name, this.objective.bounded)
   }
 }

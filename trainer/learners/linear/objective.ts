@@ -43,6 +43,8 @@ export interface Objective {
   support?: Family['support']
   /** Whether the response counts events, so that an arm may have none. */
   counts?: boolean
+  /** Whether a row has at most one event, so that an arm may also have nothing else. */
+  bounded?: boolean
   /** Whether the counts may vary more than Poisson's. */
   overdispersed?: boolean
   /** Whether the fit is on the response's own scale, where tests are t tests. */

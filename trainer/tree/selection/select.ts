@@ -1,4 +1,5 @@
 /** Chooses the variable before any split is searched, which is what keeps the choice unbiased. */
+import { LIMITS } from '../../limits.js'
 import { weightedLabelTest } from '../../stats/contingency.js'
 import { gather } from '../../stats/order.js'
 import { type Random, thinned } from '../../stats/random.js'
@@ -6,7 +7,7 @@ import type { GroupTest } from '../../stats/score.js'
 import { chiSquareCritical } from '../../stats/tails.js'
 import type { Contrast, GrowthRules } from '../family.js'
 import type { Variable } from '../variable.js'
-import { mainCuts, pairCuts } from './cuts.js'
+import { type Cuts, mainCuts, pairCuts } from './cuts.js'
 import { bestDirection, type Direction } from './discriminant.js'
 import { type Kernels, kernelsFor } from './kernels.js'
 import { bestPair, bestPairByLabels, type Pair } from './pairs.js'
@@ -120,6 +121,19 @@ export class Selector {
     }
   }
 
+  /** Each flag among the missing rows is a group of its own. */
+  private testFlagged(rows: Int32Array, variable: Variable, test: NodeTest, cuts: Cuts): number {
+    const { groups, assign } = this.kernels.grouper
+    const flags = this.variables[variable.flag as number]
+    if (assign(variable, cuts) === 0) groups.fill(0, 0, rows.length)
+    const numbers = new Map<number, number>()
+    for (let i = 0; i < rows.length; i++) {
+      const key = variable.codes[rows[i]] === variable.size ? ~flags.codes[rows[i]] : groups[i]
+      groups[i] = numbers.get(key) ?? numbers.set(key, Math.min(numbers.size, LIMITS.levels)).get(key) ?? 0
+    }
+    return numbers.size < 2 ? -1 : test.ofGroups(Math.min(numbers.size, LIMITS.levels + 1))
+  }
+
   /** A forest draws variables until `mtry` of them vary in the node. */
   private rank(rows: Int32Array, test: NodeTest, labelCount: number): number[] {
     const { candidates, rules, scores } = this
@@ -132,7 +146,8 @@ export class Selector {
       candidates[drawn] = candidates[k]
       candidates[k] = v
       const variable = this.variables[v]
-      const score = test.ofVariable(variable, cuts)
+      const score =
+        variable.flag === undefined ? test.ofVariable(variable, cuts) : this.testFlagged(rows, variable, test, cuts)
       if (score < 0) continue
       scores[v] = variable.fits ? score * rules.regressorFactor * rules.regressorFactor : score
       let at = ranking.push(v) - 1
