@@ -96,7 +96,7 @@ test.each(Object.keys(KINDS))('trainer, predictor, module and worker agree: %s',
     const { model, all } = options.ensemble
       ? await train(rows, options).then((fitted) => ({ model: fitted, all: [...rows, ...awkward(fitted, rows)] }))
       : await expectSameRouting(rows, options, (fitted) => awkward(fitted, rows))
-    await expectAgreement(model, all, { explain: true, times: [0, 55.5, 1000], quantiles: [0.25] })
+    await expectAgreement(model, all, { explain: true, times: [0, 55.5, 1000], quantiles: [0.25], horizon: 90 })
   })
   await fc.assert(property, { seed: 1, numRuns: 2, endOnFailure: true })
 })

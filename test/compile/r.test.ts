@@ -14,13 +14,13 @@ const { write, exec, ok } = scratch()
 const times = [20, 450]
 
 function expectSameInR(model, rows, level) {
-  const asked = `c(${times}), ${level ?? 'NULL'}`
+  const asked = `c(${times}), ${level ?? 'NULL'}, 90`
   write('model.R', compileR(model, readFileSync('trainer/compile/runtime.R', 'utf8')))
   write('rows.csv', toCsv(rows))
   const script = `source("model.R"); d <- read.csv("rows.csv", check.names = FALSE, encoding = "UTF-8"); out <- suppressWarnings(predicted(d, ${asked}))
     stopifnot(isTRUE(all.equal(as.list(suppressWarnings(predicted(d[2, , drop = FALSE], ${asked}))), as.list(out[2, ]), check.attributes = FALSE)))
     cat(jsonlite::toJSON(unname(as.list(out)), digits = NA, na = "null"))`
-  const predictions = loadModel(model).predictMany(rows, { times, level })
+  const predictions = loadModel(model).predictMany(rows, { times, level, horizon: 90 })
   const { header, cellsOf } = tabulator(predictions[0], { times })
   const columns = header.flatMap((name, c) =>
     /^(warnings|extrapolated)$/.test(name) ? [] : [predictions.map((own) => cellsOf(own)[c] ?? null)],

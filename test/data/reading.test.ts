@@ -212,7 +212,7 @@ describe('description files', () => {
   })
 
   test.each([
-    ['1 x n\n2 y m', /line 5: role "m" of "y", a missing-value flag in later versions of GUIDE, is not supported/],
+    ['1 x n\n2 y p', /line 5: "y" is periodic, so its period must follow/],
     ['1 x n\n3 y d', /column 2 is not described/],
     ['1 x n\n2 y d\n0 1 2 9 1 f', /line 6: a generated variable/],
   ])('%j is refused', async (columns, message) => {

@@ -73,6 +73,29 @@ test('Poisson regression agrees with glm', async () => {
   expectTable(await oneLeaf(['a', 'b', 'twin', 'g', 'o', 'count'], { target: 'count', offset: 'o', ...dummies }), R.glm)
 })
 
+test('logistic regression agrees with glm', async () => {
+  const logistic = { target: 'yes', family: 'logistic' }
+  expectTable(await oneLeaf(['a', 'b', 'twin', 'g', 'yes'], { ...logistic, role: { g: 'i' } }), R.logistic)
+  const { effects } = (await oneLeaf(['arm', 'yes'], { ...logistic, treatment: 'arm', nodeModel: 'constant' })).training
+    .nodes[0]
+  expect(effects.map(({ ratio }) => ratio)).toEqual(near(R.oddsRatios))
+  const rows = R.rows.map(({ a, o, yes }) => ({ a: o < 0.2 ? null : a, yes }))
+  const predictions = loadModel(
+    await train(rows, { ...WHOLE, ...logistic, missingRegressors: 'indicator' }),
+  ).predictMany(rows)
+  expect(predictions.map(({ probabilities }) => probabilities[1])).toEqual(near(R.indicator))
+})
+
+test('restricted means agree with survfit, by weights and from a curve', async () => {
+  const [rows, options] = [only('time', 'event'), { target: 'event', time: 'time' }]
+  const direct = loadModel(await train(rows, { ...options, horizon: 8 })).predict({}).prediction
+  const { restrictedMean } = loadModel(await train(rows, { ...options, nodeModel: 'kaplan-meier' })).predict(
+    {},
+    { horizon: 8.5 },
+  )
+  expect([direct, restrictedMean]).toEqual(near([R.restricted.weighted, R.restricted.curve]))
+})
+
 test.each(R.rq)('the $tau quantile agrees with rq and quantile', async ({ tau, objective, constant }) => {
   const model = await oneLeaf(['a', 'b', 'twin', 'g', 'y'], { target: 'y', quantiles: [tau], ...dummies })
   const residuals = loadModel(model)

@@ -21,20 +21,20 @@ const READING =
   '--missing --delimiter --decimal=point|comma --date-order=dmy|mdy --encoding --skip --sheet --max-unpacked ' +
   '--bounds=limit|half --spelling=merge|keep --totals=drop|keep --skip-footer --header-rows --no-header'
 const ROLES =
-  '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role --count --group --level-order=numeric|text --entry --exposure'
+  '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role --count --group --level-order=numeric|text --entry --exposure --period'
 const TRAINING = `${ROLES}
-  --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity
+  --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity|logistic|restricted-mean --horizon --root-rank
   --node-model=constant|polynomial|multiple|stepwise|ancova|neighbor|kernel|kaplan-meier
   --priors=estimated|equal|FILE --costs --quantiles --subgroup=gi|gs --min-arm --calibrate --iterations --bivariate
   --degree --power-alpha --no-intercept --stepwise=forward-backward|forward|all-subsets --f-enter --f-delete
-  --max-regressors --truncate=none|node|node-widened|global|winsorize|fitted --missing-regressors=mean|separate|constant
+  --max-regressors --truncate=none|node|node-widened|global|winsorize|fitted --missing-regressors=mean|separate|constant|indicator
   --selection=univariate|multivariate --no-standardize --response-weights --pca --complete-rows
   --smoother=lowess|spline --segments --segment-breaks --grid-points
   --splits=univariate-first|linear-first|no-linear|univariate-only --min-node --max-depth --split-fraction
   --split-points --prune=cv|test|none|balance --test-fraction --folds --se --cv-statistic=mean|median
   --se-method=naive|bootstrap --leaves --seed --threads
   --ensemble=forest|bagging|boosting --learning-rate --max-size --trees --mtry --random-missing
-  --preset --variable-test=score|sign --grouping=ranks|guide --test-weights=use|ignore --sizes=adaptive|guide
+  --preset --variable-test=score|sign --grouping=ranks|guide|quartiles --test-weights=use|ignore --sizes=adaptive|guide
   --min-events --shrinkage --prune-loss=brier|cost --prune-gain=tested|apparent --se-of=difference|loss
   --subgroup-alpha --adjust=regression|none --standard-errors=robust|model --quantile-calibration=held-out|none
   --median=step|interpolated --extrapolate
@@ -43,7 +43,7 @@ const TRAINING = `${ROLES}
 const FLAGS = {
   fit: `${TRAINING} ${READING} --test --json --out --report --text --latex --r-function --fitted --node-ids
     --probabilities --split-variables --variable-names --coefficients --leaf-values`,
-  predict: `${READING} --times --quantiles --level --explain --strict --keep --format=csv|json --out`,
+  predict: `${READING} --times --quantiles --level --horizon --explain --strict --keep --format=csv|json --out`,
   evaluate: `${READING} --times --target --time --event --json`,
   show: '--format=text|html|svg|latex|dot --out --layout=top-down|outline --no-node-numbers --no-plots --no-color',
   compile: '--to=json|js|ts|r|worker --out --bucket --public --new-keys',

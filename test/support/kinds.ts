@@ -9,8 +9,11 @@ export const mixedRows = (count, seed) =>
     const [death, end, offset] = [r.exponential() / Math.exp(signal - 1), 3 * r.uniform(), r.uniform()]
     return {
       x: r.uniform() < 0.1 ? null : x,
+      whyX: offset < 0.1 ? null : x > 0 ? 'high' : 'low',
       z,
       g: r.uniform() < 0.1 ? null : g,
+      whyG: g === 'a' ? 'shy' : 'lost',
+      hour: Math.round(42 + 3 * signal + 4 * offset),
       day: `2024-0${r.pick([1, 2, 3])}-1${r.pick([0, 4, 8])}`,
       arm,
       offset,
@@ -26,7 +29,22 @@ export const mixedRows = (count, seed) =>
     }
   })
 
-const SPECIAL = ['arm', 'offset', 'y', 'y2', 'label', 'count', 'time', 'time2', 'event', 'entry', 'years']
+const SPECIAL = [
+  'arm',
+  'offset',
+  'y',
+  'y2',
+  'label',
+  'count',
+  'time',
+  'time2',
+  'event',
+  'entry',
+  'years',
+  'whyX',
+  'whyG',
+  'hour',
+]
 
 function kind(options) {
   const named = [
@@ -36,6 +54,7 @@ function kind(options) {
     options.offset,
     options.entry,
     options.exposure,
+    Object.keys({ ...options.role, ...options.period }),
   ].flat()
   return { ...options, exclude: SPECIAL.filter((name) => !named.includes(name)) }
 }
@@ -80,6 +99,21 @@ export const KINDS = {
   propensity: kind({ target: 'y', treatment: 'arm', family: 'propensity' }),
   multiresponse: kind({ target: ['y', 'y2'] }),
   longitudinal: kind({ target: ['y', 'y2'], time: ['time', 'time2'] }),
+  logistic: kind({ target: 'event', family: 'logistic' }),
+  'logistic-lines': kind({
+    target: 'event',
+    family: 'logistic',
+    nodeModel: 'multiple',
+    missingRegressors: 'indicator',
+    role: { g: 'i' },
+  }),
+  'subgroup-logistic': kind({ target: 'event', family: 'logistic', treatment: 'arm' }),
+  'restricted-mean': kind({ ...survival, family: 'restricted-mean', horizon: 80 }),
+  'subgroup-restricted': kind({ ...survival, horizon: 80, treatment: 'arm' }),
+  'subgroup-responses': kind({ target: ['y', 'y2'], treatment: 'arm' }),
+  'subgroup-curves': kind({ target: ['y', 'y2'], time: ['time', 'time2'], treatment: 'arm', subgroup: 'gs' }),
+  periodic: kind({ target: 'y', period: { hour: 12 } }),
+  flagged: kind({ target: 'y', role: { whyX: 'm', whyG: 'm' } }),
   forest: kind({ target: 'label', ensemble: 'forest', trees: 4, minNode: 5, randomMissing: true }),
   'regression-forest': kind({ target: 'y', ensemble: 'forest', trees: 4, minNode: 8 }),
   bagging: kind({ target: 'label', ensemble: 'bagging', trees: 4, splits: 'linear-first' }),
@@ -100,4 +134,5 @@ export const sized = (options) => (options.ensemble ? options : { ...options, pr
 export const WITH_INTERVALS = [
   ...['classification', 'costs', 'means', 'multiple', 'quantile', 'poisson', 'exposure', 'survival', 'own-curves'],
   ...['survival-lines', 'subgroup-survival', 'regression-forest', 'boosted-means', 'boosted-quantiles'],
+  ...['logistic', 'subgroup-logistic'],
 ]
