@@ -10,6 +10,8 @@ function scale(low: number, high: number, from: number, to: number): (value: num
 export interface Series {
   name: string
   points: [number, number][]
+  /** Times, each with a lower and an upper limit. */
+  band?: number[][]
 }
 
 /** Lines differ in dash as well as colour. */
@@ -26,7 +28,7 @@ export function curves(label: string, series: Series[], range?: [number, number]
       svg('text', { x: x(time), y: 188, 'text-anchor': 'middle' }, short(time)),
     ]
   })
-  const lines = series.flatMap(({ name, points }, k) => {
+  const lines = series.flatMap(({ name, points, band = [] }, k) => {
     const style = {
       fill: 'none',
       stroke: COLORS[k % COLORS.length],
@@ -40,7 +42,9 @@ export function curves(label: string, series: Series[], range?: [number, number]
     const key = name
       ? [svg('path', { ...style, d: `M52 ${220 + 18 * k}h30` }), svg('text', { x: 90, y: 224 + 18 * k }, name)]
       : []
+    const edge = (side: number): string[] => band.map((limits) => `${x(limits[0])},${y(limits[side])}`)
     return [
+      svg('polygon', { points: [...edge(1), ...edge(2).reverse()].join(' '), fill: style.stroke, opacity: 0.15 }),
       svg('polyline', { ...style, points: points.map(([time, value]) => `${x(time)},${y(value)}`).join(' ') }),
       ...dots,
       ...key,
@@ -56,7 +60,7 @@ export function curves(label: string, series: Series[], range?: [number, number]
   )
 }
 
-export function interval(values: number[]): Element {
+export function interval(values: number[], kind = 'Quantile'): Element {
   const [low, high] = [Math.min(...values), Math.max(...values)]
   const x = scale(low, high, 30, 330)
   const marks = values.map((value) => svg('circle', { cx: x(value), cy: 14, r: 6, fill: COLORS[0] }))
@@ -66,9 +70,27 @@ export function interval(values: number[]): Element {
   const bar = svg('path', { d: `M${x(low)} 14H${x(high)}`, stroke: COLORS[0], 'stroke-width': 3 })
   return svg(
     'svg',
-    { viewBox: '0 0 360 48', role: 'img', 'aria-label': `Quantile interval from ${short(low)} to ${short(high)}` },
+    { viewBox: '0 0 360 48', role: 'img', 'aria-label': `${kind} interval from ${short(low)} to ${short(high)}` },
     bar,
     ...marks,
     ...ends,
+  )
+}
+
+/** Bars either side of zero. */
+export function bars(values: [string, number][]): Element {
+  const reach = Math.max(1e-300, ...values.map(([, value]) => Math.abs(value)))
+  const x = scale(-reach, reach, 130, 290)
+  const rows = values.flatMap(([name, value], k) => [
+    svg('text', { x: 124, y: 14 + 20 * k, 'text-anchor': 'end' }, name.length > 18 ? `${name.slice(0, 17)}…` : name),
+    svg('path', { d: `M${x(0)} ${10 + 20 * k}H${x(value)}`, stroke: COLORS[+(value > 0)], 'stroke-width': 12 }),
+    svg('text', { x: 358, y: 14 + 20 * k, 'text-anchor': 'end' }, short(Number(value.toPrecision(3)))),
+  ])
+  const axis = svg('path', { d: `M${x(0)} 0V${20 * values.length}`, stroke: 'var(--line)' })
+  return svg(
+    'svg',
+    { viewBox: `0 0 360 ${20 * values.length}`, role: 'img', 'aria-label': 'Contributions' },
+    axis,
+    ...rows,
   )
 }

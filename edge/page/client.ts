@@ -1,7 +1,9 @@
 /** The script of the page: builds a form from a model's inputs, and sends it. */
+
 import type { ErrorResponse, ModelInfo, PredictRequest, PredictResponse } from '../../shared/api.js'
-import { html } from './dom.js'
-import { showPrediction } from './result.js'
+import type { Input } from '../../shared/model.js'
+import { html, short } from './dom.js'
+import { LEVEL, showPrediction } from './result.js'
 
 const CURVE_POINTS = 100
 
@@ -34,6 +36,23 @@ const reporting =
     })
   }
 
+const written = ({ kind }: Input, value: number): string =>
+  kind === 'date' ? new Date(value * 864e5).toISOString().slice(0, 10) : short(value)
+
+const rangeOf = (input: Input): string =>
+  input.kind !== 'categorical' && input.range
+    ? ` (${input.range.map((end) => written(input, end)).join(' to ')} in training)`
+    : ''
+
+/** Each column's own typical value, so that the row is no one's. */
+function fillTypical(): void {
+  model.inputs.forEach((input, k) => {
+    const middle = input.kind === 'categorical' ? input.levels[0] : input.range && (input.range[0] + input.range[1]) / 2
+    const value = input.typical ?? middle ?? ''
+    controls[k].value = input.kind === 'date' && typeof value === 'number' ? written(input, value) : String(value)
+  })
+}
+
 async function showModel(): Promise<void> {
   const name = byId('model').value
   const info = await call<ModelInfo>(`/${name}`)
@@ -44,7 +63,11 @@ async function showModel(): Promise<void> {
       ? html('select', {}, ...['', ...input.levels].map((level) => html('option', { value: level }, level)))
       : html('input', input.kind === 'date' ? { type: 'date' } : { type: 'number', step: 'any' }),
   )
-  byId('fields').replaceChildren(...controls.map((control, k) => html('label', {}, model.inputs[k].name, control)))
+  byId('fields').replaceChildren(
+    ...controls.map((control, k) =>
+      html('label', {}, model.inputs[k].name, html('span', { class: 'quiet' }, rangeOf(model.inputs[k])), control),
+    ),
+  )
   byId('about').textContent = `Predicts ${model.target} (${model.family}), version ${model.version}.`
   byId('timing').hidden = !model.outputs.takes.includes('times')
   byId('form').hidden = false
@@ -82,7 +105,11 @@ async function predict(): Promise<void> {
       ? Array.from({ length: CURVE_POINTS + 1 }, (_, k) => (lastFollowUp * k) / CURVE_POINTS)
       : request.times
   const path = `/${model.name}/predict`
-  const { predictions } = await call<PredictResponse>(path, { ...request, times: grid })
+  const ask = (level?: number): Promise<PredictResponse> =>
+    call(path, { ...Object.assign(request, { level }), times: grid })
+  // Not every model has an interval, and a quantile model draws its own.
+  const hasLevel = model.outputs.takes.includes('level') && !model.outputs.quantiles
+  const { predictions } = await (hasLevel ? ask(LEVEL).catch(() => ask()) : ask())
   const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
   const key = byId('key').value ? ['-H "Authorization: Bearer $API_KEY"'] : []
   const command = [
@@ -96,5 +123,6 @@ async function predict(): Promise<void> {
 
 byId('access').addEventListener('submit', reporting(listModels))
 byId('model').addEventListener('change', reporting(showModel))
+byId('typical').addEventListener('click', fillTypical)
 byId('form').addEventListener('submit', reporting(predict))
 void reporting(listModels)()

@@ -29,6 +29,7 @@ export function servePage(c: Context): Response {
       <fieldset><legend>Inputs <span class="quiet">(leave blank if missing)</span></legend><div id="fields"></div></fieldset>
       <label id="timing" hidden>Times, separated by commas <input id="times" placeholder="the whole range"></label>
       <button>Predict</button>
+      <button id="typical" type="button">Fill in a typical row</button>
     </form>
     <section id="result" aria-live="polite"></section>
   </div>
