@@ -7,7 +7,7 @@ import type { Model } from './model.js'
 import type { Prediction, PredictOptions, Predictor, Row } from './prediction.js'
 import { createRouter, type Step } from './routing.js'
 import type { LeafSupport } from './support.js'
-import { describeStep } from './wording.js'
+import { describePath } from './wording.js'
 
 /** Turns the leaves a row reached, one per tree, into its prediction. */
 export type LeafReader = (
@@ -67,7 +67,7 @@ export function createPredictor(model: Model, reader: ReaderMaker): Predictor {
     const result = read([leaf], scratch, options, own)
     result.node = node
     if (warnings) result.warnings = warnings
-    if (steps && worded) result.path = steps.map((step) => describeStep(worded, step))
+    if (steps && worded) result.path = describePath(worded, steps, scratch)
     if (steps && own)
       result.support = own.events === undefined ? { rows: own.rows } : { rows: own.rows, events: own.events }
     return result

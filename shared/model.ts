@@ -31,8 +31,19 @@ export interface Notation {
   aliases?: [text: string, level: string][]
 }
 
+/** What training saw of a column. It serves wording and forms, and never routing. */
+export interface Seen {
+  /** No value was missing. */
+  complete?: true
+  /** Every value was a whole number. */
+  whole?: true
+  /** The rounded median, or the commonest level. */
+  typical?: number | string
+}
+
 /** A column the model reads. Dates count days from 1970-01-01 UTC. `range` is that of the training rows. A periodic value is taken modulo its period. */
-export type Input = Notation & { name: string } & (
+export type Input = Notation &
+  Seen & { name: string } & (
     | { kind: 'numeric' | 'date'; range?: [number, number]; period?: number }
     | { kind: 'categorical'; levels: string[] }
   )

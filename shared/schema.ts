@@ -8,7 +8,10 @@ import { type Cut, FORMAT_VERSION, type Model } from './model.js'
 import { structuralFault } from './structure.js'
 import { supportSchema } from './support.js'
 
-const notation = {
+const written = {
+  complete: z.optional(z.literal(true)),
+  whole: z.optional(z.literal(true)),
+  typical: z.optional(z.union([z.number(), z.string()])),
   decimal: z.optional(z.literal('comma')),
   percent: z.optional(z.enum(['points', 'fraction'])),
   unit: z.optional(z.string()),
@@ -29,9 +32,9 @@ const common = {
         kind: z.enum(['numeric', 'date']),
         range: z.optional(range()),
         period: z.optional(z.number().check(z.positive())),
-        ...notation,
+        ...written,
       }),
-      z.object({ name: z.string(), kind: z.literal('categorical'), levels: names(), ...notation }),
+      z.object({ name: z.string(), kind: z.literal('categorical'), levels: names(), ...written }),
     ]),
   ),
   derived: z.array(

@@ -1,11 +1,14 @@
 /** The one place that puts a split into words, for paths, reports and diagrams. */
 
-import type { Cut, Derived, Model } from './model.js'
+import { type Cut, type Derived, type Input, type Model, sourcesOf } from './model.js'
 import { formatClock } from './notation/numbers.js'
-import type { Step } from './routing.js'
-import { formatDate } from './values.js'
+import { goesLeft, type Step } from './routing.js'
+import { formatDate, UNSEEN } from './values.js'
 
 type Worded = Pick<Model, 'inputs' | 'derived' | 'splits'>
+
+/** So many levels are listed, even where fewer are left out. */
+const FEW_LEVELS = 4
 
 /** Six significant digits, or more where the whole part needs them. */
 function shorten(value: number): string {
@@ -30,47 +33,101 @@ function listLevels(levels: string[], most: number): string {
   return levels.length > 1 ? `${levels.slice(0, -1).join(', ')} or ${levels.at(-1)}` : levels[0]
 }
 
+/** What a path asks of one variable. */
+interface Condition {
+  variable: number
+  cuts: { cut: Cut; left: boolean }[]
+  /** Whether a missing value would come this way. */
+  missing: boolean
+}
+
+function mayBeMissing(model: Worded, variable: number): boolean {
+  const derived = model.derived[variable - model.inputs.length]
+  if (derived?.kind === 'flagged') return true
+  return derived ? sourcesOf(derived).some((source) => mayBeMissing(model, source)) : !model.inputs[variable].complete
+}
+
+function describeLevels(name: string, levels: string[], { cuts, missing }: Condition, most: number): string {
+  const passes = (code: number): boolean => cuts.every(({ cut, left }) => goesLeft(code, cut, false) === left)
+  const [inside, outside] = [true, false].map((side) => levels.filter((_, code) => passes(code) === side))
+  if (inside.length === 0) return `${name} is ${missing ? 'missing' : 'a level unseen in training'}`
+  if (outside.length === 0) return `${name} is not missing`
+  if (inside.length <= Math.max(FEW_LEVELS, outside.length))
+    return `${name} is ${listLevels(inside, most)}${missing ? `${inside.length > 1 ? ',' : ''} or missing` : ''}`
+  return `${name} is not ${listLevels(outside, most)}${missing ? ', or is missing' : ''}`
+}
+
+function describeRange(name: string, input: Input | undefined, { cuts, missing }: Condition, exactly: boolean): string {
+  if (cuts.some(({ cut, left }) => (cut === null && !left) || (Array.isArray(cut) && left))) return `${name} is missing`
+  const limits = (side: boolean): number[] =>
+    cuts.flatMap(({ cut, left }) => (left === side && typeof cut === 'number' ? [cut] : []))
+  const [low, high] = [Math.max(...limits(false)), Math.min(...limits(true))]
+  const [above, below] = [Number.isFinite(low), Number.isFinite(high)]
+  if (!above && !below) return `${name} is not missing`
+  const say = (value: number): string =>
+    input?.kind === 'date' ? formatDate(value) : input?.clock ? formatClock(value) : shorten(value)
+  const tail = missing ? ' or missing' : ''
+  if (exactly || !input?.whole || input.kind === 'categorical')
+    return `${name} ${[above && `> ${say(low)}`, below && `≤ ${say(high)}`].filter(Boolean).join(' and ')}${above && below && missing ? ',' : ''}${tail}`
+  const [first, last] = [Math.floor(low) + 1, Math.floor(high)]
+  const [least, most] = input.range ?? [first, last]
+  if (first === last || (most - least === 1 && !(above && below)))
+    return `${name} is ${say(below ? last : first)}${tail}`
+  return `${name} ${above && below ? `${say(first)} to ${say(last)}` : above ? `≥ ${say(first)}` : `≤ ${say(last)}`}${tail}`
+}
+
 function describeFlagged(
   model: Worded,
   { variable, cut, flag, levels }: Derived & { kind: 'flagged' },
-  left: boolean,
-  unflaggedLeft: boolean,
-  mostLevels: number,
+  { cuts: [{ left }], missing }: Condition,
+  most: number,
 ): string {
-  const say = (own: number, ownCut: Cut, missingLeft: boolean): string =>
-    describeStep(
-      { ...model, splits: { variable: [own], cut: [ownCut], missingLeft: [missingLeft ? 1 : 0] } },
-      { split: 0, left },
-      mostLevels,
-    )
   const name = variableName(model, variable)
-  const gaps = `${name} is missing and ${say(flag, levels, unflaggedLeft)}`
-  const allLeft = cut === null
-  if (!allLeft && !(Array.isArray(cut) && cut.length === 0))
-    return `${say(variable, cut, typeof cut === 'number' && !left)}, or ${gaps}`
-  return allLeft === left ? `${name} is not missing, or ${gaps}` : gaps
+  const gaps = `${name} is missing and ${describe(model, { variable: flag, cuts: [{ cut: levels, left }], missing }, most)}`
+  const noValue = cut === null ? !left : Array.isArray(cut) && cut.length === 0 && left
+  return noValue ? gaps : `${describe(model, { variable, cuts: [{ cut, left }], missing: false }, most)}, or ${gaps}`
 }
 
-/** The condition met by rows that take a step, with at most `mostLevels` levels spelled out. */
-export function describeStep(model: Worded, { split, left }: Step, mostLevels = Number.POSITIVE_INFINITY): string {
-  const variable = model.splits.variable[split]
-  const cut = model.splits.cut[split]
-  const name = variableName(model, variable)
-  const input = model.inputs[variable]
-  const missingLeft = model.splits.missingLeft[split] === 1
-  const derived = model.derived[variable - model.inputs.length]
-  if (derived?.kind === 'between') {
-    const arc = `${shorten(derived.low)} to ${shorten(derived.high)}`
-    return `${name} is ${left ? 'from' : 'outside'} ${arc}${missingLeft === left ? ' or missing' : ''}`
+/** `value` is the row's own, where there is a row. */
+function describe(model: Worded, given: Condition, most: number, value?: number): string {
+  const { variable, cuts } = given
+  const condition = { ...given, missing: given.missing && mayBeMissing(model, variable) }
+  const [name, input, derived] = [
+    variableName(model, variable),
+    model.inputs[variable],
+    model.derived[variable - model.inputs.length],
+  ]
+  if (derived?.kind === 'flagged') return describeFlagged(model, derived, condition, most)
+  if (Number.isNaN(value)) return `${name} is missing`
+  if (derived?.kind === 'between')
+    return `${name} is ${cuts[0].left ? 'from' : 'outside'} ${shorten(derived.low)} to ${shorten(derived.high)}${condition.missing ? ' or missing' : ''}`
+  if (input?.kind !== 'categorical') return describeRange(name, input, condition, !Number.isInteger(value ?? 0))
+  return value === UNSEEN
+    ? `${name} is a level unseen in training`
+    : describeLevels(name, input.levels, condition, most)
+}
+
+function conditionOn({ splits }: Worded, variable: number, path: Step[]): Condition {
+  const steps = path.filter(({ split }) => splits.variable[split] === variable)
+  return {
+    variable,
+    cuts: steps.map(({ split, left }) => ({ cut: splits.cut[split], left })),
+    missing: steps.every(({ split, left }) => (splits.missingLeft[split] === 1) === left),
   }
-  if (derived?.kind === 'flagged') return describeFlagged(model, derived, left, missingLeft, mostLevels)
-  if (cut === null) return `${name} is ${left ? 'not ' : ''}missing`
-  if (typeof cut === 'number') {
-    const threshold = input?.kind === 'date' ? formatDate(cut) : input?.clock ? formatClock(cut) : shorten(cut)
-    return `${name} ${left ? '≤' : '>'} ${threshold}${missingLeft === left ? ' or missing' : ''}`
-  }
-  const levels = cut.map((code) => (input.kind === 'categorical' ? input.levels[code] : ''))
-  if (levels.length === 0) return `${name} is ${left ? '' : 'not '}missing`
-  const missing = !missingLeft ? '' : left ? `${levels.length > 1 ? ',' : ''} or missing` : ', nor missing'
-  return `${name} is ${left ? '' : 'not '}${listLevels(levels, mostLevels)}${missing}`
+}
+
+/** What the whole path asks of the variable of its last step, with at most `mostLevels` levels spelled out. */
+export const describeLast = (model: Worded, path: Step[], mostLevels = Number.POSITIVE_INFINITY): string =>
+  describe(model, conditionOn(model, model.splits.variable[path[path.length - 1].split], path), mostLevels)
+
+/** One condition for each variable on the path. Given a row's values, each is true of that row. */
+export const describePath = (model: Worded, path: Step[], values?: Float64Array): string[] =>
+  [...new Set(path.map(({ split }) => model.splits.variable[split]))].map((variable) =>
+    describe(model, conditionOn(model, variable, path), Number.POSITIVE_INFINITY, values?.[variable]),
+  )
+
+/** Whether a missing value would take the path's last step, though its wording does not say so. */
+export function hidesMissing(model: Worded, path: Step[]): boolean {
+  const variable = model.splits.variable[path[path.length - 1].split]
+  return conditionOn(model, variable, path).missing && !mayBeMissing(model, variable)
 }

@@ -92,7 +92,7 @@ export async function scorePrepared(
     : { scores }
 }
 
-async function fitModel(prepared: Prepared, watchers: Watchers): Promise<Model> {
+export async function fitModel(prepared: Prepared, watchers: Watchers): Promise<Model> {
   const { ensemble } = prepared.problem.options
   if (ensemble === 'boosting') return (await import('./boosting/fit.js')).fitBoosting(prepared, watchers)
   if (ensemble) return (await import('./ensemble/fit.js')).fitEnsemble(prepared, watchers)

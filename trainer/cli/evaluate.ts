@@ -2,19 +2,21 @@ import { InputError, quote } from '../../shared/errors.js'
 import type { Input, Model } from '../../shared/model.js'
 import { predictorFor } from '../../shared/predictor.js'
 import { readModel } from '../data/io/model-file.js'
+import { protectInputs } from '../data/io/write.js'
 import { openRecords } from '../data/read.js'
 import { modelRows } from '../data/rows.js'
 import { categorize } from '../data/table.js'
 import { hasTimes } from '../families/definition.js'
 import { definitionOf } from '../families/index.js'
 import type { Case } from '../families/measures.js'
+import { bootstrapIntervals } from '../fit/uncertainty.js'
 import { findName } from '../options/names.js'
 import { readingSpecs } from '../options/reading.js'
 import { listOf, pickOptions } from '../options/spec.js'
 import { eventIndicator } from '../problem/events.js'
-import { evaluationReport } from '../report/evaluation.js'
+import { evaluationPage, evaluationReport } from '../report/evaluation.js'
 import type { Flags, ReadingFlags } from './flags.js'
-import { emit, warn } from './terminal.js'
+import { emit, save, warn } from './terminal.js'
 
 /** A compiled model knows its target's name but not its time columns; the flags fill in or override. */
 function outcomeColumns(
@@ -51,6 +53,7 @@ function outcomeColumns(
 
 export async function run([modelPath, data]: [string, string], flags: Flags<'evaluate'> & ReadingFlags): Promise<void> {
   const model = await readModel(modelPath, true)
+  await protectInputs([flags.report], [modelPath, data])
   const predictor = predictorFor(model)
   const reading = pickOptions(readingSpecs, flags)
   const notes: string[] = []
@@ -59,6 +62,7 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
   const {
     roles: { response },
     measure,
+    diagnose,
   } = definitionOf(model)
   const isText = 'classes' in model || response === 'event'
   const notationOf = (name: string): object => {
@@ -124,11 +128,18 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
     })
   }
   if (skipped > 0) notes.push(`${skipped} of the rows lack an outcome or a prediction, and were left out`)
-  if (warned > 0) notes.push(`${warned} of the rows have a level unseen in training`)
-  const result = { family: model.family, rows: cases.length, ...measure(model, cases) }
+  if (warned > 0) notes.push(`${warned} of the rows have a level unseen in training, or a value far outside its range`)
+  const result = {
+    family: model.family,
+    rows: cases.length,
+    ...measure(model, cases),
+    intervals: bootstrapIntervals(cases, (own) => measure(model, own)),
+  }
   const unknown = 'classes' in model ? (result as { classes?: string[] }).classes?.slice(model.classes.length) : []
   if (unknown?.length)
     notes.push(`the model does not know the labels ${unknown.map(quote).join(', ')}, so their rows count as errors`)
   notes.forEach(warn)
+  if (flags.report)
+    await save(flags.report, evaluationPage(model, result, diagnose?.(model, cases) ?? [], records.source))
   await emit(flags.json ? `${JSON.stringify(result)}\n` : evaluationReport(model, result))
 }

@@ -62,6 +62,11 @@ export const specs = {
     target: texts('NAME', 'the outcome, if it is not named as in training'),
     time: texts('NAME', 'the time column, if it is not named as in training or the model is compiled'),
     event: roleSpecs.event,
+    report: text('FILE.html', 'write the measures and their plots as HTML'),
+    json,
+  },
+  compare: {
+    outerFolds: orElse(whole(2, 100, 'folds on which the models are measured'), 5),
     json,
   },
   show: {

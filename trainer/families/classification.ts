@@ -1,5 +1,6 @@
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
+import type { Diagnostic } from '../../shared/training.js'
 import { asCategorical, type CategoricalColumn } from '../data/table.js'
 import { LIMITS } from '../limits.js'
 import type { Options } from '../options/training.js'
@@ -11,10 +12,12 @@ import { categoricalVariable } from '../problem/variables.js'
 import { sharedInts } from '../stats/memory.js'
 import { auc } from '../stats/metrics.js'
 import { mean, sum } from '../stats/order.js'
+import { logisticRegression } from '../stats/regression/glm.js'
 import { formatShare } from '../view/format.js'
 import { classShares } from '../view/tree.js'
 import { type Definition, EVERY_ENSEMBLE } from './definition.js'
-import type { Case } from './measures.js'
+import { classDiagnostics } from './diagnostics.js'
+import { type Case, calibrationSlope } from './measures.js'
 
 /** A class with fewer rows than this cannot earn a leaf in cross-validation, so it does not shrink the leaves. */
 const FEWEST_TO_FIND = 10
@@ -60,9 +63,16 @@ function smallestLeaf({ rows, response: { classes, labels } }: Draft, usual: num
 /** A probability of zero for what happened is raised to this, to keep the log loss finite. */
 const LEAST_PROBABILITY = 1e-15
 
-export function classMeasures({ classes: known }: { classes: string[] }, cases: Case[]): object {
+function labelsOf(known: string[], cases: Case[]): string[] {
   const find = levelFinder(known)
-  const labels = cases.map(({ observed }) => known[find(String(observed[0])) ?? -1] ?? String(observed[0]))
+  return cases.map(({ observed }) => known[find(String(observed[0])) ?? -1] ?? String(observed[0]))
+}
+
+export const diagnoseClasses = ({ classes }: { classes: string[] }, cases: Case[]): Diagnostic[] =>
+  classDiagnostics(classes, labelsOf(classes, cases), cases)
+
+export function classMeasures({ classes: known }: { classes: string[] }, cases: Case[]): object {
+  const labels = labelsOf(known, cases)
   const classes = [...new Set([...known, ...labels])]
   const strangers = labels.filter((label) => !known.includes(label))
   if (2 * strangers.length > labels.length || classes.length > 2 * known.length + 10)
@@ -92,6 +102,15 @@ export function classMeasures({ classes: known }: { classes: string[] }, cases: 
     logLoss: -mean(shares.map((own, i) => Math.log(Math.max(LEAST_PROBABILITY, own[truths[i]])))),
     // Two classes make the same error twice, and by convention it is counted once.
     brier: classes.length === 2 ? squares / 2 : squares,
+    // What always naming the commonest class would give.
+    nullErrorRate: 1 - Math.max(...classes.map((_, j) => sum(confusion.map((row) => row[j])))) / cases.length,
+    ...(classes.length === 2 && {
+      calibrationSlope: calibrationSlope(
+        shares.map(([no, yes]) => Math.log((yes + LEAST_PROBABILITY) / (no + LEAST_PROBABILITY))),
+        truths,
+        logisticRegression,
+      ),
+    }),
     classes,
     confusion,
   }
@@ -119,6 +138,7 @@ export const classification: Definition<'classification' | 'propensity'> = {
     loss: async (problem) => (await import('../learners/losses/classes.js')).classLoss(problem),
   },
   measure: classMeasures,
+  diagnose: diagnoseClasses,
   words: { title: 'Classification', loss: 'misclassification cost', offer: 'a class' },
   phrases: ({ classes }, node) => [
     `${node.value} (${formatShare(classShares(node)[classes.indexOf(String(node.value))])})`,

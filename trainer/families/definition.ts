@@ -2,7 +2,7 @@
 
 import type { FamilyName, Model, ModelOf } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
-import type { NodeSummary } from '../../shared/training.js'
+import type { Diagnostic, NodeSummary } from '../../shared/training.js'
 import type { Loss } from '../learners/losses/loss.js'
 import type { GivenOptions, Options } from '../options/training.js'
 import type { Frame } from '../problem/frame.js'
@@ -70,6 +70,9 @@ export interface Definition<F extends FamilyName = FamilyName> {
 
   /** What its field expects to be told of a model on new data. Every row counts once. */
   measure(model: ModelOf<F>, cases: Case[]): object
+  diagnose?(model: ModelOf<F>, cases: Case[]): Diagnostic[]
+  /** Set where a training row does not hold what `measure` needs, so that only the loss is known on held-out rows. */
+  lossOnly?: true
   words: {
     title: string
     loss: string

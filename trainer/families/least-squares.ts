@@ -1,6 +1,7 @@
 import { readNumbers } from '../problem/response.js'
 import { formatNumber } from '../view/format.js'
 import { type Definition, EVERY_ENSEMBLE, observedAndPredicted } from './definition.js'
+import { numberDiagnostics } from './diagnostics.js'
 import { measureErrors } from './measures.js'
 
 export const leastSquares: Definition<'least-squares' | 'lms'> = {
@@ -21,6 +22,7 @@ export const leastSquares: Definition<'least-squares' | 'lms'> = {
     loss: async (problem) => (await import('../learners/losses/means.js')).meanLoss(problem),
   },
   measure: measureErrors,
+  diagnose: numberDiagnostics,
   words: { title: 'Least-squares', loss: 'squared error', offer: 'a number: predict its mean' },
   phrases: (_, { value }) => [`mean ${formatNumber(Number(value))}`],
   plot: () => ({ kind: 'box' }),

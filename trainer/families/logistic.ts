@@ -6,7 +6,7 @@ import type { Frame } from '../problem/frame.js'
 import type { Response } from '../problem/problem.js'
 import type { Roles } from '../problem/roles.js'
 import { formatShare } from '../view/format.js'
-import { classMeasures, readClasses } from './classification.js'
+import { classMeasures, diagnoseClasses, readClasses } from './classification.js'
 import type { Definition, FittedColumns } from './definition.js'
 
 /** The event is the class that is named, or that sounds like one, or else the later in order. */
@@ -49,6 +49,7 @@ export const logistic: Definition<'logistic'> = {
   readResponse: readOutcomes,
   learner: async () => (await import('../learners/logistic.js')).logisticLearner,
   measure: classMeasures,
+  diagnose: diagnoseClasses,
   words: { title: 'Logistic', loss: 'deviance', logOf: { value: 'odds', ratio: 'odds ratio' } },
   phrases: ({ classes }, { value }) => [`${classes[1]} in ${formatShare(Number(value))}`],
   plot: ({ classes }) => ({ kind: 'shares', classes }),

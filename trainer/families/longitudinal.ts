@@ -23,6 +23,7 @@ export const longitudinal: Definition<'longitudinal'> = {
         ]),
       ),
     ),
+  lossOnly: true,
   words: { title: 'Longitudinal', loss: 'squared error, summed over a subject' },
   phrases: (_, { value }) => [`mean ${formatNumber(Number(value))}`],
   plot: () => ({

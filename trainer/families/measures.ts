@@ -1,7 +1,11 @@
 /** What the families' measures share. */
+
 import type { Model } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
+import type { Subject } from '../learners/survival/measures.js'
 import { errorMeasures } from '../stats/metrics.js'
+import { leastSquares } from '../stats/regression/least-squares.js'
+import type { Sample, Solver } from '../stats/regression/solver.js'
 
 /** One row's prediction and what happened: a value per target column, and a time for each where there are times. */
 export interface Case {
@@ -13,10 +17,30 @@ export interface Case {
 export const observedOf = (cases: Case[]): number[] => cases.map((own) => own.observed[0] as number)
 export const predictedOf = (cases: Case[]): number[] => cases.map((own) => own.predicted.prediction as number)
 
-export const measureErrors = (_: Model, cases: Case[]): object => errorMeasures(observedOf(cases), predictedOf(cases))
+export const subjectsOf = (cases: Case[]): Subject[] =>
+  cases.map((own) => ({ time: own.times[0] as number, event: own.observed[0] === 1 }))
+
+/** The coefficient of the predictions, on the family's own scale, when the outcome is regressed on them. */
+export function calibrationSlope(
+  predicted: number[],
+  observed: number[],
+  regress: (sample: Sample) => Solver,
+): number | null {
+  const ones = new Float64Array(observed.length).fill(1)
+  const x = Float64Array.from(predicted, (value) => value - predicted[0])
+  return (
+    regress({ columns: [ones, x], y: Float64Array.from(observed), weight: ones, intercept: true }).solve([0, 1])
+      ?.coefficients[1] ?? null
+  )
+}
+
+export const measureErrors = (_: Model, cases: Case[]): object => ({
+  ...errorMeasures(observedOf(cases), predictedOf(cases)),
+  calibrationSlope: calibrationSlope(predictedOf(cases), observedOf(cases), leastSquares),
+})
 
 /** Pairs of an observed and a predicted value, of which either may be absent. */
-export function measurePairs(pairs: (number | null)[][]): object {
+export function measurePairs(pairs: (number | null)[][]): ReturnType<typeof errorMeasures> & { observations: number } {
   const whole = pairs.filter((pair) => !pair.includes(null)) as number[][]
   const [observed, predicted] = [0, 1].map((side) => whole.map((pair) => pair[side]))
   return { observations: whole.length, ...errorMeasures(observed, predicted) }

@@ -1,4 +1,5 @@
 import { readNumbers } from '../problem/response.js'
+import { mean } from '../stats/order.js'
 import { formatNumber } from '../view/format.js'
 import type { Definition } from './definition.js'
 import { measurePairs } from './measures.js'
@@ -13,14 +14,15 @@ export const multiresponse: Definition<'multiresponse'> = {
   defaults: () => ({}),
   readResponse: readNumbers,
   learner: async () => (await import('../learners/multiresponse.js')).multiresponseLearner,
-  measure: ({ responses }, cases) => ({
-    responses: responses.map((response, k) => ({
+  measure(model, cases) {
+    const responses = model.responses.map((response, k) => ({
       response,
       ...measurePairs(
         cases.map((own) => [own.observed[k] as number, (own.predicted.prediction as Record<string, number>)[response]]),
       ),
-    })),
-  }),
+    }))
+    return { meanRSquared: mean(responses.map(({ rSquared }) => rSquared ?? 0)), responses }
+  },
   words: { title: 'Multi-response', loss: 'squared error, averaged over the responses' },
   phrases: ({ responses }, { values = [] }) => values.map((value, k) => `${responses[k]} = ${formatNumber(value)}`),
   plot: ({ responses }) => ({ kind: 'means', names: responses }),

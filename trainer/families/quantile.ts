@@ -1,8 +1,9 @@
 import { readNumbers } from '../problem/response.js'
 import { checkLoss } from '../stats/losses.js'
-import { mean, sum } from '../stats/order.js'
+import { extent, mean, sum } from '../stats/order.js'
 import { formatNumber } from '../view/format.js'
 import type { Definition, FittedColumns } from './definition.js'
+import { coverageDiagnostics } from './diagnostics.js'
 import { observedOf } from './measures.js'
 
 export const quantile: Definition<'quantile'> = {
@@ -31,8 +32,22 @@ export const quantile: Definition<'quantile'> = {
         coverage: mean(residuals.map((residual) => Number(residual <= 0))),
       }
     })
-    return { checkLoss: sum(quantiles.map((own) => own.checkLoss)), quantiles }
+    const total = sum(quantiles.map((own) => own.checkLoss))
+    const sorted = Float64Array.from(observed).sort()
+    const plain = sum(
+      model.quantiles.map((tau) =>
+        mean(sorted.map((value) => checkLoss(value - sorted[Math.floor(tau * sorted.length)], tau))),
+      ),
+    )
+    const [low, high] = extent(quantiles.map(({ coverage }) => coverage))
+    return {
+      checkLoss: total,
+      checkLossExplained: 1 - total / plain,
+      ...(quantiles.length > 1 && { intervalCoverage: high - low }),
+      quantiles,
+    }
   },
+  diagnose: coverageDiagnostics,
   words: { title: 'Quantile', loss: 'check loss', offer: 'a number: predict its median and an 80% interval' },
   phrases: ({ quantiles }, { values = [] }) => values.map((value, q) => `q${quantiles[q]} = ${formatNumber(value)}`),
   plot: () => ({ kind: 'quantiles' }),

@@ -10,7 +10,7 @@ import { extent, sum } from '../stats/order.js'
 import { formatNumber } from '../view/format.js'
 import type { Definition } from './definition.js'
 import { leastSquares } from './least-squares.js'
-import { observedOf, predictedOf } from './measures.js'
+import { observedOf, predictedOf, subjectsOf } from './measures.js'
 import { readTimes } from './survival.js'
 
 function byArm(frame: Frame, roles: Roles, rows: Int32Array): Int32Array[] {
@@ -71,7 +71,7 @@ export const restrictedMean: Definition<'restricted-mean'> = {
   learner: leastSquares.learner,
   measure({ horizon }, cases) {
     const [events, predicted] = [observedOf(cases), predictedOf(cases)]
-    const subjects = cases.map((own, i) => ({ time: own.times[0] as number, event: events[i] === 1 }))
+    const subjects = subjectsOf(cases)
     const weights = censoringWeights(subjects, horizon)
     const squares = sum(subjects.map(({ time }, i) => weights[i] * (Math.min(time, horizon) - predicted[i]) ** 2))
     return {
@@ -83,6 +83,7 @@ export const restrictedMean: Definition<'restricted-mean'> = {
       rmse: Math.sqrt(squares / sum(weights)),
     }
   },
+  lossOnly: true,
   words: { title: 'Restricted-mean', loss: 'squared error, weighted for censoring' },
   phrases: ({ horizon }, { value }) => [`mean ${formatNumber(Number(value))} of the first ${formatNumber(horizon)}`],
   plot: () => ({ kind: 'box' }),

@@ -1,17 +1,18 @@
 import { InputError, quote } from '../../shared/errors.js'
-import { cumulativeHazardAt } from '../../shared/leaves/hazards.js'
+import { cumulativeHazardAt, failureTime } from '../../shared/leaves/hazards.js'
 import type { Column } from '../data/table.js'
-import { concordance, survivalBrier } from '../learners/survival/measures.js'
+import { concordance, coxSlope, survivalBrier } from '../learners/survival/measures.js'
 import { hasLinearLeaves, type Options } from '../options/training.js'
 import { eventIndicator, impliedEvent } from '../problem/events.js'
 import type { Frame } from '../problem/frame.js'
 import type { Response } from '../problem/problem.js'
 import type { Roles } from '../problem/roles.js'
 import { sum } from '../stats/order.js'
-import { formatNumber } from '../view/format.js'
+import { formatNumber, plural } from '../view/format.js'
 import { armsOf } from '../view/tree.js'
 import { type Definition, EVERY_ENSEMBLE } from './definition.js'
-import { observedOf, predictedOf } from './measures.js'
+import { survivalDiagnostics } from './diagnostics.js'
+import { observedOf, predictedOf, subjectsOf } from './measures.js'
 
 function readEntry(frame: Frame, column: Column, time: Float64Array): Float64Array {
   const entry = frame.numbers(column, (value) => value >= 0, 'a time of entry cannot be negative')
@@ -91,7 +92,7 @@ export const survival: Definition<'survival'> = {
   },
   measure(_, cases) {
     const observed = observedOf(cases)
-    const subjects = cases.map((own, i) => ({ time: own.times[0] as number, event: observed[i] === 1 }))
+    const [subjects, risks] = [subjectsOf(cases), predictedOf(cases)]
     const brier = cases[0].predicted.survival?.map(({ time }, k) => ({
       time,
       score: survivalBrier(
@@ -100,15 +101,32 @@ export const survival: Definition<'survival'> = {
         time,
       ),
     }))
-    return { events: sum(observed), concordance: concordance(subjects, predictedOf(cases)), brier }
+    return {
+      events: sum(observed),
+      concordance: concordance(subjects, risks),
+      calibrationSlope: coxSlope(subjects, risks.map(Math.log)),
+      brier,
+    }
   },
+  diagnose: survivalDiagnostics,
   words: {
     title: 'Survival',
     loss: 'deviance',
     logOf: { value: 'relative risk', ratio: 'hazard ratio' },
     offer: 'whether an event happened before follow-up ended',
   },
-  phrases: (_, { value }) => [`relative risk ${formatNumber(Number(value))}`],
+  phrases({ baseline, stepped, curves, treatment }, { value, events, kaplanMeier: [own] = [] }) {
+    const median = curves
+      ? own?.times[own.survival.findIndex((alive) => alive <= 0.5)]
+      : failureTime(baseline, Number(value), 0.5, !!stepped)
+    return [
+      ...(events === undefined ? [] : [plural(events, 'event')]),
+      `relative risk ${formatNumber(Number(value), 3)}`,
+      ...(treatment === undefined
+        ? [`median ${typeof median === 'number' ? formatNumber(median) : 'not reached'}`]
+        : []),
+    ]
+  },
   plot: (model) => ({
     kind: 'curves',
     caption: `Curves are Kaplan-Meier estimates of survival${armsOf(model).length > 0 ? ', by arm' : ''}.`,

@@ -1,21 +1,13 @@
 /** Builds the model file, keeping only the variables that its trees read. */
 
 import { familyOf } from '../../shared/families/index.js'
-import {
-  type Derived,
-  FORMAT_VERSION,
-  type Input,
-  type Leaf,
-  type Model,
-  type Outcome,
-  periodOf,
-} from '../../shared/model.js'
+import { type Derived, FORMAT_VERSION, type Leaf, type Model, type Outcome, periodOf } from '../../shared/model.js'
 import type { Support } from '../../shared/support.js'
 import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
-import { extent } from '../stats/order.js'
 import type { FlatTrees } from './flatten.js'
+import { inputOf } from './inputs.js'
 import { packTrees } from './pack.js'
 
 /** An ensemble up to this size stays in format 1, which every release reads. */
@@ -89,14 +81,7 @@ export function assemble(
   const positions = new Map(kept.map((variable, position) => [variable, position]))
   const to: Renumber = (variable) => positions.get(variable) as number
 
-  const inputs = kept
-    .filter((v) => v < inputCount)
-    .map((v): Input => {
-      const { name, kind, levels, values, notation, period } = variables[v]
-      if (kind === 'categorical') return { name, kind, levels, ...notation }
-      const range = extent(values, problem.rows)
-      return { name, kind, ...(range[0] <= range[1] && { range }), ...(period && { period }), ...notation }
-    })
+  const inputs = kept.filter((v) => v < inputCount).map((v) => inputOf(variables[v], problem.rows))
   const read = new Set(inputs.map((input) => input.name))
   const { family, leaves, ...rest } = renumberOutcome(outcome, to)
   const { boosting, trees } = flat

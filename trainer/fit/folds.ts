@@ -12,6 +12,8 @@ import { type HeldTree, holdOut } from './held-out.js'
 export interface Fold {
   scores: Scores
   held: HeldTree
+  /** The variables that its tree splits on at the root, and just below. */
+  top?: number[][]
 }
 
 export function scoreFold(
@@ -31,7 +33,11 @@ export const foldsJob: Job<Int32Array, Fold> = {
     return (fold) => {
       const split = splitFold(problem.rows, foldOf, fold)
       const { grown, scores } = scoreFold(problem, learner, split, seededRandom(problem.options.seed, 'tree', fold + 1))
-      return { scores, held: holdOut(grown, split.held, problem) }
+      const { root } = grown
+      const top = [[root], [root.branch?.left, root.branch?.right]].map((nodes) =>
+        nodes.flatMap((node) => node?.branch?.split.variable ?? []),
+      )
+      return { scores, held: holdOut(grown, split.held, problem), top }
     }
   },
 }

@@ -5,8 +5,11 @@ import type { Leaf, Model, Outcome } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
+import type { Case } from '../families/measures.js'
 import type { Problem } from '../problem/problem.js'
+import { extent } from '../stats/order.js'
 import { thinned } from '../stats/random.js'
+import { ticks } from '../stats/ticks.js'
 import type { HeldOut } from '../tree/family.js'
 import type { Grown } from '../tree/grow.js'
 import { descend, type TreeNode } from '../tree/node.js'
@@ -41,11 +44,9 @@ export function holdOut({ family, root }: Grown, held: Int32Array, { variables, 
   return { outcome: family.outcome(leaves), nodes, rows, deepest: rows.map((row) => deepest.get(row) as number) }
 }
 
-function leafPredictor(
-  outcome: Outcome,
-  { variables }: Problem,
-  times?: number[],
-): (leaf: number, row: number) => Prediction {
+function leafPredictor(outcome: Outcome, problem: Problem): (leaf: number, row: number) => Prediction {
+  const { variables } = problem
+  const times = commonTimes(problem)
   const read = familyOf(outcome).reader({ ...outcome, inputs: variables } as unknown as Model)
   const values = new Float64Array(variables.length)
   return (leaf, row) => {
@@ -58,9 +59,8 @@ export function predictHeldOut(
   { outcome, nodes, rows, deepest }: HeldTree,
   penalty: number,
   problem: Problem,
-  times?: number[],
 ): HeldOut[] {
-  const predict = leafPredictor(outcome, problem, times)
+  const predict = leafPredictor(outcome, problem)
   return Array.from(rows, (row, i) => {
     let at = deepest[i]
     while (at > 0 && nodes[nodes[at].parent].alpha <= penalty) at = nodes[at].parent
@@ -82,16 +82,40 @@ export function predictFromLeaves(
   return Array.from(own, (row, i) => ({ row, prediction: predict(i, row) }))
 }
 
-/** The single numbers among the family's measures. */
-export function measureHeldOut(problem: Problem, outcome: Outcome, held: Predicted[]): Pick<Training, 'heldOut'> {
-  const { classes, labels, y, time } = problem.response
-  const cases = held.map(({ row, prediction }) => ({
+export function casesOf({ response: { classes, labels, y, time } }: Problem, held: Predicted[]): Case[] {
+  return held.map(({ row, prediction }) => ({
     predicted: prediction,
-    observed: classes.length > 0 ? [classes[labels[row]]] : y.map((own) => own[row]),
+    observed:
+      classes.length > 0 ? [classes[labels[row]] ?? ''] : y.map((own) => (Number.isNaN(own[row]) ? null : own[row])),
     times: [time[row]],
   }))
-  const measures = Object.entries(definitionOf(problem).measure(outcome as Model, cases))
+}
+
+/** The single numbers among the family's measures. */
+export const numbersIn = (measures: object): Record<string, number> =>
+  Object.fromEntries(Object.entries(measures).filter(([, value]) => Number.isFinite(value)))
+
+export function measureHeldOut(
+  problem: Problem,
+  outcome: Outcome,
+  held: Predicted[],
+): Pick<Training, 'heldOut' | 'diagnostics'> {
+  const { measure, diagnose, lossOnly } = definitionOf(problem)
+  const { labels } = problem.response
+  const cases = casesOf(
+    problem,
+    held.filter(({ row }) => !(labels[row] < 0)),
+  )
+  if (lossOnly || cases.length === 0) return {}
   return {
-    heldOut: { rows: held.length, ...Object.fromEntries(measures.filter(([, value]) => Number.isFinite(value))) },
+    heldOut: { rows: cases.length, ...numbersIn(measure(outcome as Model, cases)) },
+    diagnostics: diagnose?.(outcome as Model, cases) ?? [],
   }
+}
+
+/** A few times that span follow-up, so that every fold's curves are read at the same ones. */
+function commonTimes({ response: { time, entry }, rows }: Problem): number[] {
+  if (time.length === 0) return []
+  const [first, last] = extent(time, rows)
+  return ticks(entry ? first : 0, 0.8 * last, 4).filter((own) => own > 0)
 }

@@ -13,7 +13,7 @@ import { seededRandom } from '../stats/random.js'
 import { type Progress, runJob } from '../threads/pool.js'
 import type { HeldOut, Learner } from '../tree/family.js'
 import { type Grown, type Growth, growTree } from '../tree/grow.js'
-import { leavesOf, listNodes } from '../tree/node.js'
+import { leavesOf, listNodes, type TreeNode } from '../tree/node.js'
 import { pruneAt, scoreSequence, weakestLink } from '../tree/prune.js'
 import { chooseSize, pruningTable, typicalPenalty } from '../tree/validate.js'
 import { assemble } from './assemble.js'
@@ -21,7 +21,7 @@ import { calibrate } from './calibrate.js'
 import { Flattener } from './flatten.js'
 import { type Fold, foldsJob } from './folds.js'
 import { regressorFactor } from './handicap.js'
-import { holdOut, predictHeldOut } from './held-out.js'
+import { holdOut, measureHeldOut, predictHeldOut } from './held-out.js'
 import { heterogeneity } from './heterogeneity.js'
 
 type OnProgress = ((progress: Progress) => void) | undefined
@@ -31,7 +31,7 @@ async function growAndPrune(
   learner: Learner,
   observe: Growth['observe'],
   onProgress: OnProgress,
-): Promise<Grown & { pruning: PruningRow[]; held: HeldOut[] }> {
+): Promise<Grown & { pruning: PruningRow[]; held: HeldOut[]; tops: number[][][] }> {
   const { variables, rules, rows, options } = problem
   const { seed } = options
   let grown!: Grown
@@ -75,7 +75,13 @@ async function growAndPrune(
     ),
   )
   const held = results.flatMap((fold) => predictHeldOut(fold.held, penalty, problem))
-  return { family: grown.family, root: chosen ? pruneAt(grown.root, chosen.alpha) : grown.root, pruning, held }
+  return {
+    family: grown.family,
+    root: chosen ? pruneAt(grown.root, chosen.alpha) : grown.root,
+    pruning,
+    held,
+    tops: results.flatMap(({ top }) => (top ? [top] : [])),
+  }
 }
 
 function supportOf({ family, root }: Grown, nodes: NodeSummary[], held: HeldOut[]): Support {
@@ -97,6 +103,16 @@ function summarizeNodes({ family, root }: Grown, { variables }: Problem): NodeSu
   }))
 }
 
+function stabilityOf(root: TreeNode, tops: number[][][], { variables }: Problem): Pick<Training, 'stability'> {
+  const stability = [root, root.branch?.left, root.branch?.right].flatMap((node, k) => {
+    const variable = node?.branch?.split.variable
+    if (variable === undefined) return []
+    const agreeing = tops.filter((top) => top[Math.min(k, 1)].includes(variable)).length
+    return [{ node: k + 1, variable: variables[variable].name, agreeing, folds: tops.length }]
+  })
+  return tops.length > 0 ? { stability } : {}
+}
+
 /** Also returns the trainer's own tree, whose nodes hold the rows that it routed there. */
 export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Promise<Grown & { model: Model }> {
   const makeLearner = await loadFamily(prepared.problem)
@@ -110,6 +126,7 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
     root,
     pruning,
     held,
+    tops,
     family: unsettled,
   } = await growAndPrune(problem, makeLearner(problem), observe, onProgress)
   const overallTest = heterogeneity(problem, unsettled, makeLearner)
@@ -130,12 +147,15 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
     ...(runnerUp !== undefined && { secondBest: problem.variables[runnerUp].name }),
     ...(factor !== undefined && { regressorFactor: factor }),
     ...overallTest,
+    ...stabilityOf(root, tops, problem),
     ...family.assess?.(leavesOf(root)),
   }
   const { flat } = new Flattener(problem.variables.length).add(root, (node) => family.leaf(node.fit))
+  const outcome = family.outcome(flat.leaves)
+  Object.assign(statistics, measureHeldOut(problem, outcome, held))
   return {
     family,
     root,
-    model: assemble(prepared, flat, family.outcome(flat.leaves), statistics, supportOf({ family, root }, nodes, held)),
+    model: assemble(prepared, flat, outcome, statistics, supportOf({ family, root }, nodes, held)),
   }
 }

@@ -4,7 +4,7 @@ import { InputError } from '../../shared/errors.js'
 import type { Curve } from '../../shared/families/longitudinal.js'
 import type { Equation, Line, Model } from '../../shared/model.js'
 import type { Importance } from '../../shared/training.js'
-import { describeStep, variableName } from '../../shared/wording.js'
+import { describeLast, variableName } from '../../shared/wording.js'
 import { byText } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
 import { termName } from '../learners/linear/coefficients.js'
@@ -42,7 +42,7 @@ export function splitVariablesFile(model: Model, { variables }: Problem): string
         word(name),
         word(variableName(model, derived.flag)),
         1,
-        quoted(describeStep(model, { split, left: true })),
+        quoted(describeLast(model, [{ split, left: true }])),
       ]
     const names = [word(name), word(summary?.partner ?? name)]
     if (!Array.isArray(cut) || input.kind !== 'categorical')

@@ -4,6 +4,7 @@ import { InputError } from '../../shared/errors.js'
 import type { Model } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import { predictorFor } from '../../shared/predictor.js'
+import { rowsFor } from '../data/rows-of-table.js'
 import { type Column, cellOf } from '../data/table.js'
 import type { FittedColumns as Columns } from '../families/definition.js'
 import { definitionOf } from '../families/index.js'
@@ -27,10 +28,7 @@ export class RowFiles {
     private readonly prepared: Prepared,
     private readonly guideVersion = 0,
   ) {
-    const columns = model.inputs.map(({ name }) => this.column(name))
-    const rows = Array.from(prepared.table.lines, (_, row) =>
-      Object.fromEntries(columns.map((column) => [column.name, cellOf(column, row)])),
-    )
+    const rows = rowsFor(model, prepared.table, indices(prepared.table.rowCount))
     this.predictions = predictorFor(model).predictMany(rows, { times: [] })
     const { origins = indices(rows.length), problem } = prepared
     this.firstCopy = new Int32Array(rows.length).fill(-1)

@@ -1,5 +1,7 @@
 import type { Model } from '../../shared/model.js'
+import type { Diagnostic } from '../../shared/training.js'
 import { formatNumber, layOut, type Section } from '../view/format.js'
+import { chartsMarkup, pageMarkup, sectionMarkup } from './markup.js'
 import { confusionSection } from './sections.js'
 import { measureName, titleOf } from './wording.js'
 
@@ -10,28 +12,42 @@ const shown = (value: unknown): string =>
       : 'undefined'
     : String(value ?? 'undefined')
 
-/** The result of `evaluate` for a terminal: its single numbers, then a table for each list. */
-export function evaluationReport(model: Model, result: object): string {
+/** The result of `evaluate`: its single numbers, then a table for each list. */
+function sectionsOf(title: string, result: object): Section[] {
   const {
     family: _,
     classes,
     confusion,
+    intervals = {},
     ...rest
-  } = result as { family: string; classes?: string[]; confusion?: number[][] }
+  } = result as { family: string; classes?: string[]; confusion?: number[][]; intervals?: Record<string, number[]> }
   const entries = Object.entries(rest)
   const singles = entries
     .filter(([, value]) => !Array.isArray(value))
-    .map(([key, value]) => [measureName(key), shown(value)])
+    .map(([key, value]) => [
+      measureName(key),
+      shown(value),
+      intervals[key]?.map((limit) => formatNumber(limit, 3)).join(' to ') ?? '',
+    ])
   const lists = entries.flatMap(([key, value]): Section[] => {
     if (!Array.isArray(value) || value.length === 0) return []
-    const title = measureName(key)
+    const name = measureName(key)
     return [
       {
-        title: title[0].toUpperCase() + title.slice(1),
+        title: name[0].toUpperCase() + name.slice(1),
         table: [Object.keys(value[0]).map(measureName), ...value.map((row) => Object.values(row).map(shown))],
       },
     ]
   })
   const matrix = classes && confusion ? [confusionSection('Confusion matrix', classes, confusion)] : []
-  return `${[{ title: titleOf(model), table: singles }, ...lists, ...matrix].map(layOut).join('\n\n')}\n`
+  return [{ title, table: [['measure', 'value', '95% interval'], ...singles] }, ...lists, ...matrix]
+}
+
+export const evaluationReport = (model: Model, result: object): string =>
+  `${sectionsOf(titleOf(model), result).map(layOut).join('\n\n')}\n`
+
+export function evaluationPage(model: Model, result: object, charts: Diagnostic[], source: string): string {
+  const [measures, ...tables] = sectionsOf('Measures', result).map((section) => sectionMarkup(section, { open: true }))
+  const plots = charts.length > 0 ? sectionMarkup({ title: 'Plots' }, { picture: chartsMarkup(charts) }) : ''
+  return pageMarkup(titleOf(model), `evaluated on ${source}`, [measures, plots, ...tables])
 }

@@ -85,16 +85,14 @@ export function pruningPoints(
   }))
 }
 
-export function pruningSection(model: Model, training: Training, most: number): Section | undefined {
+/** Lists the subtrees within `reach` of the chosen one, the best, and the root. */
+export function pruningSection(model: Model, training: Training, reach: number): Section | undefined {
   const points = pruningPoints(model, training)
   if (points.length === 0) return undefined
   const { options } = training
   const best = points.reduce((least, point) => (point.loss <= least.loss ? point : least))
-  const stride = Math.ceil(points.length / (most / 2))
-  const shown = points.filter(
-    (point, k) =>
-      points.length <= most || point.chosen || point === best || k % stride === 0 || k >= points.length - most / 2,
-  )
+  const at = points.findIndex(({ chosen }) => chosen)
+  const shown = points.filter((point, k) => Math.abs(k - at) <= reach || point === best || k === points.length - 1)
   const marks = (point: (typeof points)[number]): string =>
     [point.chosen && 'chosen', point === best && 'lowest'].filter(Boolean).join(', ')
   const [paired, costed] = [best.differenceSe !== undefined, best.cost !== undefined]
@@ -165,7 +163,8 @@ export function fitSection(
     rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
     oobLoss !== undefined && `Out-of-bag loss (${definitionOf(model).words.loss}) is ${formatNumber(oobLoss)}.`,
     ...['auc', 'logLoss', 'rmse', 'concordance', 'checkLoss', 'meanDeviance'].map(
-      (key) => key in heldOut && `The ${measureName(key)} is ${formatNumber(heldOut[key] as number)}.`,
+      (key) =>
+        !!model.ensemble && key in heldOut && `The ${measureName(key)} is ${formatNumber(heldOut[key] as number)}.`,
     ),
     proportionality !== undefined &&
       `Test of proportional hazards: p ${formatP(proportionality.p).replace(/^(?=\d)/, '= ')}, allowing for the leaves and each variable.`,
@@ -174,6 +173,18 @@ export function fitSection(
       `Regressors' z scores were multiplied by ${regressorFactor} to keep the selection unbiased.`,
   ].filter((note) => note !== false)
   return notes.length > 0 ? { ...section, notes } : undefined
+}
+
+export function heldOutSection({ heldOut }: Training): Section | undefined {
+  if (!heldOut) return undefined
+  const rows = Object.entries(heldOut).map(([key, value]) => [measureName(key), formatNumber(Number(value))])
+  return {
+    title: 'On held-out rows',
+    table: [['measure', 'value'], ...rows],
+    notes: [
+      "Each row counts once, and is predicted by trees that did not see it. The same rows chose the model's size, which flatters it a little; guide-train compare does not.",
+    ],
+  }
 }
 
 const optional = (value: number | undefined, format: (value: number) => string = formatNumber): string =>
@@ -322,8 +333,8 @@ export function importanceSections({ scores, dif }: Importance): Section[] {
 export const shellWord = (text: string): string =>
   /^[\w./,=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`
 
-/** The flags that give the same model from the same data. */
-export function reproduceSection({ options }: Training): Section {
+/** Options as flags, and what the files that those name must hold. */
+export function flagWords(options: Record<string, unknown>): { flags: string[]; files: string[] } {
   const item = (value: unknown): string => String(value).replaceAll(',', '\\,')
   const files: string[] = []
   const flags = Object.entries(options).flatMap(([name, value]) => {
@@ -339,6 +350,12 @@ export function reproduceSection({ options }: Training): Section {
         : [['target', 'time', 'exclude', 'categorical'].includes(name) ? item(value) : String(value)]
     return [`${flagOf(name)} ${shellWord(parts.join(','))}`]
   })
+  return { flags, files }
+}
+
+/** The flags that give the same model from the same data. */
+export function reproduceSection({ options }: Training): Section {
+  const { flags, files } = flagWords(options)
   if (options.prune === 'test' && !options.testFraction) flags.push('--test TEST')
   return { title: 'To reproduce', notes: [`guide-train DATA ${flags.join(' ')}`, ...files] }
 }

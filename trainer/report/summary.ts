@@ -5,7 +5,7 @@ import { leafCount } from '../view/tree.js'
 
 /** What `--json` prints. Each row's `loss` and `se` follow --cv-statistic and --se-method. */
 export function jsonSummary(model: Model & { training: Training }): object {
-  const { rows, nodes, pruning, ...rest } = model.training
+  const { rows, nodes, pruning, diagnostics: _, ...rest } = model.training
   const rule = sizeRule({ family: model.family, options: rest.options })
   return {
     family: model.family,

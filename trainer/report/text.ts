@@ -1,10 +1,12 @@
 /** The report for a terminal. */
 
 import type { Model } from '../../shared/model.js'
-import { describeStep } from '../../shared/wording.js'
+import { describeLast } from '../../shared/wording.js'
 import { layOut, plural, printable } from '../view/format.js'
 import { type ViewNode, viewTree } from '../view/tree.js'
 import { boostingSections } from './boosting.js'
+import { summarySection } from './opening.js'
+import { missingNotes } from './rules.js'
 import {
   balanceSection,
   coefficientSection,
@@ -19,12 +21,11 @@ import {
 import { nodePhrases, sizeOf, titleOf } from './wording.js'
 
 function treeLines(model: Model, node: ViewNode, lead: string, indent: string): string[] {
-  const step = node.path.at(-1)
   const facts = [
     ...(node.summary ? [plural(node.summary.rows, 'row')] : []),
     ...(node.children.length === 0 ? nodePhrases(model, node) : []),
   ]
-  const line = `${lead}[${node.id}] ${step ? describeStep(model, step, 12) : 'all'}${facts.length > 0 ? `: ${facts.join(', ')}` : ''}`
+  const line = `${lead}[${node.id}] ${node.path.length > 0 ? describeLast(model, node.path, 12) : 'all'}${facts.length > 0 ? `: ${facts.join(', ')}` : ''}`
   return [
     printable(line),
     ...node.children.flatMap((child, k) =>
@@ -35,20 +36,29 @@ function treeLines(model: Model, node: ViewNode, lead: string, indent: string): 
 
 export function textReport(model: Model): string {
   const { training } = model
-  const tree = model.ensemble ? [] : [['Tree', ...treeLines(model, viewTree(model), '  ', '  ')].join('\n')]
+  const tree = model.ensemble
+    ? []
+    : [
+        [
+          'Tree',
+          ...treeLines(model, viewTree(model), '  ', '  '),
+          ...missingNotes(model).map((note) => `  ${note}`),
+        ].join('\n'),
+      ]
   const after = training && [
     findingSection(training),
-    pruningSection(model, training, 24),
+    pruningSection(model, training, 3),
     coefficientSection(model, training),
     effectSection(model, training),
     balanceSection(training),
     fitSection(model, training),
     ...(training.importance ? importanceSections(training.importance) : []),
+    dataSection(training, 70),
     reproduceSection(training),
   ]
   const parts = [
     `${printable(titleOf(model))}\n  ${sizeOf(model)}`,
-    ...(training ? [layOut(dataSection(training, 70))] : []),
+    ...(training ? [layOut(summarySection(model, training))] : []),
     ...tree,
   ]
   return `${[...parts, ...[...boostingSections(model, false), ...(after ?? [])].filter((section) => section !== undefined).map(layOut)].join('\n\n')}\n`

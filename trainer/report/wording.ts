@@ -4,7 +4,7 @@ import { definitionOf } from '../families/index.js'
 import { formatNumber, plural } from '../view/format.js'
 import { leafCount, type ViewNode } from '../view/tree.js'
 
-export function nodePhrases(model: Model, { summary }: ViewNode): string[] {
+export function nodePhrases(model: Model, { summary }: ViewNode, withEffects = true): string[] {
   if (!summary) return []
   const { phrases, words } = definitionOf(model)
   const shown = (x: number): string => formatNumber(words.logOf ? Math.exp(x) : x, 3)
@@ -13,7 +13,7 @@ export function nodePhrases(model: Model, { summary }: ViewNode): string[] {
     const limits = calibrated ?? interval
     return `${arm}: ${words.logOf?.ratio ?? 'effect'} ${shown(estimate)}${limits ? ` (${shown(limits[0])} to ${shown(limits[1])})` : ''}`
   })
-  return [...phrases(model, summary), ...effects]
+  return [...phrases(model, summary), ...(withEffects ? effects : [])]
 }
 
 const KINDS = { tree: 'tree', forest: 'forest', bagging: 'bagged trees', boosting: 'boosted trees' }
@@ -34,7 +34,15 @@ export function sizeOf(model: Model): string {
   ].join(', ')
 }
 
-const MEASURES: Record<string, string> = { auc: 'AUC', rmse: 'RMSE', mae: 'MAE', rSquared: 'R²', brier: 'Brier score' }
+const MEASURES: Record<string, string> = {
+  auc: 'AUC',
+  rmse: 'RMSE',
+  mae: 'MAE',
+  rSquared: 'R²',
+  meanRSquared: 'mean R²',
+  nullErrorRate: 'error rate with no predictors',
+  brier: 'Brier score',
+}
 
 export const measureName = (key: string): string =>
   MEASURES[key] ?? key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)

@@ -16,6 +16,9 @@ export const formatP = (p: number): string => (p < 1e-4 ? '<0.0001' : p.toFixed(
 
 export const plural = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`
 
+export const listed = (items: string[]): string =>
+  items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join('')
+
 /** Control characters in users' text could steer a terminal or break a line, so they are spelled out. */
 export const printable = (text: string): string =>
   text.replace(

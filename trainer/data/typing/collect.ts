@@ -25,7 +25,7 @@ function declaredKind(records: Records, position: number, options: ReadOptions):
   )
     return 'categorical'
   const role = described?.roles[position] ?? 'x'
-  return 'bcr'.includes(role) ? 'categorical' : 'nsftwz'.includes(role) ? 'numeric' : undefined
+  return 'bcimr'.includes(role) ? 'categorical' : 'efnpstwz'.includes(role) ? 'numeric' : undefined
 }
 
 function withoutBlankRows(batch: Batch): Batch {

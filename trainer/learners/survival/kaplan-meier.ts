@@ -1,6 +1,9 @@
 /** Product-limit estimates. */
+
 import type { OwnCurve } from '../../../shared/families/survival.js'
 import type { Response } from '../../problem/problem.js'
+import { extent } from '../../stats/order.js'
+import { ticks } from '../../stats/ticks.js'
 
 interface Step {
   time: number
@@ -39,11 +42,18 @@ function productLimit({ time, entry, weight, y: [event] }: Response, rows: Int32
 }
 
 /** For a plot. */
-export function kaplanMeier(response: Response, rows: Int32Array): { times: number[]; survival: number[] } {
+export function kaplanMeier(
+  response: Response,
+  rows: Int32Array,
+): { times: number[]; survival: number[]; atRisk: [number, number][] } {
   const steps = productLimit(response, rows, 200)
+  const { time, entry } = response
+  const countAt = (now: number): number =>
+    rows.reduce((count, row) => count + +(time[row] >= now && !(entry && entry[row] > now)), 0)
   return {
     times: [0, ...steps.map(({ time }) => time)],
     survival: [1, ...steps.map(({ survival }) => Number(survival.toFixed(5)))],
+    atRisk: ticks(0, extent(time)[1], 8).map((now) => [now, countAt(now)]),
   }
 }
 

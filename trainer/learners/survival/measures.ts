@@ -48,3 +48,41 @@ export function survivalBrier(subjects: Subject[], survival: number[], time: num
   })
   return uncensored > 0 ? total / subjects.length : null
 }
+
+/** Kaplan and Meier's estimate at one time; NaN once no one is followed any longer. */
+export function survivalAt(subjects: Subject[], time: number): number {
+  const order = subjects.toSorted((a, b) => a.time - b.time || +b.event - +a.event)
+  const alive = order.reduce(
+    (share, own, k) => (own.event && own.time <= time ? share * (1 - 1 / (order.length - k)) : share),
+    1,
+  )
+  return alive > 0 && order[order.length - 1].time < time ? Number.NaN : alive
+}
+
+/** The coefficient of the log risks in a Cox model, with Breslow's ties. It is 1 when they are as far apart as they should be. */
+export function coxSlope(subjects: Subject[], logRisks: number[]): number | null {
+  const order = [...subjects.keys()].sort((a, b) => subjects[b].time - subjects[a].time)
+  let slope = 0
+  for (let round = 0; round < 30; round++) {
+    let [total, first, second, score, information] = [0, 0, 0, 0, 0]
+    for (let from = 0; from < order.length; ) {
+      let events = 0
+      for (const { time } = subjects[order[from]]; subjects[order[from]]?.time === time; from++) {
+        const x = logRisks[order[from]] - logRisks[0]
+        const risk = Math.exp(slope * x)
+        total += risk
+        first += risk * x
+        second += risk * x * x
+        if (!subjects[order[from]].event) continue
+        events++
+        score += x
+      }
+      score -= (events * first) / total
+      information += events * (second / total - (first / total) ** 2)
+    }
+    if (!(information > 1e-12)) return null
+    slope += Math.max(-1, Math.min(1, score / information))
+    if (Math.abs(score / information) < 1e-7) return slope
+  }
+  return null
+}

@@ -1,4 +1,5 @@
 /** A small chart of lines and dots on round axes. */
+import type { Diagnostic } from '../../../shared/training.js'
 import { extent } from '../../stats/order.js'
 import { ticks } from '../../stats/ticks.js'
 import { formatNumber, printable } from '../../view/format.js'
@@ -17,32 +18,36 @@ import {
   textWidth,
 } from './scene.js'
 
-export interface Chart {
-  title: string
-  across: string
-  up: string
-  series: { name?: string; points: Point[]; dots?: boolean }[]
+export interface Chart extends Diagnostic {
   /** Names for the heights 0, 1, 2 and so on, from the top, in place of numbers. */
   rows?: string[]
   format?(x: number): string
-  /** A dashed line for comparison. */
-  guide?: [Point, Point]
 }
 
 const QUIETLY = { size: 11, fill: QUIET }
 const [WIDTH, PLOT_HEIGHT] = [370, 190]
 
-export const shortened = (text: string, most: number): string =>
-  printable([...text].length > most ? `${[...text].slice(0, most - 1).join('')}…` : text)
+/** The text, cut to fit a width in pixels. */
+export function shortened(text: string, width: number, size = 11): string {
+  const chars = [...printable(text)].slice(0, 200)
+  if (textWidth(chars.join(''), size) <= width) return chars.join('')
+  while (textWidth(`${chars.join('')}…`, size) > width) chars.pop()
+  return `${chars.join('')}…`
+}
 
 function legend(series: Chart['series'], y: number): { shapes: Shape[]; bottom: number } {
   let [x, line] = [4, y]
-  const shapes = series.flatMap(({ name }, k): Shape[] => {
+  const shapes = series.flatMap(({ name, dots }, k): Shape[] => {
     if (name === undefined || series.length < 2) return []
-    const text = shortened(name, 40)
+    const text = shortened(name, 300)
     const width = 34 + textWidth(text, 11)
     if (x + width > WIDTH) [x, line] = [4, line + 15]
     x += width
+    if (dots)
+      return [
+        { kind: 'dot', x: x - width + 12, y: line - 4, radius: 3.2, fill: colorOf(k) },
+        label(x - width + 22, line, text, { size: 11 }),
+      ]
     return [
       {
         kind: 'line',
@@ -70,7 +75,7 @@ export function chartScene({
   const all = [...series.flatMap(({ points }) => points), ...(guide ?? [])]
   const [xs, ys] = [0, 1].map((axis) => extent(all.map((point) => point[axis])))
   const heights = rows ? [...rows.keys()] : ticks(ys[0], ys[1], 6)
-  const names = rows?.map((name) => shortened(name, 20)) ?? heights.map((value) => formatNumber(value, 6))
+  const names = rows?.map((name) => shortened(name, 110)) ?? heights.map((value) => formatNumber(value, 6))
   const key = legend(series, 46)
   const [left, right, top] = [
     12 + Math.max(20, ...names.map((name) => textWidth(name, 11))),
@@ -83,8 +88,8 @@ export function chartScene({
   const placed = (points: Point[]): Point[] => points.map(([a, b]) => [x(a), y(b)])
   const crowded = textWidth(format(xs[1]), 11) > 45
   const shapes: Shape[] = [
-    label(4, 14, shortened(title, 50), { bold: true }),
-    label(4, 30, shortened(up, 64), QUIETLY),
+    label(4, 14, shortened(title, 340, 13), { bold: true }),
+    label(4, 30, shortened(up, 350), QUIETLY),
     ...key.shapes,
     ...heights.flatMap((value, k): Shape[] => [
       {
@@ -102,7 +107,7 @@ export function chartScene({
       rule([x(value), bottom], [x(value), bottom + 4]),
       label(x(value), bottom + 16, format(value), { ...QUIETLY, anchor: 'middle' }),
     ]),
-    label((left + right) / 2, bottom + 32, shortened(across, 50), { ...QUIETLY, anchor: 'middle' }),
+    label((left + right) / 2, bottom + 32, shortened(across, 220), { ...QUIETLY, anchor: 'middle' }),
     ...(guide ? [{ kind: 'line' as const, points: placed(guide), stroke: INK, dash: [4, 3] }] : []),
     ...series.flatMap(({ points, dots }, k): Shape[] =>
       dots

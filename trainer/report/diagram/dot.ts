@@ -1,5 +1,5 @@
 import type { Model } from '../../../shared/model.js'
-import { describeStep } from '../../../shared/wording.js'
+import { describeLast } from '../../../shared/wording.js'
 import { plural, printable } from '../../view/format.js'
 import { preorder, viewTree } from '../../view/tree.js'
 import { nodePhrases } from '../wording.js'
@@ -22,10 +22,7 @@ export function toDot(model: Model): string {
         : `label=${dotString([heading, ...nodePhrases(model, node)])}`
     return [
       `n${id} [${own}]`,
-      ...children.map(
-        (child) =>
-          `n${id} -> n${child.id} [label=${dotString([describeStep(model, child.path[child.path.length - 1], 12)])}]`,
-      ),
+      ...children.map((child) => `n${id} -> n${child.id} [label=${dotString([describeLast(model, child.path, 12)])}]`),
     ]
   })
   return `digraph tree {\n${['node [shape=box, fontname=Helvetica]', 'edge [fontname=Helvetica]', ...statements].map((line) => `  ${line};\n`).join('')}}\n`

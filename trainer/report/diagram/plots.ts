@@ -2,6 +2,7 @@ import type { Model } from '../../../shared/model.js'
 import type { NodeSummary } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
 import { extent } from '../../stats/order.js'
+import { ticks } from '../../stats/ticks.js'
 import { formatNumber } from '../../view/format.js'
 import { armsOf, classShares, type ViewNode } from '../../view/tree.js'
 import {
@@ -31,11 +32,23 @@ export const NO_PLOT: LeafPlot = { height: 0, caption: '', key: [], draw: () => 
 
 const small = { size: 9, fill: QUIET }
 
+/** Round ticks, as many as have room. */
 function axis(range: number[], x: number, y: number, width: number): Shape[] {
+  const at = scale(range, x, x + width)
+  const textOf = (value: number): string => formatNumber(value, 6)
+  const isRoomy = (marks: number[]): boolean =>
+    marks.every((mark, k) => k === 0 || at(mark) - at(marks[k - 1]) > 1.5 * textWidth(textOf(mark), small.size))
+  const marks = [5, 4, 3, 2].map((count) => ticks(range[0], range[1], count)).find(isRoomy) ?? []
   return [
-    rule([x, y + 3], [x, y], [x + width, y], [x + width, y + 3]),
-    label(x, y + 12, formatNumber(range[0], 3), small),
-    label(x + width, y + 12, formatNumber(range[1], 3), { ...small, anchor: 'end' }),
+    rule([x, y], [x + width, y]),
+    ...marks.flatMap((mark) => {
+      const half = textWidth(textOf(mark), small.size) / 2
+      const middle = Math.min(x + width + 5 - half, Math.max(x - 5 + half, at(mark)))
+      return [
+        rule([at(mark), y], [at(mark), y + 3]),
+        label(middle, y + 12, textOf(mark), { ...small, anchor: 'middle' }),
+      ]
+    }),
   ]
 }
 
@@ -143,55 +156,6 @@ function rateBars(leaves: NodeSummary[]): LeafPlot {
   }
 }
 
-function effectIntervals(leaves: NodeSummary[], arms: string[], ratios: boolean): LeafPlot {
-  const range = extent([
-    0,
-    ...leaves.flatMap(({ effects = [] }) =>
-      effects.flatMap(({ estimate, interval, calibrated, estimable }) =>
-        estimable === false ? [] : (calibrated ?? interval ?? estimate),
-      ),
-    ),
-  ])
-  const depth = 10 * (arms.length - 1) + 4
-  const calibrated = leaves.some(({ effects }) => effects?.some((effect) => effect.calibrated))
-  return {
-    height: depth + 15,
-    caption: `Dots show the effect against ${arms[0]}, with its 95% interval (${calibrated ? 'allowing' : 'not adjusted'} for the search); the dashed upright marks no effect.`,
-    key: [],
-    draw({ effects = [] }, _, x, y, width) {
-      const at = scale(range, x, x + width)
-      const marks = effects.flatMap(({ estimate, interval, calibrated: widened, estimable }, k): Shape[] =>
-        estimable === false
-          ? []
-          : [
-              {
-                kind: 'line',
-                points: (widened ?? interval ?? [estimate, estimate]).map(
-                  (limit): Point => [at(limit), y + 6 + 10 * k],
-                ),
-                stroke: colorOf(k + 1),
-                width: 2,
-              },
-              { kind: 'dot', x: at(estimate), y: y + 6 + 10 * k, radius: 3, fill: INK },
-            ],
-      )
-      return [
-        {
-          kind: 'line',
-          points: [
-            [at(0), y],
-            [at(0), y + depth],
-          ],
-          stroke: QUIET,
-          dash: [2, 2],
-        },
-        ...marks,
-        ...axis(ratios ? range.map(Math.exp) : range, x, y + depth, width),
-      ]
-    },
-  }
-}
-
 function linePlot(
   caption: string,
   key: string[],
@@ -231,37 +195,20 @@ function linePlot(
   }
 }
 
-function stacked(upper: LeafPlot, lower: LeafPlot): LeafPlot {
-  return {
-    height: upper.height + lower.height + 3,
-    caption: `${upper.caption} ${lower.caption}`,
-    key: upper.key,
-    draw: (leaf, node, x, y, width) => [
-      ...upper.draw(leaf, node, x, y, width),
-      ...lower.draw(leaf, node, x, y + upper.height + 3, width),
-    ],
-  }
-}
-
 export function leafPlot(model: Model, nodes: ViewNode[]): LeafPlot {
   const leaves = nodes.flatMap(({ summary }) => summary ?? [])
   if (leaves.length < nodes.length) return NO_PLOT
-  const arms = armsOf(model)
-  const { plot, words } = definitionOf(model)
-  const own = plot(model)
-  const effects = arms.length > 0 ? effectIntervals(leaves, arms, !!words.logOf) : undefined
+  const own = definitionOf(model).plot(model)
   switch (own.kind) {
     case 'shares':
       return classBars(own.classes)
-    case 'curves': {
-      const curves = linePlot(own.caption, arms, nodes, own.seriesOf, own.levels)
-      return effects ? stacked(curves, effects) : curves
-    }
+    case 'curves':
+      return linePlot(own.caption, armsOf(model), nodes, own.seriesOf, own.levels)
     case 'means':
       return dotRows(leaves, own.names)
     case 'rate':
-      return effects ?? rateBars(leaves)
+      return rateBars(leaves)
     default:
-      return effects ?? boxPlots(leaves, own.kind === 'quantiles')
+      return boxPlots(leaves, own.kind === 'quantiles')
   }
 }

@@ -1,11 +1,14 @@
 /** The diagram of a tree: title, nodes, key and notes. */
+
 import type { Model } from '../../../shared/model.js'
-import { describeStep, variableName } from '../../../shared/wording.js'
+import { describeLast, variableName } from '../../../shared/wording.js'
 import type { DiagramOptions } from '../../options/diagram.js'
 import { plural, printable } from '../../view/format.js'
 import { leavesIn, preorder, type ViewNode, viewTree } from '../../view/tree.js'
+import { missingNotes } from '../rules.js'
 import { nodePhrases, titleOf } from '../wording.js'
-import { LINE, outline, topDown, type Wording } from './layouts.js'
+import { forestPlot } from './forest-plot.js'
+import { LINE, outline, type Placed, topDown, type Wording } from './layouts.js'
 import { leafPlot, NO_PLOT } from './plots.js'
 import { colorOf, inGrey, label, QUIET, type Scene, type Shape, strokeOf, textWidth, wrap } from './scene.js'
 
@@ -23,27 +26,29 @@ export function treeScene(
   const root = viewTree(model)
   const leaves = leavesIn(root)
   const plot = options.noPlots ? NO_PLOT : leafPlot(model, leaves)
-  const conditionOf = ({ path }: ViewNode, most?: number): string => describeStep(model, path[path.length - 1], most)
+  const conditionOf = ({ path }: ViewNode, most?: number): string => describeLast(model, path, most)
   const isAbridged = (node: ViewNode): boolean =>
     node.path.length > 0 && conditionOf(node, MOST_LEVELS) !== conditionOf(node)
-  const abridged = preorder(root).filter((node) => node.id % 2 === 0 && isAbridged(node))
+  const abridged = preorder(root).filter(isAbridged)
   const nameAt = (split: number): string => variableName(model, model.splits.variable[split])
   const words: Wording = {
     variable: ({ split }) => spell(nameAt(split as number)),
     condition(node, named) {
-      const note = abridged.findIndex(({ id }) => id === node.id - (node.id % 2)) + 1
+      const note = abridged.findIndex(({ id }) => id === node.id) + 1
       const text = conditionOf(node, MOST_LEVELS) + (note > 0 ? ` (note ${note})` : '')
       return spell(named ? text : text.slice(nameAt(node.path[node.path.length - 1].split).length + 1))
     },
     heading: ({ id, summary }) =>
       [!options.noNodeNumbers && `leaf ${id}`, summary && plural(summary.rows, 'row')].filter(Boolean).join(', '),
-    phrases: (node) => nodePhrases(model, node).slice(0, MOST_PHRASES).map(spell),
+    phrases: (node) => nodePhrases(model, node, !!options.noPlots).slice(0, MOST_PHRASES).map(spell),
   }
 
   const isTopDown = options.layout ? options.layout === 'top-down' : leaves.length <= MOST_SIDE_BY_SIDE
   const layout = isTopDown ? topDown : outline
   const treeWidth = layout(root, leaves, words, plot, 0, 0).width
-  const width = Math.max(360, treeWidth)
+  const effectsAt = (top: number): Placed | undefined =>
+    options.noPlots ? undefined : forestPlot(model, leaves, spell, MARGIN, top)
+  const width = Math.max(360, treeWidth, effectsAt(0)?.width ?? 0)
   const title = spell(titleOf(model))
   const shapes: Shape[] = []
   let y = MARGIN
@@ -80,7 +85,10 @@ export function treeScene(
   })
   if (plot.key.length > 0) y += LINE + 4
   const notes = abridged.map((node, k) => `Note ${k + 1}: ${conditionOf(node)}.`)
-  for (const text of [plot.caption, ...notes].filter(Boolean)) paragraph(spell(text), 11, { fill: QUIET })
-  const all = [...placed.shapes, ...shapes]
+  for (const text of [plot.caption, ...notes, ...missingNotes(model)].filter(Boolean))
+    paragraph(spell(text), 11, { fill: QUIET })
+  const effects = effectsAt(y + 14)
+  if (effects) y += effects.height + 14
+  const all = [...placed.shapes, ...shapes, ...(effects?.shapes ?? [])]
   return { title, width: width + 2 * MARGIN, height: y + MARGIN, shapes: options.noColor ? all.map(inGrey) : all }
 }

@@ -1,0 +1,62 @@
+import { type Compared, compareModels } from '../compare.js'
+import { formatBytes } from '../compile/footprint.js'
+import { readingSpecs } from '../options/reading.js'
+import { pickOptions } from '../options/spec.js'
+import { trainingSpecs } from '../options/training.js'
+import { flagWords, shellWord } from '../report/sections.js'
+import { measureName } from '../report/wording.js'
+import { formatNumber, layOut } from '../view/format.js'
+import type { Flags } from './flags.js'
+import { emit } from './terminal.js'
+import { type JobFlags, loadJob } from './training.js'
+
+/** Those that the table has room for; --json has them all. */
+const SHOWN = [
+  'auc',
+  'errorRate',
+  'logLoss',
+  'concordance',
+  'meanDeviance',
+  'rmse',
+  'rSquared',
+  'meanRSquared',
+  'checkLoss',
+  'intervalCoverage',
+  'calibrationSlope',
+]
+
+function tableOf(models: Compared[]): string[][] {
+  const keys = SHOWN.filter((key) => models.some(({ measures }) => key in measures))
+  const rows = models.map(({ name, measures, errors, gzipped, microseconds }) => [
+    name,
+    ...keys.map((key) =>
+      key in measures ? `${formatNumber(measures[key], 3)} ± ${formatNumber(errors[key] ?? 0, 2)}` : '',
+    ),
+    formatBytes(gzipped),
+    formatNumber(microseconds, 2),
+  ])
+  return [['model', ...keys.map(measureName), 'gzipped', 'µs a row'], ...rows]
+}
+
+export async function run([data]: [string], flags: Flags<'compare'> & JobFlags): Promise<void> {
+  const { table, options } = await loadJob(data, flags, [])
+  const { folds, models } = await compareModels(table, options, flags.outerFolds)
+  const specs = { ...trainingSpecs, ...readingSpecs }
+  const given = Object.entries(pickOptions(specs, flags)).filter(
+    ([name, value]) => value !== undefined && value !== (specs[name as 'seed'] as { fallback?: unknown }).fallback,
+  )
+  const results = models.map(({ options: own, ...rest }) => ({
+    ...rest,
+    command: ['guide-train', shellWord(data), ...flagWords({ ...Object.fromEntries(given), ...own }).flags].join(' '),
+  }))
+  if (flags.json) return emit(`${JSON.stringify({ folds, models: results })}\n`)
+  const notes = [
+    `Each figure is a mean over ${folds} folds, with its standard error. Sizes are of a model of ${folds - 1} folds.`,
+  ]
+  const commands = {
+    title: 'To train one',
+    table: results.map(({ name, command }) => [name, command]),
+    textColumns: [0, 1],
+  }
+  await emit(`${layOut({ title: 'On held-out rows', table: tableOf(models), notes })}\n\n${layOut(commands)}\n`)
+}

@@ -1,0 +1,40 @@
+/** A variable as a model's input. */
+import type { Input, Seen } from '../../shared/model.js'
+import { extent, gather, median } from '../stats/order.js'
+import { thinned } from '../stats/random.js'
+import type { Variable } from '../tree/variable.js'
+
+/** Enough to tell what is typical. */
+const SAMPLE = 2000
+
+function typicalOf({ kind, levels }: Variable, present: Float64Array, whole: boolean): Seen['typical'] {
+  if (present.length === 0) return undefined
+  if (kind !== 'categorical')
+    return whole || kind === 'date' ? Math.round(median(present)) + 0 : Number(median(present).toPrecision(3)) + 0
+  const counts = new Int32Array(levels.length)
+  for (const code of present) counts[code]++
+  return levels[counts.indexOf(extent(counts)[1])]
+}
+
+export function inputOf(variable: Variable, rows: Int32Array): Input {
+  const { name, kind, levels, values, notation, period } = variable
+  let [complete, whole] = [true, kind !== 'categorical']
+  for (let i = 0; i < rows.length; i++) {
+    const value = values[rows[i]]
+    if (Number.isNaN(value)) complete = false
+    else whole &&= Number.isSafeInteger(value)
+  }
+  const typical = typicalOf(
+    variable,
+    gather(values, thinned(rows, SAMPLE)).filter((value) => !Number.isNaN(value)),
+    whole,
+  )
+  const seen: Seen = {
+    ...(complete && { complete }),
+    ...(whole && { whole }),
+    ...(typical !== undefined && { typical }),
+  }
+  if (kind === 'categorical') return { name, kind, levels, ...notation, ...seen }
+  const range = extent(values, rows)
+  return { name, kind, ...(range[0] <= range[1] && { range }), ...(period && { period }), ...notation, ...seen }
+}
