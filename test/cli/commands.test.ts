@@ -1,3 +1,4 @@
+// @module-tag slow
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, readdirSync } from 'node:fs'
@@ -105,7 +106,7 @@ test('a label that a spreadsheet would run stays text in CSV', () => {
   expect(ok('predict', 'formula.json', 'formula.csv').split('\n')[1]).toMatch(/^'=1\+1,/)
 })
 
-test('predict streams a file larger than its heap', { tags: 'slow' }, () => {
+test('predict streams a file larger than its heap', () => {
   write('many.csv', `x,z,g,pad\n${`1,0.5,a,${'p'.repeat(200)}\n`.repeat(300_000)}`)
   exec(process.execPath, ['--max-old-space-size=40', CLI, 'predict', 'means.json', 'many.csv', '--out', 'many.out'])
   expect(read('many.out').split('\n')).toHaveLength(300_002)
@@ -125,7 +126,7 @@ test('a failure or Ctrl-C leaves the old file and no partial one', async () => {
 test.each([
   ['plain', toCsv(rows), false],
   ['awkward', toCsv(rows.map((row) => ({ ...row, g: row.g && `level ${row.g}` }))), true],
-])('init describes a %s table, and its command gives the same tree', { tags: 'slow' }, (name, content, copied) => {
+])('init describes a %s table, and its command gives the same tree', (name, content, copied) => {
   const args = [write(`${name}.csv`, content), ...MEANS.slice(1)]
   const printed = ok('init', ...args)
   expect(existsSync(path(`${name}.data.txt`))).toBe(copied)

@@ -1,13 +1,14 @@
+// @module-tag slow
 import { readFileSync } from 'node:fs'
 import { train } from 'guide-trees'
 import { expect, test } from 'vitest'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { scratch } from '../support/shell.js'
-import { toCsv } from '../support/simulate.js'
+import { noise, simulate, toCsv } from '../support/simulate.js'
 
 /** R's answers, from fixtures/metrics.R. */
 const R = JSON.parse(readFileSync('test/fixtures/metrics.json', 'utf8'))
-const { write, json, ok, run } = scratch()
+const { write, json, ok, read, run } = scratch()
 write('test.csv', toCsv(R.test))
 
 async function evaluate(columns, options, ...flags) {
@@ -37,6 +38,35 @@ test('errors, check loss, coverage and deviance agree with R', async () => {
 test('concordance and Brier scores agree with R', async () => {
   const result = await evaluate(['x', 'time', 'event'], { target: 'event', time: 'time', ...line }, '--times', '3,8')
   expect(result).toMatchObject({ ...near(R.survival), brier: R.brier.map((score) => near({ score })) })
+})
+
+test('calibration slopes agree with R, and bootstrap intervals to within their own noise', async () => {
+  const results = {
+    classes: await evaluate(['g', 'label'], { target: 'label', shrinkage: 0 }),
+    means: await evaluate(['x', 'y'], { target: 'y', ...line }),
+    counts: await evaluate(['x', 'count'], { target: 'count', family: 'poisson', ...line }),
+    survival: await evaluate(['x', 'time', 'event'], { target: 'event', time: 'time', ...line }, '--report', 'e.html'),
+  }
+  for (const [name, slope] of Object.entries(R.slopes)) expect(results[name].calibrationSlope).toBeCloseTo(slope, 4)
+  for (const [got, [low, high]] of [
+    [results.means.intervals.rmse, R.intervals.rmse],
+    [results.classes.intervals.brier, R.intervals.brier],
+  ])
+    expect(Math.max(Math.abs(got[0] - low), Math.abs(got[1] - high))).toBeLessThan(0.12 * (high - low))
+  expect(read('e.html')).toMatch(/concordance.*<svg.*Calibration/s)
+})
+
+test('compare measures each kind on rows that it did not see, and its commands run', () => {
+  const rows = simulate(300, 1, (r) => ({ x: r.normal(), ...noise(r, 2), e: r.normal() })).map(({ e, ...row }) => ({
+    ...row,
+    y: 2 * row.x + e,
+  }))
+  const { models } = json('compare', write('line.csv', toCsv(rows)), '--target', 'y', '--json')
+  expect(models.map(({ name }) => name)).toEqual(['no predictors', 'tree', 'linear leaves', 'forest', 'boosting'])
+  const errors = models.map(({ measures }) => measures.rmse)
+  expect(Math.abs(errors[0] - Math.sqrt(5))).toBeLessThan(0.25)
+  expect([Math.min(...errors), Math.abs(errors[2] - 1) < 0.1]).toEqual([errors[2], true])
+  for (const { command } of models) expect(ok(...command.split(' ').slice(1))).toContain('Summary')
 })
 
 test.each([

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { spawn } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
@@ -103,9 +104,7 @@ test('a .cjs module can be required', () => {
   expect(printed.trim()).toBe(loadModel(model).predict(rows[0]).prediction)
 })
 
-test("the app's types fit Cloudflare's bindings, rows typed by an interface, and errors in the client", {
-  tags: 'slow',
-}, () => {
+test("the app's types fit Cloudflare's bindings, rows typed by an interface, and errors in the client", () => {
   mkdirSync(path('typed/node_modules'), { recursive: true })
   symlinkSync(resolve('.'), path('typed/node_modules/guide-trees'))
   for (const name of ['hono', '@cloudflare'])
@@ -134,9 +133,7 @@ test("the app's types fit Cloudflare's bindings, rows typed by an interface, and
   expect(exec(resolve('node_modules/.bin/tsc'), flags.split(' '), { cwd: path('typed') })).toBe('')
 })
 
-test('keys are made for a new folder or when asked for, and each worker has its own rate limit', {
-  tags: 'slow',
-}, () => {
+test('keys are made for a new folder or when asked for, and each worker has its own rate limit', () => {
   const compile = (folder, ...flags) => ok('compile', 'classes.json', '--to', 'worker', '--out', folder, ...flags)
   expect(compile('one')).toMatch(/classes: about \d+ rows.*--secrets-file/s)
   compile('two')
@@ -151,7 +148,7 @@ test('keys are made for a new folder or when asked for, and each worker has its 
   expect(read('one/.dev.vars')).toContain(JSON.parse(read('one/secrets.json')).API_KEY)
 })
 
-test('wrangler dev takes the generated key', { tags: 'slow' }, () => {
+test('wrangler dev takes the generated key', () => {
   ok('compile', 'classes.json', '--to', 'worker', '--out', 'local')
   const script = `import { unstable_startWorker } from 'wrangler'
     const worker = await unstable_startWorker({ config: ${JSON.stringify(path('local/wrangler.toml'))}, dev: { server: { hostname: '127.0.0.1', port: 0 }, inspector: false, watch: false, logLevel: 'none' } })
@@ -168,7 +165,7 @@ test('wrangler dev takes the generated key', { tags: 'slow' }, () => {
   ).toMatch(/status 401.*status 200/s)
 })
 
-test('a model too large to publish is not advised to be published', { tags: 'slow' }, () => {
+test('a model too large to publish is not advised to be published', () => {
   const text = randomBytes(11 * 2 ** 20).toString('base64')
   const advice = (bytes) => footprint([{ ...model, target: 'y'.repeat(bytes) }], text).warnings[0]
   expect([advice(1), advice(21 * 2 ** 20)]).toEqual([

@@ -19,7 +19,15 @@ describe.skipIf(!CHROMIUM)('the page', () => {
         { target: 'y' },
       ),
     }
-    for (const name of ['quantile', 'subgroup-survival', 'longitudinal', 'multiresponse', 'forest'])
+    for (const name of [
+      'quantile',
+      'subgroup-survival',
+      'longitudinal',
+      'multiresponse',
+      'forest',
+      'boosted-means',
+      'subgroup-responses',
+    ])
       models[name] = await train(mixedRows(300, 1), sized(KINDS[name]))
     worker = await startWorker({ models, bindings: { API_KEY: 'key' } })
     browser = await launch()
@@ -42,9 +50,18 @@ describe.skipIf(!CHROMIUM)('the page', () => {
     await page.keyboard.type('45\n')
     expect(await page.textContent('.headline')).toBe(HOSTILE)
     expect(await page.locator('meter').count()).toBe(2)
-    expect(await page.textContent('ol')).toBe(`${HOSTILE} > 29.5`)
+    expect(await page.textContent('ol')).toBe(`${HOSTILE} ≥ 30`)
     expect([await overflows(page), await page.locator('img').count(), faults]).toEqual([false, 0, []])
     expect(requests.filter((url) => !url.startsWith(worker.url))).toEqual([])
+  })
+
+  test('shows the training range, and fills in the median', async () => {
+    const { page } = await signedIn()
+    await page.click('#typical')
+    expect([await page.inputValue('#fields input'), await page.textContent('#fields .quiet')]).toEqual([
+      '30',
+      ' (0 to 59 in training)',
+    ])
   })
 
   test.skipIf(!which('curl'))('its curl command gives the same answer', async () => {
@@ -63,6 +80,8 @@ describe.skipIf(!CHROMIUM)('the page', () => {
     ['longitudinal', 'svg[aria-label="Predicted curve"] polyline', 1],
     ['multiresponse', '#result tr', 2],
     ['forest', 'meter', 3],
+    ['boosted-means', 'svg[aria-label=Contributions], svg[aria-label^="An interval"]', 2],
+    ['subgroup-responses', '#result tr', 4],
   ])('draws a %s prediction', async (name, selector, count) => {
     const { page, faults } = await signedIn()
     await Promise.all([page.waitForResponse(`**/${name}`), page.selectOption('#model', name)])

@@ -34,7 +34,7 @@ test('a batch file runs from standard input, and writes a model too', () => {
   ])
   expect(read('job.var')).toBe('1 s x x 1 11.5\n2 t NONE NONE "low"\n1 s x x 1 11.5\n3 t NONE NONE "high"\n')
   expect(JSON.parse(read('job.model.json')).training.options).toMatchObject({ minNode: 4, prune: 'none' })
-  expect(read('job.out')).toContain('[2] x ≤ 11.5')
+  expect(read('job.out')).toContain('[2] x ≤ 11')
 })
 
 test.each([

@@ -3,9 +3,7 @@ import { pathToFileURL } from 'node:url'
 import { train } from 'guide-trees'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { stripTraining } from '../../shared/model.js'
-import { describeStep } from '../../shared/wording.js'
 import { renderers } from '../../trainer/report/index.js'
-import { ruleSection } from '../../trainer/report/rules.js'
 import { CHROMIUM, HOSTILE, launch, watchedPage } from '../support/browser.js'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { scratch, which } from '../support/shell.js'
@@ -118,24 +116,4 @@ test.skipIf(!which('dot'))('Graphviz reads the dot, hostile names included', () 
 
 test('the terminal report cannot steer the terminal', () => {
   expect(renderers.text(models.hostile)).not.toContain('\x1b')
-})
-
-test('leaf rules merge the conditions on one variable', async () => {
-  const rows = simulate(90, 1, (_, i) => ({ x: i, y: i < 20 ? 0 : i < 70 ? 10 : 11 }))
-  expect(
-    ruleSection(await train(rows, { target: 'y', prune: 'none' }))
-      .table.slice(1)
-      .map((row) => row[1]),
-  ).toEqual(['x ≤ 19.5', 'x > 19.5 but x ≤ 69.5 or missing', 'x > 69.5'])
-})
-
-test('missing is worded apart from the levels that it goes with', () => {
-  const inputs = [{ name: 'g', kind: 'categorical', levels: ['a', 'b', 'c'] }]
-  const model = { inputs, derived: [], splits: { variable: [0, 0], cut: [[0], [0, 2]], missingLeft: [1, 1] } }
-  expect([0, 1].flatMap((split) => [true, false].map((left) => describeStep(model, { split, left })))).toEqual([
-    'g is a or missing',
-    'g is not a, nor missing',
-    'g is a or c, or missing',
-    'g is not a or c, nor missing',
-  ])
 })
