@@ -17,7 +17,7 @@ const report = ok(...MEANS, '--out', 'means.json')
 
 test('the report shows types, tree, pruning, fit and the runner-up, and show repeats it', () => {
   expect(report).toMatch(
-    /family least-squares.*day +date +splits +0 +2024-01-10 to 2024-03-18.*\[2\] x ≤ .*chosen.*R² is .*second-best variable/s,
+    /family least-squares.*\[2\] x ≤ .*chosen.*R² is .*second-best variable.*day +date +splits +0 +2024-01-10 to 2024-03-18/s,
   )
   expect(ok('show', 'means.json')).toBe(report)
 })

@@ -82,12 +82,15 @@ export function predictFromLeaves(
   return Array.from(own, (row, i) => ({ row, prediction: predict(i, row) }))
 }
 
-export function casesOf({ response: { classes, labels, y, time } }: Problem, held: Predicted[]): Case[] {
+export function casesOf(problem: Problem, held: Predicted[]): Case[] {
+  const { response, variables, treatment = -1 } = problem
+  const arms = definitionOf(problem).roles.response === 'arm' ? variables[treatment] : undefined
+  const [classes, labels] = arms ? [arms.levels, arms.codes] : [response.classes, response.labels]
   return held.map(({ row, prediction }) => ({
     predicted: prediction,
     observed:
-      classes.length > 0 ? [classes[labels[row]] ?? ''] : y.map((own) => (Number.isNaN(own[row]) ? null : own[row])),
-    times: [time[row]],
+      classes.length > 0 ? [classes[labels[row]]] : response.y.map((own) => (Number.isNaN(own[row]) ? null : own[row])),
+    times: [response.time[row]],
   }))
 }
 

@@ -47,7 +47,7 @@ export function forestPlot(
   const search = rows.some(({ effect }) => effect.calibrated) ? 'allowing' : 'not adjusted'
   const heading = wrap(
     spell(
-      `${ratio ? `The ${ratio}` : 'The difference'} against ${armsOf(model)[0]}, with its 95% interval (${search} for the search)`,
+      `${ratio ? `The ${ratio}` : 'The difference'} against ${armsOf(model)[0] ?? ('classes' in model && model.classes[0])}, with its 95% interval (${search} for the search)`,
     ),
     FOREST_WIDTH - 60,
   )
