@@ -5,9 +5,21 @@ import type { Description } from './table.js'
 
 export type Cell = string | number | null
 
+/** Rows that hold nothing but plain numbers, column after column. */
+export interface NumberBlock {
+  width: number
+  values: Float64Array
+  /** Each number's decimal places. */
+  places: Uint8Array
+  /** For each column, in pairs: the numbers whose point can only be a decimal one, and those such as 1.250. */
+  marks: Int32Array
+}
+
 export interface Batch {
   rows: Cell[][]
   lines: number[]
+  /** The same rows, already parsed. Then `rows` is slow, being made on demand. */
+  numbers?: NumberBlock
 }
 
 /** What a file says of a column, beyond its cells. */

@@ -85,6 +85,32 @@ function rankWhole(values: Float64Array, codes: Int32Array, low: number, span: n
   return Float64Array.from(distinct)
 }
 
+/** The values that are present, ascending. Dealing them into equal slices of their range leaves little to sort. */
+function sortedWithin(values: Float64Array, low: number, high: number): Float64Array {
+  const slices = values.length >> 2
+  const perUnit = slices / (high - low)
+  if (slices < 100 || !(perUnit > 0 && Number.isFinite(perUnit)))
+    return values.filter((value) => !Number.isNaN(value)).sort()
+  const ends = new Int32Array(slices + 2)
+  for (let i = 0; i < values.length; i++) if (values[i] >= low) ends[(((values[i] - low) * perUnit) | 0) + 1]++
+  for (let s = 1; s < ends.length; s++) ends[s] += ends[s - 1]
+  const sorted = new Float64Array(ends[slices + 1])
+  for (let i = 0; i < values.length; i++)
+    if (values[i] >= low) sorted[ends[((values[i] - low) * perUnit) | 0]++] = values[i]
+  for (let s = 0, from = 0; s <= slices; from = ends[s++]) {
+    if (ends[s] - from > 40) sorted.subarray(from, ends[s]).sort()
+    else {
+      for (let i = from + 1; i < ends[s]; i++) {
+        const value = sorted[i]
+        let at = i
+        for (; at > from && sorted[at - 1] > value; at--) sorted[at] = sorted[at - 1]
+        sorted[at] = value
+      }
+    }
+  }
+  return sorted
+}
+
 /** Writes each value's position among the distinct values, which are returned. NaN gets their count. */
 export function rank(values: Float64Array, codes: Int32Array): Float64Array {
   const n = values.length
@@ -93,10 +119,9 @@ export function rank(values: Float64Array, codes: Int32Array): Float64Array {
   for (let i = 0; whole && i < n; i++) whole = Number.isInteger(values[i]) || Number.isNaN(values[i])
   if (whole) return rankWhole(values, codes, low, high - low)
 
-  const sorted = new Float64Array(values).sort()
+  const sorted = sortedWithin(values, low, high)
   let size = 0
-  for (let i = 0; i < n && !Number.isNaN(sorted[i]); i++)
-    if (size === 0 || sorted[i] !== sorted[size - 1]) sorted[size++] = sorted[i]
+  for (let i = 0; i < sorted.length; i++) if (size === 0 || sorted[i] !== sorted[size - 1]) sorted[size++] = sorted[i]
   // An index over equal slices of the range leaves the binary search only a few steps.
   const slices = Math.max(1, size >> 2)
   const perUnit = Number.isFinite(slices / (high - low)) && Number.isFinite(high - low) ? slices / (high - low) : 0

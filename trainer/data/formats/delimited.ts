@@ -1,4 +1,5 @@
 /** CSV and its relatives. */
+
 import Papa from 'papaparse'
 import { InputError, quote } from '../../../shared/errors.js'
 import { LIMITS } from '../../limits.js'
@@ -9,6 +10,7 @@ import { aboveNotes } from '../layout/footer.js'
 import { mostCommon, withHeader } from '../layout/header.js'
 import { type Batch, isBlank, type Records } from '../records.js'
 import { splitFields } from './fields.js'
+import { numberBlock } from './number-block.js'
 
 interface Parsed {
   data: string[][]
@@ -96,6 +98,21 @@ async function* grid(pieces: AsyncIterable<string>, delimiter: string, source: s
     )
   for await (const piece of pieces) {
     const text = rest + piece
+    const numbers = numberBlock(text, delimiter)
+    if (numbers) {
+      let rows: string[][] | undefined
+      const lines: number[] = []
+      while (lines.length * numbers.width < numbers.values.length) lines.push(line++)
+      yield {
+        numbers,
+        lines,
+        get rows() {
+          rows ??= parse(text, delimiter).data
+          return rows
+        },
+      }
+      continue
+    }
     const { data, malformed, unfinished } = parse(text, delimiter)
     const quoted = text.includes('"')
     const firstLine = line

@@ -55,7 +55,13 @@ export async function* bodyRows(grid: AsyncIterable<Batch>, layout: Layout, note
   const { opens, continues } = footerTests(layout.sample, width)
   // Rows that could be the end of the file's data wait until a row of data follows them.
   let held: Batch = { rows: [], lines: [] }
+  const hasWords = !layout.header?.every((cell) => /^[-\d.]+$/.test(textOf(cell)))
   for await (const next of grid) {
+    // Whole rows of numbers are neither notes nor the header again.
+    if (next.numbers?.width === width && held.rows.length === 0 && hasWords) {
+      yield next
+      continue
+    }
     const batch =
       held.rows.length === 0 ? next : { rows: held.rows.concat(next.rows), lines: held.lines.concat(next.lines) }
     const earliest = Math.max(0, batch.rows.length - LONGEST_FOOTER)

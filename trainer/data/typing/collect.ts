@@ -40,15 +40,19 @@ async function gather(records: Records, options: ReadOptions, notes: string[], t
   const lineBatches: Int32Array[] = []
   let rowCount = 0
   for await (const batch of records.batches) {
-    const { rows, lines } = records.blankRowsAreSpacing ? withoutBlankRows(batch) : batch
+    const numbers = builders.length > 0 && builders.every(({ onlyText }) => !onlyText) ? batch.numbers : undefined
+    const filled = records.blankRowsAreSpacing && !numbers ? withoutBlankRows(batch) : batch
     // JSON rows may bring a new column at any point.
     for (let c = builders.length; c < names.length; c++) {
       builders.push(new ColumnBuilder(declaredKind(records, c, options) === 'categorical'))
       for (let row = 0; row < rowCount; row++) builders[c].push(null)
     }
-    for (let c = 0; c < builders.length; c++) builders[c].pushColumn(rows, c)
-    lineBatches.push(Int32Array.from(lines))
-    rowCount += rows.length
+    for (let c = 0; c < builders.length; c++) {
+      if (numbers) builders[c].pushNumbers(numbers, c)
+      else builders[c].pushColumn(filled.rows, c)
+    }
+    lineBatches.push(new Int32Array(filled.lines))
+    rowCount += filled.lines.length
   }
   if (rowCount === 0) throw new InputError(`${source} has no rows of data`)
 

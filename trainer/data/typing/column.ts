@@ -1,7 +1,7 @@
 /** Collects one column's cells as they stream past. What they mean is decided once they have all been seen. */
 import { parseDecimal } from '../../../shared/values.js'
 import { POWERS_OF_TEN } from '../../stats/decimal.js'
-import type { Cell } from '../records.js'
+import type { Cell, NumberBlock } from '../records.js'
 
 /** A plain number's shape is its decimal places, plus this if its mark is a comma. */
 export const COMMA = 128
@@ -30,7 +30,7 @@ export class ColumnBuilder {
   private readonly marks = { point: 0, comma: 0, either: 0 }
   private length = 0
 
-  constructor(private readonly onlyText: boolean) {}
+  constructor(readonly onlyText: boolean) {}
 
   /** The quick path for nearly every cell: digits, a sign and a mark. False for anything else, such as 007. */
   private takePlain(text: string, row: number): boolean {
@@ -61,7 +61,7 @@ export class ColumnBuilder {
   }
 
   push(cell: Cell): void {
-    if (this.length === this.values.length) this.grow()
+    if (this.length === this.values.length) this.grow(this.length)
     const row = this.length++
     if (!this.onlyText && cell !== null) {
       if (typeof cell === 'number') this.values[row] = cell
@@ -91,8 +91,18 @@ export class ColumnBuilder {
     for (let r = 0; r < rows.length; r++) this.push(rows[r][column] ?? null)
   }
 
-  private grow(): void {
-    const size = Math.ceil(this.length * (this.length < 1 << 17 ? 4 : 1.5))
+  pushNumbers({ width, values, places, marks }: NumberBlock, column: number): void {
+    const count = values.length / width
+    if (this.length + count > this.values.length) this.grow(this.length + count)
+    this.values.set(values.subarray(column * count, (column + 1) * count), this.length)
+    this.shapes.set(places.subarray(column * count, (column + 1) * count), this.length)
+    this.marks.point += marks[2 * column]
+    this.marks.either += marks[2 * column + 1]
+    this.length += count
+  }
+
+  private grow(needed: number): void {
+    const size = Math.ceil(needed * (needed < 1 << 17 ? 4 : 1.5))
     const grown = <T extends Float64Array | Int32Array | Uint8Array>(old: T, larger: T): T => {
       larger.set(old)
       return larger
