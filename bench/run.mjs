@@ -17,6 +17,9 @@ import { simulate, tableRows } from './data.mjs'
 const TIMINGS = {
   tree: './training.mjs',
   forest: './training.mjs',
+  survival: './training.mjs',
+  importance: './training.mjs',
+  csv: './training.mjs',
   javascript: './training.mjs',
   guide: './training.mjs',
   scale: './training.mjs',

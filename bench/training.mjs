@@ -1,11 +1,11 @@
 // Training beside rpart, ranger, ml-cart, ml-random-forest and GUIDE.
 import { join } from 'node:path'
-import { train } from 'guide-trees'
+import { importance as scoreVariables, train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { DecisionTreeClassifier } from 'ml-cart'
 import { RandomForestClassifier } from 'ml-random-forest'
-import { stream, writeCsv } from './data.mjs'
-import { hasR, inR, inTurn, report, short, timed } from './measure.mjs'
+import { generator, simulate, stream, writeCsv } from './data.mjs'
+import { hasR, inR, inTurn, printedJson, pythonWith, report, short, timed } from './measure.mjs'
 
 const ours = (path, options, ...more) =>
   timed(process.execPath, ['bench/fit.mjs', path, JSON.stringify({ target: 'y', ...options }), ...more])
@@ -140,4 +140,62 @@ export async function guide({ folder }) {
     const [own] = await inTurn(3, [once])
     report(`\`${command}\`; GUIDE`, own.whole, seconds, 's', losses('CV loss', own))
   }
+}
+
+export async function survival({ scratch }) {
+  const random = generator(2)
+  const rows = simulate('friedman1', 20_000, 1).map(({ y, ...row }) => {
+    const [death, end] = [-Math.log(random.uniform()) * Math.exp((y - 14) / 5), 3 * random.uniform()]
+    // Whole days of three years, since ranger keeps a curve over every distinct time in each leaf.
+    return { ...row, time: Math.ceil(365 * Math.min(death, end)), y: Number(death < end) }
+  })
+  const path = writeCsv(join(scratch, 'survival.csv'), rows)
+  const peer = (library, call) =>
+    hasR(library) ? [() => inR(`library(survival); library(${library}); ${read(path)}; say(fit = took(${call}))`)] : []
+  const [own, rpart] = await inTurn(3, [
+    () => ours(path, { time: 'time' }),
+    ...peer(
+      'rpart',
+      'rpart(Surv(time, y) ~ ., d, cp = 0, minbucket = 100, xval = 10, maxsurrogate = 0, maxcompete = 0)',
+    ),
+  ])
+  report('Survival tree, 20,000 rows, 10 folds, fit; rpart', own.fit, rpart?.fit, 's')
+  const [trees, ranger] = await inTurn(1, [
+    () => ours(path, { time: 'time', ensemble: 'forest', trees: 10, threads: 2 }),
+    ...peer('ranger', 'ranger(Surv(time, y) ~ ., d, num.trees = 10, num.threads = 2, verbose = FALSE)'),
+  ])
+  report('Survival forest of 10 trees, 2 threads, fit; ranger', trees.fit, ranger?.fit, 's')
+}
+
+export async function importance() {
+  const rows = simulate('tall', 1000, 1)
+  const once = async () => {
+    const start = performance.now()
+    await scoreVariables(rows, { target: 'y' })
+    return { seconds: (performance.now() - start) / 1000 }
+  }
+  report('Importance, 1,000 × 20', (await inTurn(3, [once]))[0].seconds, undefined, 's')
+}
+
+export async function csv({ scratch }) {
+  const path = JSON.stringify(writeCsv(join(scratch, 'numbers.csv'), stream('tall', 6e5, 1)))
+  const python = pythonWith('pandas')
+  const [own, peer] = await inTurn(3, [
+    () =>
+      printedJson(process.execPath, [
+        '--input-type=module',
+        '-e',
+        `import { readTable } from 'guide-trees'; const t = performance.now(); await readTable(${path}); console.log(JSON.stringify({ s: (performance.now() - t) / 1000 }))`,
+      ]),
+    ...(python
+      ? [
+          () =>
+            printedJson(python, [
+              '-c',
+              `import pandas, time; t = time.time(); pandas.read_csv(${path}); print('{"s": %f}' % (time.time() - t))`,
+            ]),
+        ]
+      : []),
+  ])
+  report('Reading 100 MB of numeric CSV; pandas', own.s, peer?.s, 's')
 }
