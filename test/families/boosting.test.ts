@@ -210,3 +210,17 @@ describe('size', () => {
     expect(() => loadModel({ ...model, ...damage(model) })).toThrow(/not a usable model/)
   })
 })
+
+test('an ensemble says when it has learned nothing, or is too sure', async () => {
+  const codesOf = async (respond, options) =>
+    (await train(draw(600, 1, respond), { target: 'y', ...options })).training.findings.map(({ code }) => code)
+  expect(await codesOf((_, r) => ({ y: r.normal() }), boosting)).toEqual(['no_signal'])
+  expect(await codesOf(RESPONSES.means[0], boosting)).toEqual([])
+  const rows = simulate(600, 1, (r) => ({ x: r.uniform(), u: r.uniform() })).map(({ x, u }) => ({
+    x,
+    y: u < x ? 'yes' : 'no',
+  }))
+  expect((await train(rows, { target: 'y', ensemble: 'forest', trees: 100 })).training.findings).toMatchObject([
+    { code: 'overconfident' },
+  ])
+})

@@ -50,9 +50,7 @@ export async function run([data]: [string], flags: Flags<'compare'> & JobFlags):
     command: ['guide-train', shellWord(data), ...flagWords({ ...Object.fromEntries(given), ...own }).flags].join(' '),
   }))
   if (flags.json) return emit(`${JSON.stringify({ folds, models: results })}\n`)
-  const notes = [
-    `Each figure is a mean over ${folds} folds, with its standard error. Sizes are of a model of ${folds - 1} folds.`,
-  ]
+  const notes = [`Each figure is a mean over ${folds} folds, with its standard error. Sizes are of one fold's model.`]
   const commands = {
     title: 'To train one',
     table: results.map(({ name, command }) => [name, command]),

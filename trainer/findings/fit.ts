@@ -63,6 +63,27 @@ function unsupportedSubgroups({ options }: Problem, { nodes = [], heterogeneity 
   }
 }
 
+/** An ensemble is never pruned to its root, so it must be said when it has learned next to nothing, or too much. */
+function doubtfulEnsemble({ options: { ensemble, trees } }: Problem, { heldOut = {} }: Training): Finding | undefined {
+  const { auc, concordance, devianceExplained, checkLossExplained, rSquared, calibrationSlope } = heldOut as Record<
+    string,
+    number | undefined
+  >
+  if (!ensemble) return undefined
+  if ((auc ?? concordance ?? 1) < 0.55 || (devianceExplained ?? checkLossExplained ?? rSquared ?? 1) < 0.01)
+    return {
+      code: 'no_signal',
+      message:
+        'on held-out rows the ensemble does little or no better than a model with no predictors, so differences between its predictions may be chance; the importance command tests whether any variable matters',
+    }
+  // A few trees are too noisy out of bag to be judged by.
+  if (ensemble !== 'forest' || !((calibrationSlope ?? 1) < 0.5) || (trees ?? 0) < 100) return undefined
+  return {
+    code: 'overconfident',
+    message: `out of bag the forest's predictions are far too extreme (calibration slope ${calibrationSlope?.toFixed(2)}); try a larger --min-node, or --ensemble boosting`,
+  }
+}
+
 const CAUTIONS: Record<NonNullable<NodeSummary['cautions']>[number], string> = {
   arm_without_events:
     'an arm has no event, or nothing else, so its effect is not estimable; predictions move that arm by half an event. A larger --min-node makes such leaves rarer',
@@ -84,6 +105,7 @@ export function fitFindings(problem: Problem, training: Training): Finding[] {
     rootOnly(problem, training),
     classesNeverPredicted(problem, training),
     unsupportedSubgroups(problem, training),
+    doubtfulEnsemble(problem, training),
     ...leafCautions(training),
   ].filter((finding) => finding !== undefined)
 }

@@ -42,7 +42,7 @@ export function textReport(model: Model): string {
         [
           'Tree',
           ...treeLines(model, viewTree(model), '  ', '  '),
-          ...missingNotes(model).map((note) => `  ${note}`),
+          ...missingNotes(model).map((note) => `  ${printable(note)}`),
         ].join('\n'),
       ]
   const after = training && [
