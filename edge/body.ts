@@ -63,7 +63,16 @@ async function readBytes({ req }: Context, limit: number): Promise<Uint8Array> {
 
 const UTF8 = new TextDecoder()
 
-export const readBody = async (c: Context, limit: number): Promise<string> => UTF8.decode(await readBytes(c, limit))
+export async function readBody(c: Context, limit: number): Promise<string> {
+  const { raw } = c.req
+  const { headers } = raw
+  const length = Number(headers.get('Content-Length') ?? Number.NaN)
+  const isPlain =
+    length <= limit && !raw.bodyUsed && !headers.has('Content-Encoding') && !headers.has('Transfer-Encoding')
+  // The usual body is decoded by the runtime, which is much quicker.
+  if (!isPlain) return UTF8.decode(await readBytes(c, limit))
+  return raw.text().catch(() => Promise.reject(new InputError('the body was cut short; send it again', 'invalid_body')))
+}
 
 export function parseObject(text: string, example: string): Record<string, unknown> {
   let value: unknown
@@ -122,10 +131,9 @@ export function checkRequest(body: Record<string, unknown>): PredictRequest {
 /** JSON is assumed unless the body is declared to be CSV, so that a bare `curl -d` works. */
 export async function readRequest(c: Context, { bodyBytes, rows }: Limits, served: Served): Promise<PredictRequest> {
   const type = c.req.header('Content-Type') ?? ''
-  const bytes = await readBytes(c, bodyBytes)
   const body = /^text\/(csv|tab-separated-values)\b/i.test(type)
-    ? { rows: csvRows(bytes, /;\s*charset="?([\w.:-]+)/i.exec(type)?.[1], rows, served) }
-    : parseObject(UTF8.decode(bytes), '{"rows":[{"age":71}]}')
+    ? { rows: csvRows(await readBytes(c, bodyBytes), /;\s*charset="?([\w.:-]+)/i.exec(type)?.[1], rows, served) }
+    : parseObject(await readBody(c, bodyBytes), '{"rows":[{"age":71}]}')
   if (!c.req.url.includes('?')) return checkRequest(body)
   const query = Object.entries(c.req.queries()).map(([name, values]) => [
     name,

@@ -54,19 +54,26 @@ export function envelope(
   const { log = (entry) => console.log(JSON.stringify(entry)) } = options
   const allowOrigins = crossOrigin(options)
   let table: Route[] | undefined
+  let [prefix, count] = ['', 0]
+
+  /** A random part for the isolate, which a Worker may draw only within a request, and a counter. */
+  function newId(): string {
+    prefix ||= crypto.randomUUID().slice(0, 24)
+    return prefix + (count++).toString(16).padStart(12, '0')
+  }
 
   async function wrap(c: Context<Env>, route: Route | undefined, next: Next): Promise<Response> {
     const start = performance.now()
     const offered = c.req.header('X-Request-Id')
     const entry: LogEntry = {
-      id: offered && REQUEST_ID.test(offered) ? offered : crypto.randomUUID(),
+      id: offered && REQUEST_ID.test(offered) ? offered : newId(),
       status: 0,
       ms: 0,
     }
     c.set('logEntry', entry)
-    c.header('X-Request-Id', entry.id)
     const preflight = await allowOrigins(c, next)
     const response = preflight instanceof Response ? preflight : c.res
+    response.headers.set('X-Request-Id', entry.id)
     entry.status = response.status
     entry.ms = Math.round(10 * (performance.now() - start)) / 10
     if (route && entry.code) entry.route = `${c.req.method} ${route.path}`

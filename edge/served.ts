@@ -27,7 +27,8 @@ const countValues = (value: unknown): number =>
     ? Object.values(value).reduce<number>((total, part) => total + countValues(part), 0)
     : 1
 
-export function prepareToServe(model: Model): Served {
+/** A bundled model is never evicted, so its memory need not be measured. */
+export function prepareToServe(model: Model, bundled = false): Served {
   const predictor = predictorFor(model)
   const { warnings: _, ...example } = predictor.predict({})
   return {
@@ -37,6 +38,6 @@ export function prepareToServe(model: Model): Served {
     shapes: familyOf(model).fields(model),
     example,
     width: countValues(example),
-    bytes: memoryNeeded(model, 0).kept,
+    bytes: bundled ? 0 : memoryNeeded(model, 0).kept,
   }
 }

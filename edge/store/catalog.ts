@@ -53,7 +53,7 @@ export class Catalog {
       const model = parseModel(source)
       const version = options.versions && Object.hasOwn(options.versions, name) ? options.versions[name] : undefined
       this.bundled.set(name, {
-        served: prepareToServe(model),
+        served: prepareToServe(model, true),
         version,
         text: version ? undefined : canonicalText(model),
       })

@@ -34,7 +34,7 @@ export class Forest {
   bytes(): { raw: number; gzipped: number } {
     const { splits, leaves } = this.flattener.flat
     const entries = splits.cut.length + leaves.length
-    return { raw: 5 * this.nodes + 30 * entries, gzipped: (this.nodes * Math.log2(entries)) / 8 }
+    return { raw: 5 * this.nodes + 30 * entries, gzipped: (this.nodes * Math.log2(entries)) / 9 }
   }
 
   model(): Model {

@@ -7,7 +7,7 @@ import { definitionOf } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
 import type { Problem } from '../problem/problem.js'
 import { poissonDeviance } from '../stats/losses.js'
-import { gather, mean, sum } from '../stats/order.js'
+import { gather, sum } from '../stats/order.js'
 import { repeatedRows } from './repeats.js'
 
 function weightsLikeCounts({ table, summary, problem }: Prepared): Finding | undefined {
@@ -25,13 +25,20 @@ function weightsLikeCounts({ table, summary, problem }: Prepared): Finding | und
 function dominantValue({ table, origins, problem: { family, response, rows } }: Prepared): Finding | undefined {
   if (!definitionOf({ family }).squaresErrors || rows.length < 50) return undefined
   for (const [k, y] of response.y.entries()) {
-    const known = rows.filter((row) => !Number.isNaN(y[row]))
-    const center = mean(gather(y, known))
-    const squares = gather(y, known).map((value) => (value - center) ** 2)
-    const worst = squares.reduce((best, square, i) => (square > squares[best] ? i : best), 0)
-    const share = squares[worst] / sum(squares)
+    let [count, total, squares, row] = [0, 0, 0, rows[0]]
+    for (let i = 0; i < rows.length; i++) {
+      if (Number.isNaN(y[rows[i]])) continue
+      total += y[rows[i]]
+      count++
+    }
+    let largest = 0
+    for (let i = 0; i < rows.length; i++) {
+      const square = (y[rows[i]] - total / count) ** 2 || 0
+      squares += square
+      if (square > largest) [largest, row] = [square, rows[i]]
+    }
+    const share = largest / squares
     if (!(share > 0.5)) continue
-    const row = known[worst]
     return {
       code: 'dominant_value',
       message: `${quote(response.names[k])} is ${y[row]} in ${table.unit} ${table.lines[origins?.[row] ?? row]}, which alone makes ${Math.floor(100 * share)}% of its variance. That value sways the means and can hide every other signal; if it is a code, list it in --missing, or else fit medians with --quantiles 0.5`,

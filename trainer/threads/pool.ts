@@ -10,8 +10,8 @@ import { InputError } from '../../shared/errors.js'
 import type { Problem } from '../problem/problem.js'
 import { sharedInts } from '../stats/memory.js'
 
-/** Visits of a row's variable, about a tenth of a second's worth, below which starting threads does not pay. */
-const WORTH_THREADS = 2e6
+/** Visits of a row's variable, about half a second's worth, below which starting threads does not pay. */
+const WORTH_THREADS = 6e6
 
 export interface Progress {
   stage: string

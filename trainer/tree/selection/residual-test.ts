@@ -18,21 +18,40 @@ export function createResidualTest(capacity: number, cutter: Cutter, grouper: Gr
   const byBin = new Float64Array(3 * (BINS + 1))
   const byGroup = new Float64Array(3 * capacity)
   /** Where rows are alike, the second and third sums follow from their number. */
-  const node = { size: 0, alike: false }
+  const node = { size: 0, alike: false, variance: 0 }
+  const centered = new Float64Array(capacity)
 
   function load(source: Int32Array, residuals: Residuals, weight: Float64Array | undefined): void {
     node.size = source.length
     node.alike = !weight && !residuals.expected
-    writeTerms(source, residuals, weight, terms)
+    if (node.alike) loadAlike(source, residuals.values)
+    else writeTerms(source, residuals, weight, terms)
+  }
+
+  /** What `writeTerms` gives, in a third of the memory. */
+  function loadAlike(source: Int32Array, values: Float64Array): void {
+    const n = source.length
+    let [total, size, squares] = [0, 0, 0]
+    for (let i = 0; i < n; i++) {
+      centered[i] = values[source[i]]
+      total += centered[i]
+      size += centered[i] * centered[i]
+    }
+    for (let i = 0, center = total / n; i < n; i++) {
+      centered[i] -= center
+      squares += centered[i] * centered[i]
+    }
+    node.variance = squares > 1e-20 * size ? squares / n : 0
   }
 
   function ofGroups(groupCount: number): number {
     for (let at = 3 * groupCount - 1; at >= 0; at--) byGroup[at] = 0
-    for (let i = 0, n = node.size; i < n; i++) {
+    const { size, alike, variance } = node
+    for (let i = 0; i < size; i++) {
       const at = 3 * groups[i]
-      byGroup[at] += terms[3 * i]
-      byGroup[at + 1] += terms[3 * i + 1]
-      byGroup[at + 2] += terms[3 * i + 2]
+      byGroup[at] += alike ? centered[i] : terms[3 * i]
+      byGroup[at + 1] += alike ? 1 : terms[3 * i + 1]
+      byGroup[at + 2] += alike ? variance : terms[3 * i + 2]
     }
     return scoreOfSums(byGroup, groupCount)
   }
@@ -51,11 +70,11 @@ export function createResidualTest(capacity: number, cutter: Cutter, grouper: Gr
     for (let i = 0, n = node.size; i < n; i++) {
       const bin = bins[rows[i]]
       binSizes[bin]++
-      byBin[3 * bin] += terms[3 * i]
+      byBin[3 * bin] += centered[i]
     }
     for (let bin = 0; bin <= binCount; bin++) {
       byBin[3 * bin + 1] = binSizes[bin]
-      byBin[3 * bin + 2] = binSizes[bin] * terms[2]
+      byBin[3 * bin + 2] = binSizes[bin] * node.variance
     }
   }
 
