@@ -161,10 +161,10 @@ export async function survival({ scratch }) {
   ])
   report('Survival tree, 20,000 rows, 10 folds, fit; rpart', own.fit, rpart?.fit, 's')
   const [trees, ranger] = await inTurn(1, [
-    () => ours(path, { time: 'time', ensemble: 'forest', trees: 10, threads: 2 }),
-    ...peer('ranger', 'ranger(Surv(time, y) ~ ., d, num.trees = 10, num.threads = 2, verbose = FALSE)'),
+    () => ours(path, { time: 'time', ensemble: 'forest', trees: 2, threads: 2 }),
+    ...peer('ranger', 'ranger(Surv(time, y) ~ ., d, num.trees = 2, num.threads = 2, verbose = FALSE)'),
   ])
-  report('Survival forest of 10 trees, 2 threads, fit; ranger', trees.fit, ranger?.fit, 's')
+  report('Survival forest of 2 trees, 2 threads, fit; ranger', trees.fit, ranger?.fit, 's')
 }
 
 export async function importance() {
