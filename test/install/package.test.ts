@@ -45,7 +45,7 @@ console.log(direct.prediction, served[0].prediction)
 
 export async function mistakes() {
   // @ts-expect-error: not a family
-  await train([], { family: 'logistic' })
+  await train([], { family: 'wavelet' })
   // @ts-expect-error: times are numbers
   loadModel(model).predict({}, { times: ['soon'] })
   // @ts-expect-error: a request has rows
