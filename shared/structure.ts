@@ -1,6 +1,6 @@
 /** Checks that the parts of a well-shaped model fit together, so that predicting from it cannot fail or hang. */
 import { scoreNames } from './ensembles/boosted.js'
-import { nodeCount, unpacker } from './ensembles/packing.js'
+import { leafTotal, unpacker } from './ensembles/packing.js'
 import { familyOf } from './families/index.js'
 import { distinct, within } from './leaves/shapes.js'
 import { type Derived, MAX_DEPTH, type Model, sourcesOf } from './model.js'
@@ -21,7 +21,7 @@ function boostingFits(model: Model): boolean {
   const { boosting, ensemble, trees, leaves, derived } = model
   if (!boosting) return ensemble !== 'boosting'
   const { start, steps, rows } = boosting
-  const leafCount = trees.reduce((total, tree) => total + (nodeCount(tree) + 1) / 2, 0)
+  const leafCount = leafTotal(trees)
   return (
     ensemble === 'boosting' &&
     leaves.length === 1 &&

@@ -28,9 +28,12 @@ export function variableName(model: Pick<Model, 'inputs' | 'derived'>, variable:
   return terms.join(' ').replace(/^\+ /, '').replace(/^- /, '-')
 }
 
+export const listed = (items: string[], word: 'and' | 'or' = 'and'): string =>
+  items.length > 1 ? `${items.slice(0, -1).join(', ')} ${word} ${items.at(-1)}` : items.join('')
+
 function listLevels(levels: string[], most: number): string {
   if (levels.length > most) return `${levels.slice(0, most - 1).join(', ')} or ${levels.length - most + 1} more`
-  return levels.length > 1 ? `${levels.slice(0, -1).join(', ')} or ${levels.at(-1)}` : levels[0]
+  return listed(levels, 'or')
 }
 
 /** What a path asks of one variable. */

@@ -15,6 +15,9 @@ export function nodeCount(tree: Tree | ArrayLike<number>): number {
   return count
 }
 
+export const leafTotal = (trees: (Tree | ArrayLike<number>)[]): number =>
+  trees.reduce((total, tree) => total + (nodeCount(tree) + 1) / 2, 0)
+
 /** Gives a function that reads a tree's codes. Each result is overwritten by the next. */
 export function unpacker(): (tree: Tree | ArrayLike<number>) => ArrayLike<number> {
   let codes = new Int32Array(0)

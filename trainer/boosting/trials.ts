@@ -1,4 +1,5 @@
 /** Chooses the number of rounds, for each depth, on held-out rows. */
+import { leafTotal } from '../../shared/ensembles/packing.js'
 import type { Boosting } from '../../shared/model.js'
 import { loadLoss } from '../families/index.js'
 import type { FlatTrees } from '../fit/flatten.js'
@@ -47,7 +48,7 @@ function firstRounds(booster: Booster, rounds: number, sample: Int32Array, score
     leafRows,
   } = booster
   const trees = flat.trees.slice(0, rounds * start.length)
-  const leaves = trees.reduce((total, tree) => total + (tree.length + 1) / 2, 0)
+  const leaves = leafTotal(trees)
   const boosting = { start, steps: steps.slice(0, leaves), rows: leafRows.slice(0, leaves) }
   return { flat: { ...flat, trees }, boosting, sample, scores }
 }

@@ -3,13 +3,11 @@
 import { gzipSync } from 'node:zlib'
 import { canonicalText, MOST_MODEL_BYTES } from '../../shared/api.js'
 import { nodeCount } from '../../shared/ensembles/packing.js'
-import { MOST_WORKER_MEMORY, memoryNeeded } from '../../shared/memory.js'
+import { MOST_SCRIPT_BYTES, MOST_WORKER_MEMORY, memoryNeeded } from '../../shared/memory.js'
 import { holdsTrainingValues, type Model } from '../../shared/model.js'
 import { predictorFor } from '../../shared/predictor.js'
 
 const MB = 2 ** 20
-/** Gzipped script size by plan. */
-const SCRIPT = { free: 3 * MB, paid: 10 * MB }
 /** A slow machine's rate of parsing and checking, so that the estimate errs on the side of warning. */
 const BYTES_PER_SECOND = 20 * MB
 
@@ -24,16 +22,16 @@ export function footprint(models: Model[], text: string): { size: string; warnin
   const gzipped = gzipSync(text).length
   const memory = models.reduce((total, model) => total + memoryNeeded(model, raw / models.length).peak, 0)
   const publishable =
-    gzipped > SCRIPT.paid &&
+    gzipped > MOST_SCRIPT_BYTES.paid &&
     memory <= MOST_WORKER_MEMORY &&
     models.every((model) => Buffer.byteLength(canonicalText(model)) <= MOST_MODEL_BYTES)
   const faults = [
     memory > MOST_WORKER_MEMORY &&
       `it needs about ${formatBytes(memory)} while loading, and a Worker has 128 MB in all`,
     raw > BYTES_PER_SECOND && 'loading it may take longer than the 1 s that a Worker has to start',
-    gzipped > SCRIPT.paid
+    gzipped > MOST_SCRIPT_BYTES.paid
       ? `bundled, it exceeds even the paid plan's 10 MB script size, ${publishable ? 'though it can be published to R2' : 'and it is too large to publish as well'}`
-      : gzipped > SCRIPT.free && "bundled, it exceeds the free plan's 3 MB script size",
+      : gzipped > MOST_SCRIPT_BYTES.free && "bundled, it exceeds the free plan's 3 MB script size",
   ].filter((fault) => fault !== false)
   const cure = models.some((model) => model.ensemble)
     ? '--max-size 2 or --ensemble boosting'

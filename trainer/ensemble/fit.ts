@@ -1,4 +1,5 @@
 /** Forests and bagging. */
+import { MOST_SCRIPT_BYTES } from '../../shared/memory.js'
 import type { Model } from '../../shared/model.js'
 import type { Training } from '../../shared/training.js'
 import { loadLoss } from '../families/index.js'
@@ -12,7 +13,6 @@ import { sizeFinding, sizeShare, tooSmall } from './size.js'
 
 /** The size of the whole is foreseen from this many trees. */
 const FIRST_TREES = 5
-const FREE_PLAN_BYTES = 3 * 2 ** 20
 /** A string, and so a model file, can be little longer. */
 const MOST_BYTES = 300e6
 /** No node packs into less, so trees beyond that many cannot fit. */
@@ -49,7 +49,7 @@ async function fitWhole(problem: Problem, forest: Forest, watchers: Watchers): P
     forest.add(member)
     const { raw, gzipped } = forest.bytes()
     const foreseen = (gzipped * wanted) / ++count
-    if (count === FIRST_TREES && foreseen > FREE_PLAN_BYTES)
+    if (count === FIRST_TREES && foreseen > MOST_SCRIPT_BYTES.free)
       watchers.onWarning?.(
         `this ensemble will compile to about ${formatNumber(foreseen / 1e6, 2)} MB gzipped, too large for a Worker on the free plan${(raw * wanted) / count > 2 * MOST_BYTES ? ' and for one file, so it will be cut short' : ''}; to deploy it, train with --max-size 2 or --ensemble boosting`,
       )

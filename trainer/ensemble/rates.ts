@@ -26,7 +26,7 @@ export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefine
   const { rowCount, options } = whole
   const sampleLoss = loss.on(whole.rows)
   const [start] = sampleLoss.start()
-  const usual = sampleLoss.exposure?.([]).map((exposure) => exposure * Math.exp(start))
+  const usual = sampleLoss.exposure?.().map((exposure) => exposure * Math.exp(start))
   if (!usual) return undefined
   const [y] = whole.response.y
   const [values, means, counts, expected] = [0, 1, 2, 3].map(() => new Float64Array(rowCount))

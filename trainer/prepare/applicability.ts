@@ -4,6 +4,7 @@ import { InputError } from '../../shared/errors.js'
 import { FAMILIES } from '../../shared/families/index.js'
 import type { FamilyName } from '../../shared/model.js'
 import { sizeRule } from '../../shared/pruning.js'
+import { listed } from '../../shared/wording.js'
 import type { Role } from '../data/table.js'
 import type { Definition } from '../families/definition.js'
 import { definitionOf } from '../families/index.js'
@@ -14,7 +15,7 @@ import type { Roles } from '../problem/roles.js'
 /** The names of the families that have some trait, for a message. */
 function familiesThat(holds: (definition: Definition) => boolean): string {
   const names = (Object.keys(FAMILIES) as FamilyName[]).filter((family) => holds(definitionOf({ family })))
-  return names.join(', ').replace(/, (?=[^,]*$)/, ' or ')
+  return listed(names, 'or')
 }
 
 function checkRoles(family: FamilyName, roles: Roles): void {

@@ -1,8 +1,10 @@
 /** The first sentences of a report: what the model says, and how far to trust it. */
+
 import type { Model } from '../../shared/model.js'
 import type { Training } from '../../shared/training.js'
+import { listed } from '../../shared/wording.js'
 import { definitionOf } from '../families/index.js'
-import { formatNumber, formatP, formatShare, listed, plural, type Section } from '../view/format.js'
+import { formatNumber, formatShare, plural, type Section, statedP } from '../view/format.js'
 import { leafCount } from '../view/tree.js'
 import { pruningPoints } from './sections.js'
 
@@ -61,7 +63,7 @@ function howGood(model: Model, training: Training): string {
 function onTreatment({ heterogeneity, averageEffects = [] }: Training): string[] {
   if (heterogeneity)
     return [
-      `The treatment's effect ${heterogeneity.p < 0.05 ? `varies with ${heterogeneity.variable}` : 'is not shown to vary'} (p ${formatP(heterogeneity.p).replace(/^(?=\d)/, '= ')}, allowing for the search).`,
+      `The treatment's effect ${heterogeneity.p < 0.05 ? `varies with ${heterogeneity.variable}` : 'is not shown to vary'} (${statedP(heterogeneity.p)}, allowing for the search).`,
     ]
   return averageEffects.map(
     ({ arm, estimate, interval }) =>

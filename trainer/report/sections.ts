@@ -8,7 +8,7 @@ import { definitionOf } from '../families/index.js'
 import { withPreset } from '../options/presets.js'
 import { flagOf } from '../options/spec.js'
 import { hasLinearLeaves } from '../options/training.js'
-import { formatNumber, formatP, formatShare, plural, type Section } from '../view/format.js'
+import { formatNumber, formatP, formatShare, plural, type Section, statedP } from '../view/format.js'
 import { leafCount } from '../view/tree.js'
 import { measureName } from './wording.js'
 
@@ -167,7 +167,7 @@ export function fitSection(
         !!model.ensemble && key in heldOut && `The ${measureName(key)} is ${formatNumber(heldOut[key] as number)}.`,
     ),
     proportionality !== undefined &&
-      `Test of proportional hazards: p ${formatP(proportionality.p).replace(/^(?=\d)/, '= ')}, allowing for the leaves and each variable.`,
+      `Test of proportional hazards: ${statedP(proportionality.p)}, allowing for the leaves and each variable.`,
     secondBest !== undefined && `The second-best variable at the root is ${secondBest}.`,
     regressorFactor !== undefined &&
       `Regressors' z scores were multiplied by ${regressorFactor} to keep the selection unbiased.`,
@@ -259,7 +259,7 @@ export function effectSection(
   const notes = [
     `Effects are ${words.logOf ? `${words.logOf.ratio}s` : 'differences in means'}, against the reference arm.`,
     heterogeneity &&
-      `Whether the effect varies: p ${formatP(heterogeneity.p).replace(/^(?=\d)/, '= ')}, allowing for a search of ${plural(heterogeneity.variables, 'variable')}; the strongest is ${heterogeneity.variable}.`,
+      `Whether the effect varies: ${statedP(heterogeneity.p)}, allowing for a search of ${plural(heterogeneity.variables, 'variable')}; the strongest is ${heterogeneity.variable}.`,
     calibrated && 'The last column is calibrated by the bootstrap.',
     !calibrated &&
       roles.subgroups &&

@@ -14,10 +14,10 @@ export function formatShare(share: number): string {
 
 export const formatP = (p: number): string => (p < 1e-4 ? '<0.0001' : p.toFixed(4))
 
-export const plural = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`
+/** In a sentence: p = 0.0120, or p <0.0001. */
+export const statedP = (p: number): string => `p ${formatP(p).replace(/^(?=\d)/, '= ')}`
 
-export const listed = (items: string[]): string =>
-  items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join('')
+export const plural = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`
 
 /** Control characters in users' text could steer a terminal or break a line, so they are spelled out. */
 export const printable = (text: string): string =>

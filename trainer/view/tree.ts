@@ -1,6 +1,6 @@
 /** A single tree as every printer and plot sees it. */
 
-import { nodeCount, unpacker } from '../../shared/ensembles/packing.js'
+import { leafTotal, unpacker } from '../../shared/ensembles/packing.js'
 import { InputError } from '../../shared/errors.js'
 import type { Leaf, Model } from '../../shared/model.js'
 import type { Step } from '../../shared/routing.js'
@@ -51,5 +51,4 @@ export function classShares({ classCounts = [], classWeights = classCounts }: No
   return classWeights.map((weight) => weight / total)
 }
 
-export const leafCount = (model: Model): number =>
-  model.trees.reduce((total, tree) => total + (nodeCount(tree) + 1) / 2, 0)
+export const leafCount = (model: Model): number => leafTotal(model.trees)

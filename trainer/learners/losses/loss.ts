@@ -13,7 +13,7 @@ export interface SampleLoss {
   /** The outcome without its leaves, and what must be added to each score to go with it. */
   settle(scores: Columns): { outcome: Outcome; shift?: number[] }
   /** What each row is expected to count at a score of zero, where the loss is that of a rate. */
-  exposure?(scores: Columns): Float64Array
+  exposure?(): Float64Array
 }
 
 export interface Loss {

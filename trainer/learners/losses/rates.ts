@@ -60,7 +60,7 @@ function rateLoss({ response, rowCount }: Problem, freeLevel: boolean, exposerOf
           const { outcome, level } = fit(scores)
           return { outcome: outcome(), shift: [Math.log(level)] }
         },
-        exposure: (scores) => fit(scores).exposure,
+        exposure: () => fit([]).exposure,
       }
     },
   }
