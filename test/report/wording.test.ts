@@ -4,7 +4,7 @@ import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
 import { describeLast } from '../../shared/wording.js'
 import { renderers } from '../../trainer/report/index.js'
-import { ruleSection } from '../../trainer/report/rules.js'
+import { ruleSection } from '../../trainer/report/sections/rules.js'
 import { KINDS, mixedRows } from '../support/kinds.js'
 import { simulate } from '../support/simulate.js'
 

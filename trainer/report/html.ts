@@ -1,27 +1,20 @@
 /** The report as a web page. */
 
 import type { Model } from '../../shared/model.js'
-import { boostingSections } from './boosting.js'
 import { importanceScene, pruningScene } from './diagram/charts.js'
 import { survivalScene } from './diagram/survival.js'
 import { toSvg } from './diagram/svg.js'
 import { treeScene } from './diagram/tree.js'
 import { chartsMarkup, pageMarkup, sectionMarkup, wideMarkup } from './markup.js'
-import { summarySection } from './opening.js'
-import { ruleSection } from './rules.js'
-import {
-  balanceSection,
-  coefficientSection,
-  dataSection,
-  effectSection,
-  findingSection,
-  fitSection,
-  heldOutSection,
-  importanceSections,
-  pruningPoints,
-  pruningSection,
-  reproduceSection,
-} from './sections.js'
+import { boostingSections } from './sections/boosting.js'
+import { reproduceSection } from './sections/command.js'
+import { dataSection } from './sections/data.js'
+import { balanceSection, coefficientSection, effectSection } from './sections/estimates.js'
+import { fitSection, heldOutSection } from './sections/fit.js'
+import { importanceSections } from './sections/importance.js'
+import { findingSection, summarySection } from './sections/opening.js'
+import { pruningPoints, pruningSection } from './sections/pruning.js'
+import { ruleSection } from './sections/rules.js'
 import { sizeOf, titleOf } from './wording.js'
 
 export function htmlReport(model: Model): string {

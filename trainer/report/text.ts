@@ -4,20 +4,15 @@ import type { Model } from '../../shared/model.js'
 import { describeLast } from '../../shared/wording.js'
 import { layOut, plural, printable } from '../view/format.js'
 import { type ViewNode, viewTree } from '../view/tree.js'
-import { boostingSections } from './boosting.js'
-import { summarySection } from './opening.js'
-import { missingNotes } from './rules.js'
-import {
-  balanceSection,
-  coefficientSection,
-  dataSection,
-  effectSection,
-  findingSection,
-  fitSection,
-  importanceSections,
-  pruningSection,
-  reproduceSection,
-} from './sections.js'
+import { boostingSections } from './sections/boosting.js'
+import { reproduceSection } from './sections/command.js'
+import { dataSection } from './sections/data.js'
+import { balanceSection, coefficientSection, effectSection } from './sections/estimates.js'
+import { fitSection } from './sections/fit.js'
+import { importanceSections } from './sections/importance.js'
+import { findingSection, summarySection } from './sections/opening.js'
+import { pruningSection } from './sections/pruning.js'
+import { missingNotes } from './sections/rules.js'
 import { nodePhrases, sizeOf, titleOf } from './wording.js'
 
 function treeLines(model: Model, node: ViewNode, lead: string, indent: string): string[] {

@@ -1,9 +1,9 @@
 /** Each leaf as one rule. */
-import type { Model } from '../../shared/model.js'
-import { describeLast, describePath, hidesMissing } from '../../shared/wording.js'
-import type { Section } from '../view/format.js'
-import { leavesIn, preorder, viewTree } from '../view/tree.js'
-import { nodePhrases } from './wording.js'
+import type { Model } from '../../../shared/model.js'
+import { describeLast, describePath, hidesMissing } from '../../../shared/wording.js'
+import type { Section } from '../../view/format.js'
+import { leavesIn, preorder, viewTree } from '../../view/tree.js'
+import { nodePhrases } from '../wording.js'
 
 /** The one line on missing values that the rules leave unsaid. */
 export function missingNotes(model: Model): string[] {

@@ -1,12 +1,12 @@
 /** The first sentences of a report: what the model says, and how far to trust it. */
 
-import type { Model } from '../../shared/model.js'
-import type { Training } from '../../shared/training.js'
-import { listed } from '../../shared/wording.js'
-import { definitionOf } from '../families/index.js'
-import { formatNumber, formatShare, plural, type Section, statedP } from '../view/format.js'
-import { leafCount } from '../view/tree.js'
-import { pruningPoints } from './sections.js'
+import type { Model } from '../../../shared/model.js'
+import type { Training } from '../../../shared/training.js'
+import { listed } from '../../../shared/wording.js'
+import { definitionOf } from '../../families/index.js'
+import { formatNumber, formatShare, plural, type Section, statedP } from '../../view/format.js'
+import { leafCount } from '../../view/tree.js'
+import { pruningPoints } from './pruning.js'
 
 const MOST_NAMES = 5
 
@@ -90,4 +90,9 @@ export function summarySection(model: Model, training: Training): Section {
         : 'Training noticed nothing amiss.',
     ],
   }
+}
+
+export function findingSection({ findings = [] }: Training): Section | undefined {
+  const notes = findings.map(({ message }) => `${message[0].toUpperCase()}${message.slice(1)}.`)
+  return notes.length > 0 ? { title: 'Findings', notes } : undefined
 }

@@ -1,11 +1,11 @@
 /** The parts of a report that only a boosted model has. */
-import type { Model } from '../../shared/model.js'
-import { formatDate } from '../../shared/values.js'
-import { definitionOf } from '../families/index.js'
-import { extent } from '../stats/order.js'
-import { type Dependence, effectsOf } from '../view/effects.js'
-import { formatNumber, formatShare, plural, type Section } from '../view/format.js'
-import type { Chart } from './diagram/chart.js'
+import type { Model } from '../../../shared/model.js'
+import { formatDate } from '../../../shared/values.js'
+import { definitionOf } from '../../families/index.js'
+import { extent } from '../../stats/order.js'
+import { type Dependence, effectsOf } from '../../view/effects.js'
+import { formatNumber, formatShare, plural, type Section } from '../../view/format.js'
+import type { Chart } from '../diagram/chart.js'
 
 const MOST_ROWS = 20
 const MOST_PLOTS = 6
