@@ -5,7 +5,7 @@ import { expect, test } from 'vitest'
 import { describeLast } from '../../shared/wording.js'
 import { renderers } from '../../trainer/report/index.js'
 import { ruleSection } from '../../trainer/report/sections/rules.js'
-import { KINDS, mixedRows } from '../support/kinds.js'
+import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { simulate } from '../support/simulate.js'
 
 const stepped = (scale) => simulate(90, 1, (_, i) => ({ x: i * scale, y: i < 20 ? 0 : i < 70 ? 10 : 11 }))
@@ -82,4 +82,19 @@ test('numbers at risk are counted from the rows', async () => {
   const rows = mixedRows(300, 1)
   const [{ atRisk }] = (await train(rows, KINDS.survival)).training.nodes[0].kaplanMeier
   expect(atRisk.slice(1)).toEqual(atRisk.slice(1).map(([at]) => [at, rows.filter(({ time }) => time >= at).length]))
+})
+
+test.each([
+  ['subgroup-means', true],
+  ['subgroup-restricted', true],
+  ['subgroup-responses', false],
+  ['subgroup-curves', false],
+])('the report of %s advises --calibrate only if it would be accepted', async (name, accepted) => {
+  const [rows, options] = [mixedRows(200, 1), sized(KINDS[name])]
+  const report = renderers.text(await train(rows, options))
+  expect(report).toContain('intervals are not adjusted for the search')
+  expect(report.includes('--calibrate')).toBe(accepted)
+  const calibrated = train(rows, { ...options, calibrate: 20 })
+  if (accepted) expect(renderers.text(await calibrated)).toContain('calibrated by the bootstrap')
+  else await expect(calibrated).rejects.toThrow('--calibrate needs a single response')
 })

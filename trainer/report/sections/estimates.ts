@@ -42,7 +42,7 @@ export function effectSection(
   model: Model,
   { nodes = [], averageEffects = [], heterogeneity, options }: Training,
 ): Section | undefined {
-  const { words, roles } = definitionOf(model)
+  const { words, roles, nodeModels } = definitionOf(model)
   const shown = (value: number, digits?: number): string => formatNumber(words.logOf ? Math.exp(value) : value, digits)
   const span = (limits: [number, number] | undefined): string => limits?.map((limit) => shown(limit)).join(' to ') ?? ''
   const row = (where: string, { arm, estimate, se, p, interval, calibrated, estimable }: Effect): string[] => [
@@ -60,6 +60,8 @@ export function effectSection(
   )
   if (rows.length === 0) return undefined
   const calibrated = rows.some((cells) => cells.at(-1) !== '')
+  // --calibrate needs a single response, and those are the families with a choice of leaves.
+  const takesCalibrate = nodeModels.length > 0
   const table = [
     [
       'leaf',
@@ -82,7 +84,7 @@ export function effectSection(
     !calibrated &&
       roles.subgroups &&
       nodes.length > 1 &&
-      "The leaves' intervals are not adjusted for the search; --calibrate adds ones that are.",
+      `The leaves' intervals are not adjusted for the search${takesCalibrate ? '; --calibrate adds ones that are' : ''}.`,
     averageEffects.length > 0 &&
       `The average weighs the leaves by size${withPreset(options).adjust === 'none' ? '' : ', and is adjusted for the predictors within them'}. It assumes that no confounder is missing from the table.`,
   ]
