@@ -5,6 +5,7 @@ import { expect, test } from 'vitest'
 import { describeLast } from '../../shared/wording.js'
 import { renderers } from '../../trainer/report/index.js'
 import { ruleSection } from '../../trainer/report/sections/rules.js'
+import { statedP } from '../../trainer/view/format.js'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { simulate } from '../support/simulate.js'
 
@@ -97,4 +98,23 @@ test.each([
   const calibrated = train(rows, { ...options, calibrate: 20 })
   if (accepted) expect(renderers.text(await calibrated)).toContain('calibrated by the bootstrap')
   else await expect(calibrated).rejects.toThrow('--calibrate needs a single response')
+})
+
+test('a p-value is never rounded to 0 or 1', () => {
+  expect([0, 0.00004, 0.0001, 0.012, 0.9999, 0.99996, 1].map((p) => statedP(p))).toEqual([
+    'p <0.0001',
+    'p <0.0001',
+    'p = 0.0001',
+    'p = 0.0120',
+    'p = 0.9999',
+    'p >0.9999',
+    'p >0.9999',
+  ])
+})
+
+test('arms that differ by the same amount everywhere have a p-value just short of 1', async () => {
+  const rows = simulate(160, 1, (_, i) => ({ x: i >> 2, arm: i % 2 ? 'drug' : 'control', y: i % 4 }))
+  const report = renderers.text(await train(rows, { target: 'y', treatment: 'arm' }))
+  expect(report).toContain('Whether the effect varies: p >0.9999')
+  expect(report).toContain('no evidence of subgroups (p >0.99,')
 })

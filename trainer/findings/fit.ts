@@ -2,6 +2,7 @@
 import { quote } from '../../shared/errors.js'
 import type { Finding, NodeSummary, Training } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
+import { statedP } from '../view/format.js'
 
 function rootOnly(
   { options, rules, rows, variables, treatment }: Problem,
@@ -25,7 +26,7 @@ function rootOnly(
   if (nodes[0].loss === 0) return say('the root already fits every training row', 'check --target')
   if (heterogeneity && heterogeneity.p >= rules.stopLevel)
     return say(
-      `there is no evidence of subgroups (p = ${heterogeneity.p.toFixed(2)}, allowing for the search)`,
+      `there is no evidence of subgroups (${statedP(heterogeneity.p, 2)}, allowing for the search)`,
       '--leaves 2 shows the likeliest pair, which may well be chance',
     )
   if (pruning.length > 1) {
@@ -59,7 +60,7 @@ function unsupportedSubgroups({ options }: Problem, { nodes = [], heterogeneity 
     return undefined
   return {
     code: 'subgroups_unsupported',
-    message: `the data do not show that the treatment's effect varies (p = ${heterogeneity.p.toFixed(2)}, allowing for the search), so the leaves' effects may differ by chance; --subgroup gi --subgroup-alpha 0.05 keeps only splits that are supported`,
+    message: `the data do not show that the treatment's effect varies (${statedP(heterogeneity.p, 2)}, allowing for the search), so the leaves' effects may differ by chance; --subgroup gi --subgroup-alpha 0.05 keeps only splits that are supported`,
   }
 }
 

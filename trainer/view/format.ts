@@ -12,10 +12,14 @@ export function formatShare(share: number): string {
   return `${Number((100 * share).toFixed(rest > 0 && rest < 1e-3 ? Math.min(6, Math.ceil(-Math.log10(rest)) - 2) : 1))}%`
 }
 
-export const formatP = (p: number): string => (p < 1e-4 ? '<0.0001' : p.toFixed(4))
+/** One that would round to 0 or 1 is given as a bound, since either would claim certainty. */
+export function formatP(p: number, places = 4): string {
+  const least = 1 / 10 ** places
+  return p < least ? `<${least.toFixed(places)}` : p > 1 - least ? `>${(1 - least).toFixed(places)}` : p.toFixed(places)
+}
 
 /** In a sentence: p = 0.0120, or p <0.0001. */
-export const statedP = (p: number): string => `p ${formatP(p).replace(/^(?=\d)/, '= ')}`
+export const statedP = (p: number, places?: number): string => `p ${formatP(p, places).replace(/^(?=\d)/, '= ')}`
 
 export const plural = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`
 
