@@ -1,6 +1,8 @@
+import { syncBuiltinESMExports } from 'node:module'
+import zlib from 'node:zlib'
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { scratch } from './support/shell.js'
 import { noise, simulate, toCsv } from './support/simulate.js'
 
@@ -143,4 +145,19 @@ test.each([
   expect(high).toBeGreaterThan(1e-4)
   expect(high).toBeLessThan(0.03)
   expect(high + low).toBeCloseTo(1, 12)
+})
+
+test('a forest that is cut to --max-size says so, having compressed each candidate once', async () => {
+  const gzip = vi.spyOn(zlib, 'gzipSync')
+  syncBuiltinESMExports()
+  onTestFinished(() => {
+    gzip.mockRestore()
+    syncBuiltinESMExports()
+  })
+  const rows = simulate(400, 3, (r) => ({ ...noise(r, 3), y: r.normal() }))
+  const model = await train(rows, { target: 'y', ensemble: 'forest', trees: 30, maxSize: 0.016, threads: 1 })
+  const texts = gzip.mock.calls.map(([text]) => text)
+  expect(codesOf(model)).toContain('size_limited')
+  expect(texts.length).toBeGreaterThan(1)
+  expect(new Set(texts).size).toBe(texts.length)
 })

@@ -61,7 +61,7 @@ async function fitWhole(problem: Problem, forest: Forest, watchers: Watchers): P
 }
 
 /** The model of as many of the first members as fit, or of the first alone. Size grows about in step with their number. */
-function mostThatFit(members: Member[], limit: number, plant: () => Forest): Model {
+function mostThatFit(members: Member[], limit: number, plant: () => Forest): { model: Model; tooLarge: boolean } {
   let [fits, fails] = [0, members.length + 1]
   let best: Model | undefined
   for (let count = members.length; ; ) {
@@ -71,7 +71,7 @@ function mostThatFit(members: Member[], limit: number, plant: () => Forest): Mod
     const share = sizeShare(model, limit)
     if (share <= 1) [fits, best] = [count, model]
     else fails = count
-    if (fails - fits <= 1 || (share <= 1 && share > 0.95)) return best ?? model
+    if (fails - fits <= 1 || (share <= 1 && share > 0.95)) return { model: best ?? model, tooLarge: !best }
     count = Math.max(fits + 1, Math.min(fails - 1, Math.floor((0.98 * count) / share)))
   }
 }
@@ -80,8 +80,6 @@ function mostThatFit(members: Member[], limit: number, plant: () => Forest): Mod
 async function fitWithin(problem: Problem, limit: number, plant: () => Forest, watchers: Watchers): Promise<Model> {
   const wanted = problem.options.trees as number
   const whole = plant()
-  const lossOf = (model: Model): number =>
-    sizeShare(model, limit) > 1 ? Number.POSITIVE_INFINITY : (model.training?.oobLoss ?? 0)
   let best: { model: Model; loss: number; minNode: number } | undefined
   for (let { minNode } = problem.rules; ; minNode *= 3) {
     const members: Member[] = []
@@ -92,8 +90,8 @@ async function fitWithin(problem: Problem, limit: number, plant: () => Forest, w
       if (room) nodes += members[members.push(member) - 1].flat.trees[0].length
       return room || !best
     })
-    const model = mostThatFit(members, limit, plant)
-    const loss = lossOf(model)
+    const { model, tooLarge } = mostThatFit(members, limit, plant)
+    const loss = tooLarge ? Number.POSITIVE_INFINITY : (model.training?.oobLoss ?? 0)
     if (best && best.loss < Number.POSITIVE_INFINITY && loss >= best.loss) break
     best = { model, loss, minNode }
     if ((model.trees.length === wanted && loss < Number.POSITIVE_INFINITY) || minNode > problem.rows.length) break
