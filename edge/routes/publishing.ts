@@ -26,14 +26,16 @@ const PATIENCE = 60_000
 function accept(body: string): { text: string; served: Served } {
   const model = parseModel(body)
   const text = canonicalText(model)
-  if (memoryNeeded(model, text.length).peak > MOST_WORKER_MEMORY) {
+  const { kept, peak } = memoryNeeded(model, text.length)
+  if (peak > MOST_WORKER_MEMORY) {
     throw new Refusal(
       413,
       'model_too_large',
       'loading this model would exhaust the memory of a Worker; train it with --max-size',
     )
   }
-  return { text, served: prepareToServe(model) }
+  // Prepared as a bundled model is, since measuring walks every leaf and has been done.
+  return { text, served: { ...prepareToServe(model, true), bytes: kept } }
 }
 
 /** A retired name leaves no mark in the history, so that rolling back always ends at a model. */

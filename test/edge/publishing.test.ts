@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import fc from 'fast-check'
 import { train } from 'guide-trees'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
+import * as memory from '../../shared/memory.js'
 import { constant, versionOf } from '../support/constants.js'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { CLI, scratch } from '../support/shell.js'
@@ -243,4 +244,25 @@ test('the publish command uploads, lists, pins and rolls back, and warns of trai
   expect((await command([write('kernel.json', await train(mixedRows(200, 1), sized(KINDS.kernel)))])).stderr).toMatch(
     /hold values from the training rows/,
   )
+})
+
+test("an upload's memory is estimated once, and the cache is charged what the model keeps", async () => {
+  const estimate = vi.spyOn(memory, 'memoryNeeded').mockReturnValue({ kept: 60, peak: 500 })
+  onTestFinished(() => {
+    estimate.mockRestore()
+    vi.unstubAllGlobals()
+  })
+  // Only the source can be watched, and it lacks what the build defines.
+  vi.stubGlobal('PACKAGE_VERSION', '0.0.0')
+  const { createApp } = await import('../../edge/index.js')
+  const log = vi.fn()
+  const app = createApp({ limits: { cacheBytes: 130 }, log })
+  const env = { PUBLISH_KEY: 'write', MODELS: { get: async () => null, put: async () => ({}) } }
+  for (const value of [1, 2, 3]) {
+    const body = JSON.stringify(constant(value))
+    const headers = { Authorization: 'Bearer write', 'Content-Type': 'application/json' }
+    expect((await app.request('/v1/models/m/versions', { method: 'POST', headers, body }, env)).status).toBe(200)
+  }
+  expect(estimate).toHaveBeenCalledTimes(3)
+  expect(log.mock.calls.flatMap(([{ evicted = [] }]) => evicted)).toEqual([`m@${versionOf(1)}`])
 })
