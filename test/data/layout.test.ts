@@ -100,6 +100,37 @@ describe('headers', () => {
     expect(await read(text, { headerRows: 2 })).toMatchObject({ names: ['region', 'year', 'cases'], rows: cells })
   })
 
+  test('units are noticed above numbers that repeat them', async () => {
+    const text = `weight,height\nkg,(cm)\n${data.map(({ cases }) => `${cases} kg,${100 + cases}cm\n`).join('')}`
+    await expect(read(text)).rejects.toThrow(/line 2 .*--header-rows 2/)
+    expect((await readTable(file(text), { headerRows: 2 })).columns[0]).toMatchObject({
+      values: Float64Array.from(data, (row) => row.cases),
+    })
+  })
+
+  test.each(['-,-,-', ',none,nA', 'name,–,–', '(text),,'])(
+    'units that read as missing, %j, draw a note',
+    async (units) => {
+      const text = `${header}${units}\n${body}`
+      expect(await read(text)).toMatchObject({
+        rows: [units.split(','), ...cells],
+        notes: expect.stringMatching(/line 2 .*missing values.*--header-rows 2/),
+      })
+      expect(await read(text, { headerRows: 2 })).toMatchObject({ rows: cells, notes: '' })
+      expect((await read(text, { headerRows: 1 })).notes).toBe('')
+    },
+  )
+
+  test.each([
+    ['the usual codes', `NA,NA,\n${body}`, {}],
+    ['a declared code', `-,-,-\n${body}`, { missing: ['-'] }],
+    ["the file's own mark", `-,-,-\n${body}West,2004,-\n`, {}],
+    ['a level', `North,-,-\n${body}`, {}],
+    ['a number', `Centre,2001,-\n${body}`, {}],
+  ])('a first row of gaps with %s is data', async (_, text, options) => {
+    expect((await read(header + text, options)).notes).toBe('')
+  })
+
   test('survey exports are recognised', async () => {
     const id = '"{""ImportId"":""Q""}"'
     expect((await read(`${header}Where?,When?,How many?\n${id},${id},${id}\n${body}`)).rows).toEqual(cells)

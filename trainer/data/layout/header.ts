@@ -15,7 +15,7 @@ import {
 } from '../records.js'
 import { bodyRows } from './body.js'
 import { aboveNotes } from './footer.js'
-import { countSubheadings, holdsData, joinHeadings, surveyHeader } from './headings.js'
+import { countSubheadings, holdsData, joinHeadings, mayBeUnits, surveyHeader } from './headings.js'
 
 type Origin = Pick<Records, 'source' | 'unit' | 'delimiter'>
 
@@ -152,6 +152,11 @@ function readHeading({ rows, lines }: Batch, { source, unit }: Origin, options: 
       const second = lines[at + 1]
       throw new InputError(
         `${source}, ${unit} ${second} looks like more of the header, such as units; pass --header-rows ${more + 1} to read it so, --skip ${second - 1} if it alone holds the names, or --header-rows 1 if it is data`,
+      )
+    }
+    if (mayBeUnits(texts, missing)) {
+      notes.push(
+        `${source}, ${unit} ${lines[at + 1]} holds no number and was read as a row of missing values; pass --header-rows 2 if it holds units, or --header-rows 1 if it is data`,
       )
     }
   }

@@ -1,4 +1,5 @@
 /** Tells rows of headings from rows of data, by how they compare with the columns below them. */
+import { USUAL_MISSING } from '../../../shared/notation/missing.js'
 import { parseDecimal } from '../../../shared/values.js'
 import { type Cell, textOf } from '../records.js'
 
@@ -11,13 +12,15 @@ const UNIT =
 export const isFigure = (text: string): boolean =>
   /^[-+−(<>≤≥\p{Sc} ]*[.,]?\d[-+\d.,:/' ]*(e[-+]?\d+|T[-+\d:.]+Z?)?[%)\p{Sc} ]*$/iu.test(text)
 
+const isValue = (text: string, missing: string[]): boolean => !NO_VALUE.test(text) && !missing.includes(text)
+
 interface Profile {
   values: string[]
   figures: boolean
 }
 
 function profile(body: string[][], column: number, missing: string[]): Profile {
-  const values = body.map((row) => row[column]).filter((text) => !NO_VALUE.test(text) && !missing.includes(text))
+  const values = body.map((row) => row[column]).filter((text) => isValue(text, missing))
   return { values, figures: values.length > 0 && values.filter(isFigure).length >= 0.8 * values.length }
 }
 
@@ -45,7 +48,7 @@ export function holdsData(header: string[], below: string[][], missing: string[]
   const body = below.filter((row) => row.some((text, c) => text !== header[c]))
   const columns = header
     .map((name, c) => ({ name, ...profile(body, c, missing) }))
-    .filter(({ name, values }) => values.length > 0 && !NO_VALUE.test(name) && !missing.includes(name))
+    .filter(({ name, values }) => values.length > 0 && isValue(name, missing))
   const figures = columns.filter((column) => column.figures)
   const words = columns.filter((column) => !column.figures)
   if (figures.some(({ name }) => !isFigure(name))) return false
@@ -57,13 +60,20 @@ export function holdsData(header: string[], below: string[][], missing: string[]
   return figures.filter(({ name, values }) => isAmong(name, values)).length * 2 > figures.length
 }
 
+/** As kg is of 61 kg and 74kg. */
+function isUnitOf(text: string, values: string[]): boolean {
+  const unit = text.replace(/^[([](.+)[)\]]$/, '$1')
+  const carries = (value: string): boolean => value.endsWith(unit) && isFigure(value.slice(0, -unit.length))
+  return !isFigure(unit) && values.length > 0 && values.every(carries)
+}
+
 /** How many of the first rows hold words where the rest hold numbers, as a row of units does. */
 export function countSubheadings(body: string[][], missing: string[]): number {
   for (let count = Math.min(3, body.length - 3); count > 0; count--) {
     const rest = body.slice(count)
     const columns = body[0].map((_, c) => profile(rest, c, missing))
     const isHeading = (row: string[]): boolean => {
-      const filled = row.map((_, c) => c).filter((c) => !NO_VALUE.test(row[c]) && !missing.includes(row[c]))
+      const filled = row.map((_, c) => c).filter((c) => isValue(row[c], missing))
       const overFigures = filled.filter((c) => columns[c].figures).map((c) => row[c])
       if (overFigures.some(isFigure) || filled.some((c) => columns[c].values.includes(row[c]))) return false
       const namesEvery =
@@ -73,12 +83,27 @@ export function countSubheadings(body: string[][], missing: string[]): number {
       return (
         new Set(overFigures).size > 1 ||
         overFigures.some((text) => UNIT.test(text)) ||
+        filled.some((c) => isUnitOf(row[c], columns[c].values)) ||
         (namesEvery && overFigures.length === 1 && row.length > 2)
       )
     }
     if (body.slice(0, count).every(isHeading)) return count
   }
   return 0
+}
+
+/**
+ * Units such as -, none and nA also mean missing, so a row of them cannot be told from a row of gaps. It is suspect when
+ * it has no number, and a mark that is no usual code for missing and that no other row has.
+ */
+export function mayBeUnits([row, ...rest]: string[][], missing: string[]): boolean {
+  if (rest.length === 0 || row.some(isFigure)) return false
+  const columns = row.map((_, c) => profile(rest, c, missing))
+  if (!columns.some(({ figures }) => figures)) return false
+  if (row.some((text, c) => isValue(text, missing) && (columns[c].figures || columns[c].values.includes(text))))
+    return false
+  const known = new Set(['', ...USUAL_MISSING, ...missing, ...rest.flat()])
+  return row.some((text) => !known.has(text) && (NO_VALUE.test(text) || UNIT.test(text)))
 }
 
 /** Qualtrics ends its header with a row of import codes, and SurveyMonkey with a row of "Response" and choices. */
