@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib'
 import * as sheets from '@e965/xlsx'
 import fc from 'fast-check'
 import { zipSync } from 'fflate'
-import { describe, expect, test, vi } from 'vitest'
+import { beforeAll, describe, expect, test, vi } from 'vitest'
 import { InputError } from '../../shared/errors.js'
 import { parseJsonExactly } from '../../shared/json.js'
 import { cutArray } from '../../trainer/data/formats/json-array.js'
@@ -170,6 +170,34 @@ describe('JSON', () => {
     const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=64' }
     const { stderr } = run([write('wide.json', `{"x":${column},"y":${column}}`), '--target', 'y'], { env })
     expect(stderr).toMatch(/needs more than the 64 MB.*--max-old-space-size/)
+  })
+})
+
+describe.each([
+  ['an array', (rows: object[]): string => JSON.stringify(rows)],
+  ['lines', (rows: object[]): string => rows.map((row) => JSON.stringify(row)).join('\n')],
+])('predicting from JSON in %s', (_, written) => {
+  const COUNT = 70_000
+  const filler = { note: 'long enough that the file is read in many pieces' }
+  const rowsEndingIn = (last: object, count = COUNT): string =>
+    write('late.json', written([...new Array(count - 1).fill(filler), { ...filler, ...last }]))
+  const predict = (data: string, ...flags: string[]) => run(['predict', 'steps.json', data, ...flags])
+  beforeAll(() => {
+    const steps = `x,y\n${',1\n'.repeat(10)}${'5,2\n'.repeat(10)}`
+    run([write('steps.csv', steps), '--target', 'y', '--prune', 'none', '--out', 'steps.json'])
+  })
+
+  test('a column that only the last row has is missing until then, and never absent', () => {
+    const { status, stdout, stderr } = predict(rowsEndingIn({ x: 5, id: 'last' }), '--strict', '--keep', 'id')
+    expect([status, stderr]).toEqual([0, ''])
+    expect(stdout).toMatch(/^id,prediction,node,warnings\n(,1,\d,\n){69999}last,2,\d,\n$/)
+  })
+
+  test('one that no row has is absent', () => {
+    const data = rowsEndingIn({})
+    expect(predict(data)).toMatchObject({ status: 0, stderr: expect.stringMatching(/^warning: .*no column "x".*\n$/) })
+    expect(predict(data, '--strict')).toMatchObject({ status: 2, stderr: expect.stringContaining('no column "x"') })
+    expect(predict(rowsEndingIn({}, 2)).stdout.match(/is absent/g)).toHaveLength(2)
   })
 })
 

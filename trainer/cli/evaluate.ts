@@ -10,7 +10,6 @@ import { hasTimes } from '../families/definition.js'
 import { definitionOf } from '../families/index.js'
 import type { Case } from '../families/measures.js'
 import { bootstrapIntervals } from '../fit/uncertainty.js'
-import { findName } from '../options/names.js'
 import { readingSpecs } from '../options/reading.js'
 import { listOf, pickOptions } from '../options/spec.js'
 import { eventIndicator } from '../problem/events.js'
@@ -88,10 +87,9 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
     records,
     { ...model, inputs: [...model.inputs, ...outcomes] },
     reading,
-    [],
+    outcomes.map(({ name }) => name),
     warn,
   )) {
-    for (const { name } of outcomes) findName(name, records.names, records.source)
     const cells = (names: string[]): (number | null)[][] =>
       rows.map((row) => names.map((name) => (aliases.get(row[name] as string) ?? row[name]) as number | null))
     const [observed, when] = [cells(targets), cells(times)]

@@ -11,9 +11,13 @@ import type { Hints } from './decoding.js'
 import { cutArray } from './json-array.js'
 
 const BATCH_ROWS = 2000
-/** R leaves missing values out of a row, so a sparse column's name may come late. This much is read before any is given. */
-const LOOK_AHEAD_ROWS = 50_000
-const LOOK_AHEAD_CELLS = 1_000_000
+
+/** Objects that are read as a stream. R leaves missing values out of a row, so a sparse column's name may come late. */
+interface Streamed extends Records {
+  streamsNames: true
+}
+
+export const streamsNames = (records: Records): records is Streamed => 'streamsNames' in records
 
 interface Objects {
   rows: unknown[]
@@ -98,21 +102,18 @@ function rowsOf(data: unknown, source: string): unknown[] {
 
 export const isJson = (head: string): boolean => /^\s*(\{\s*["}]|\[\s*([{[]|\]\s*$))/.test(head)
 
-function streamArray(pieces: AsyncIterable<string>, source: string): Records {
+function streamArray(pieces: AsyncIterable<string>, source: string): Streamed {
   const { names, hints, tabulate } = tabulator(source, 'row')
   async function* batches(): AsyncGenerator<Batch> {
     let line = 1
     let count = 0
-    const ahead: Batch[] = []
     for await (const part of cutArray(pieces, (length) => checkWholeText(length, source))) {
       const rows = (parseJson(part, source, line) as unknown[]).slice(count > 0 ? 1 : 0)
       line += countLines(part)
-      ahead.push(tabulate({ rows, lines: rows.map(() => ++count) }))
-      if (count >= LOOK_AHEAD_ROWS || count * names.length >= LOOK_AHEAD_CELLS) yield* ahead.splice(0)
+      yield tabulate({ rows, lines: rows.map(() => ++count) })
     }
-    yield* ahead
   }
-  return { source, unit: 'row', names, hints, batches: batches() }
+  return { source, unit: 'row', names, hints, batches: batches(), streamsNames: true }
 }
 
 async function readWhole(pieces: AsyncIterable<string>, source: string): Promise<Records> {
@@ -133,13 +134,11 @@ async function readWhole(pieces: AsyncIterable<string>, source: string): Promise
   return { source, unit: 'row', names, hints, batches }
 }
 
-export async function readJson(text: Peeked<string>, source: string): Promise<Records> {
-  if (isArrayOfRows(text.head)) return streamArray(text.all, source)
-  if (!/^\s*\{.*\}[ \t]*\n\s*\{/.test(text.head)) return readWhole(text.all, source)
+function streamLines(pieces: AsyncIterable<string>, source: string): Streamed {
   const { names, hints, tabulate } = tabulator(source, 'line')
   async function* batches(): AsyncGenerator<Batch> {
     let line = 0
-    for await (const piece of text.all) {
+    for await (const piece of pieces) {
       const objects: Objects = { rows: [], lines: [] }
       for (const entry of piece.slice(0, -1).split('\n')) {
         line++
@@ -150,5 +149,10 @@ export async function readJson(text: Peeked<string>, source: string): Promise<Re
       yield tabulate(objects)
     }
   }
-  return { source, unit: 'line', names, hints, batches: batches() }
+  return { source, unit: 'line', names, hints, batches: batches(), streamsNames: true }
+}
+
+export async function readJson({ head, all }: Peeked<string>, source: string): Promise<Records> {
+  if (isArrayOfRows(head)) return streamArray(all, source)
+  return /^\s*\{.*\}[ \t]*\n\s*\{/.test(head) ? streamLines(all, source) : readWhole(all, source)
 }
