@@ -1,7 +1,9 @@
 // @module-tag slow
 import { readFileSync } from 'node:fs'
 import { train } from 'guide-trees'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { run as runEvaluate } from '../../trainer/cli/evaluate.js'
+import { leastSquares } from '../../trainer/families/least-squares.js'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { scratch } from '../support/shell.js'
 import { noise, simulate, toCsv } from '../support/simulate.js'
@@ -88,4 +90,23 @@ test('a table without the outcome is refused', async () => {
     status: 2,
     stderr: expect.stringContaining('has no column "y"'),
   })
+})
+
+test('a model of delayed entry is told that the measures do not allow for it', async () => {
+  const rows = mixedRows(200, 1)
+  const data = write('late.csv', toCsv(rows))
+  const warningsFor = async (options) => run(['evaluate', write('late.json', await train(rows, options)), data]).stderr
+  expect(await warningsFor(KINDS['own-curves'])).toMatch(/^warning: .*delayed entry at "entry".*from time 0/m)
+  expect(await warningsFor(KINDS.survival)).not.toContain('entry')
+})
+
+test('the whole sample is measured once', async () => {
+  const rows = mixedRows(100, 1)
+  const files = [write('once.json', await train(rows, KINDS.means)), write('once.csv', toCsv(rows))]
+  const measure = vi.spyOn(leastSquares, 'measure')
+  vi.spyOn(process.stdout, 'write').mockReturnValue(true)
+  onTestFinished(() => vi.restoreAllMocks())
+  await runEvaluate(files, {})
+  // A resample repeats some rows.
+  expect(measure.mock.calls.filter(([, cases]) => new Set(cases).size === 100)).toHaveLength(1)
 })

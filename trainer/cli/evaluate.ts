@@ -18,15 +18,21 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
   const records = await openRecords(data, pickOptions(readingSpecs, flags), notes)
   const cases = await readCases(model, records, flags, notes)
   const { measure, diagnose } = definitionOf(model)
+  const measures = measure(model, cases)
   const result = {
     family: model.family,
     rows: cases.length,
-    ...measure(model, cases),
-    intervals: bootstrapIntervals(cases, (own) => measure(model, own)),
+    ...measures,
+    intervals: bootstrapIntervals(cases, (own) => (own === cases ? measures : measure(model, own))),
   }
   const unknown = 'classes' in model ? (result as { classes?: string[] }).classes?.slice(model.classes.length) : []
   if (unknown?.length)
     notes.push(`the model does not know the labels ${unknown.map(quote).join(', ')}, so their rows count as errors`)
+  const entry = model.training?.options.entry
+  if (entry !== undefined)
+    notes.push(
+      `the model allows for delayed entry at ${quote(entry)}, but these measures do not: they take every row as followed from time 0, which biases them if rows here entered late`,
+    )
   notes.forEach(warn)
   if (flags.report)
     await save(flags.report, evaluationPage(model, result, diagnose?.(model, cases) ?? [], records.source))
