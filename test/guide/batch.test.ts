@@ -37,6 +37,20 @@ test('a batch file runs from standard input, and writes a model too', () => {
   expect(read('job.out')).toContain('[2] x ≤ 11')
 })
 
+test('rows censored before the horizon of a restricted mean count as training rows, as in GUIDE', () => {
+  const first = ['3,0,1', '3,0,0', '3,NA,1', 'NA,0,1', '3,1,1', '30,0,1']
+  const others = Array.from({ length: 20 }, (_, i) => `${5 + i},1,1`)
+  write('early.csv', `x,time,event,w\n${[...first, ...others].map((line, i) => `${i % 4},${line}\n`).join('')}`)
+  const marksWith = (...flags) => {
+    const args = ['early.csv', '--target', 'event', '--time', 'time', '--horizon', '20', '--fitted', 'early.fit']
+    expect(run([...args, ...flags]).status).toBe(0)
+    return read('early.fit').match(/^[yn]/gm).join('')
+  }
+  expect(marksWith('--weight', 'w')).toBe(`ynnnyy${'y'.repeat(20)}`)
+  expect(marksWith('--count', 'w')).toBe(`ynnnyy${'y'.repeat(20)}`)
+  expect(marksWith('--exclude', 'w')).toBe(`yynnyy${'y'.repeat(20)}`)
+})
+
 test.each([
   [' 0 (0=use LDA, 1=use PCA, 2=use neither)', /line 13: the choice "use lda" is not supported/],
   [

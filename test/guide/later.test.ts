@@ -52,6 +52,8 @@ describe.skipIf(files.length === 0)("later versions' batch files", () => {
       const [, root] = /^ Node 1: (\w+) (?:<=|=|in) /m.exec(theirs(file('out'))) ?? []
       runBatch(name)
       if (root) expect(JSON.parse(read(file('model.json'))).training.nodes[0].variable).toBe(root)
+      const marks = (open) => cells(open(file('fit'))).map(([first]) => first)
+      if (name.startsWith('restricted-mean')) expect(marks(read)).toEqual(marks(theirs))
       const hasIds = existsSync(join(FOLDER, file('nid')))
       const [header, ...lines] = cells(theirs(file(hasIds ? 'nid' : 'fit')))
       const ids = ['leaf', ...lines.map((line) => line[header.indexOf('node')])]

@@ -34,7 +34,18 @@ export class RowFiles {
     this.firstCopy = new Int32Array(rows.length).fill(-1)
     for (let row = origins.length - 1; row >= 0; row--) this.firstCopy[origins[row]] = row
     const used = new Set(problem.rows.map((row) => origins[row]))
-    this.train = ['train', (_, row) => (used.has(row) ? 'y' : 'n')]
+    this.train = ['train', (_, row) => (used.has(row) || this.isCensoredEarly(row) ? 'y' : 'n')]
+  }
+
+  /**
+   * A restricted mean gives no weight to a row censored before the horizon. The weights of the others are estimated
+   * from it, though, so it is no held-out row, and GUIDE too marks it as one of training.
+   */
+  private isCensoredEarly(row: number): boolean {
+    const { problem, summary } = this.prepared
+    if (!('horizon' in this.model) || problem.response.weight[this.firstCopy[row]] !== 0) return false
+    const given = summary.columns.find(({ role }) => role === 'w')
+    return !given || Number(cellOf(this.column(given.name), row)) > 0
   }
 
   private column(name: string): Column {
