@@ -74,6 +74,17 @@ describe.skipIf(!CHROMIUM)('the page', () => {
     expect(JSON.parse(stdout).predictions[0].prediction).toBe(await page.textContent('.headline'))
   })
 
+  test('the axes of a curve are marked at round numbers', async () => {
+    const { page } = await signedIn()
+    await page.selectOption('#model', 'subgroup-survival')
+    await page.fill('#times', '7, 60, 233')
+    await page.click('#form button')
+    await page.waitForSelector('pre')
+    const labels = (selector) => page.locator(`svg[aria-label="Survival curve"] ${selector}`).allTextContents()
+    expect(await labels('text[y="188"]')).toEqual(['50', '100', '150', '200'])
+    expect(await labels('text[text-anchor=end]')).toEqual(['0', '0.2', '0.4', '0.6', '0.8', '1'])
+  })
+
   test.each([
     ['quantile', 'svg[aria-label^="Quantile interval"] circle', 3],
     ['subgroup-survival', 'svg[aria-label="Survival curve"] polyline', 2],
