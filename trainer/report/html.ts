@@ -1,7 +1,8 @@
 /** The report as a web page. */
 
 import type { Model } from '../../shared/model.js'
-import { importanceScene, pruningScene } from './diagram/charts.js'
+import { importanceScene } from './diagram/importance.js'
+import { pruningScene } from './diagram/pruning.js'
 import { survivalScene } from './diagram/survival.js'
 import { toSvg } from './diagram/svg.js'
 import { treeScene } from './diagram/tree.js'

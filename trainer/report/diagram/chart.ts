@@ -3,19 +3,20 @@ import type { Diagnostic } from '../../../shared/training.js'
 import { extent } from '../../stats/order.js'
 import { ticks } from '../../stats/ticks.js'
 import { formatNumber, printable } from '../../view/format.js'
+import { shortened, textWidth } from './lettering.js'
 import {
   colorOf,
+  horizontal,
   INK,
   label,
   PALE,
   type Point,
-  QUIET,
+  QUIETLY,
   rule,
   type Scene,
   type Shape,
   scale,
   strokeOf,
-  textWidth,
 } from './scene.js'
 
 export interface Chart extends Diagnostic {
@@ -24,16 +25,7 @@ export interface Chart extends Diagnostic {
   format?(x: number): string
 }
 
-const QUIETLY = { size: 11, fill: QUIET }
 const [WIDTH, PLOT_HEIGHT] = [370, 190]
-
-/** The text, cut to fit a width in pixels. */
-export function shortened(text: string, width: number, size = 11): string {
-  const chars = [...printable(text)].slice(0, 200)
-  if (textWidth(chars.join(''), size) <= width) return chars.join('')
-  while (textWidth(`${chars.join('')}…`, size) > width) chars.pop()
-  return `${chars.join('')}…`
-}
 
 function legend(series: Chart['series'], y: number): { shapes: Shape[]; bottom: number } {
   let [x, line] = [4, y]
@@ -49,14 +41,7 @@ function legend(series: Chart['series'], y: number): { shapes: Shape[]; bottom: 
         label(x - width + 22, line, text, { size: 11 }),
       ]
     return [
-      {
-        kind: 'line',
-        points: [
-          [x - width, line - 4],
-          [x - width + 18, line - 4],
-        ],
-        ...strokeOf(k),
-      },
+      horizontal(line - 4, x - width, x - width + 18, strokeOf(k)),
       label(x - width + 22, line, text, { size: 11 }),
     ]
   })
@@ -92,14 +77,7 @@ export function chartScene({
     label(4, 30, shortened(up, 350), QUIETLY),
     ...key.shapes,
     ...heights.flatMap((value, k): Shape[] => [
-      {
-        kind: 'line',
-        points: [
-          [left, y(value)],
-          [right, y(value)],
-        ],
-        stroke: PALE,
-      },
+      horizontal(y(value), left, right, { stroke: PALE }),
       label(left - 5, y(value) + 4, names[k], { ...QUIETLY, anchor: 'end' }),
     ]),
     rule([left, top], [left, bottom], [right, bottom]),

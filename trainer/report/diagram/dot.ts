@@ -3,7 +3,8 @@ import { describeLast } from '../../../shared/wording.js'
 import { plural, printable } from '../../view/format.js'
 import { preorder, viewTree } from '../../view/tree.js'
 import { nodePhrases } from '../wording.js'
-import { PALE, wrap } from './scene.js'
+import { wrap } from './lettering.js'
+import { PALE } from './scene.js'
 
 const dotString = (texts: string[]): string =>
   `"${texts

@@ -6,8 +6,8 @@ import { extent } from '../../stats/order.js'
 import { ticks } from '../../stats/ticks.js'
 import { formatNumber } from '../../view/format.js'
 import { armsOf, type ViewNode } from '../../view/tree.js'
-import { LINE, type Placed } from './layouts.js'
-import { colorOf, INK, label, type Point, QUIET, rule, type Shape, scale, textWidth, wrap } from './scene.js'
+import { LINE, textWidth, wrap } from './lettering.js'
+import { colorOf, INK, label, type Placed, type Point, QUIET, rule, type Shape, scale, vertical } from './scene.js'
 
 const FOREST_WIDTH = 660
 const [NAMES, FIGURES] = [230, 190]
@@ -89,15 +89,7 @@ export function forestPlot(
     ? logTicks(range[0], range[1])
     : ticks(range[0], range[1], textWidth(shown(margin), 10) > 40 ? 3 : 5)
   shapes.push(
-    {
-      kind: 'line',
-      points: [
-        [x(0), first],
-        [x(0), y],
-      ],
-      stroke: QUIET,
-      dash: [3, 3],
-    },
+    vertical(x(0), first, y, { stroke: QUIET, dash: [3, 3] }),
     rule([from, y], [to, y]),
     ...marks.flatMap((mark) => [
       rule([x(mark), y], [x(mark), y + 4]),

@@ -1,9 +1,8 @@
 /** Two ways to place a tree. In both, every label has a column or a row of its own, so none can overlap. */
 import type { ViewNode } from '../../view/tree.js'
+import { LINE, textWidth, wrap } from './lettering.js'
 import type { LeafPlot } from './plots.js'
-import { label, PALE, PAPER, QUIET, RULE, rule, type Shape, textWidth, wrap } from './scene.js'
-
-export const LINE = 15
+import { horizontal, label, PALE, PAPER, type Placed, QUIET, QUIETLY, RULE, rule, type Shape } from './scene.js'
 
 export interface Wording {
   /** The variable that a node splits on. */
@@ -12,12 +11,6 @@ export interface Wording {
   condition(node: ViewNode, named: boolean): string
   heading(node: ViewNode): string
   phrases(node: ViewNode): string[]
-}
-
-export interface Placed {
-  width: number
-  height: number
-  shapes: Shape[]
 }
 
 const lines = (texts: string[], x: number, y: number, more: Parameters<typeof label>[3] = {}): Shape[] =>
@@ -66,7 +59,7 @@ export function topDown(
       const x = left + PITCH * leaves.indexOf(node)
       shapes.push({ kind: 'box', x, y, width: CARD, height: cardHeight, fill: PAPER, stroke: RULE, radius: 5 })
       shapes.push(
-        ...lines(headingOf(node), x + PAD, y + 5, { size: 11, fill: QUIET }),
+        ...lines(headingOf(node), x + PAD, y + 5, QUIETLY),
         ...lines(phrasesOf(node), x + PAD, y + headHeight),
       )
       if (node.summary) shapes.push(...plot.draw(node.summary, node, x + PAD, y + headHeight + textHeight + 7, inner))
@@ -145,17 +138,9 @@ export function outline(
     )
     if (isLeaf) {
       const textTop = y + (height - LINE * (heading.length + phrases.length)) / 2
-      shapes.push({
-        kind: 'line',
-        points: [
-          [x + 16 + textWidth(condition[0]), middle],
-          [factsAt - 6, middle],
-        ],
-        stroke: RULE,
-        dash: [1, 3],
-      })
+      shapes.push(horizontal(middle, x + 16 + textWidth(condition[0]), factsAt - 6, { stroke: RULE, dash: [1, 3] }))
       shapes.push(
-        ...lines(heading, factsAt, textTop, { size: 11, fill: QUIET }),
+        ...lines(heading, factsAt, textTop, QUIETLY),
         ...lines(phrases, factsAt, textTop + LINE * heading.length),
       )
       if (node.summary)

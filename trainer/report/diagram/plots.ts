@@ -5,8 +5,10 @@ import { extent } from '../../stats/order.js'
 import { ticks } from '../../stats/ticks.js'
 import { formatNumber } from '../../view/format.js'
 import { armsOf, classShares, type ViewNode } from '../../view/tree.js'
+import { textWidth } from './lettering.js'
 import {
   colorOf,
+  horizontal,
   INK,
   label,
   PALE,
@@ -17,7 +19,7 @@ import {
   type Shape,
   scale,
   strokeOf,
-  textWidth,
+  vertical,
 } from './scene.js'
 
 export interface LeafPlot {
@@ -96,23 +98,9 @@ function boxPlots(leaves: NodeSummary[], quantiles: boolean): LeafPlot {
       const marks = (quantiles ? (values ?? []) : [Number(value)]).map(at)
       const stroke = quantiles ? RULE : INK
       return [
-        {
-          kind: 'line',
-          points: [
-            [least, y + 8],
-            [most, y + 8],
-          ],
-          stroke,
-        },
+        horizontal(y + 8, least, most, { stroke }),
         { kind: 'box', x: lower, y: y + 1, width: upper - lower, height: 14, fill: PALE, stroke },
-        {
-          kind: 'line',
-          points: [
-            [middle, y + 1],
-            [middle, y + 15],
-          ],
-          stroke,
-        },
+        vertical(middle, y + 1, y + 15, { stroke }),
         { kind: 'line', points: extent(marks).map((mark): Point => [mark, y + 8]), stroke: colorOf(0), width: 3 },
         ...marks.map((mark): Shape => ({ kind: 'dot', x: mark, y: y + 8, radius: 3, fill: colorOf(0) })),
         ...axis(range, x, y + 20, width),

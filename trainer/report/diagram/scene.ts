@@ -18,11 +18,14 @@ export type Shape =
       bold?: boolean
     }
 
-export interface Scene {
-  title: string
+export interface Placed {
   width: number
   height: number
   shapes: Shape[]
+}
+
+export interface Scene extends Placed {
+  title: string
 }
 
 export const INK = '#1b1f24'
@@ -30,6 +33,9 @@ export const QUIET = '#59636e'
 export const RULE = '#aab3bd'
 export const PALE = '#eef2f6'
 export const PAPER = '#ffffff'
+
+/** The lettering of axes and captions. */
+export const QUIETLY = { size: 11, fill: QUIET }
 
 /** Okabe and Ito's colours, which colour-blind readers tell apart. Position, number or dash always says the same. */
 const COLORS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#333333', '#c9bd1f']
@@ -65,41 +71,18 @@ export const label = (x: number, y: number, text: string, more: Partial<Shape & 
 
 export const rule = (...points: Point[]): Shape => ({ kind: 'line', points, stroke: RULE })
 
+type Pen = Omit<Shape & { kind: 'line' }, 'kind' | 'points'>
+
+export const horizontal = (y: number, from: number, to: number, pen: Pen): Shape => ({
+  ...rule([from, y], [to, y]),
+  ...pen,
+})
+export const vertical = (x: number, from: number, to: number, pen: Pen): Shape => ({
+  ...rule([x, from], [x, to]),
+  ...pen,
+})
+
 export const scale =
   ([low, high]: number[], from: number, to: number) =>
   (value: number): number =>
     high > low ? from + ((Math.min(high, Math.max(low, value)) - low) / (high - low)) * (to - from) : (from + to) / 2
-
-/** A slight overestimate of the width in Helvetica or Arial, since no font is at hand to measure. */
-export function textWidth(text: string, size = 12): number {
-  let ems = 0
-  for (const char of text)
-    ems += /[ijlI.,:;'|!\s]/.test(char)
-      ? 0.31
-      : /[frt()[\]-]/.test(char)
-        ? 0.39
-        : /[mwMW%@]|[^\0-\u052f≤×…]/u.test(char)
-          ? 1
-          : /[\p{Lu}&]/u.test(char)
-            ? 0.76
-            : 0.6
-  return ems * size
-}
-
-/** Breaks at spaces, and within a word only when it is wider than a line. */
-export function wrap(text: string, width: number, size = 12): string[] {
-  const lines = ['']
-  for (const word of text.split(' ')) {
-    const last = lines.length - 1
-    if (lines[last] !== '' && textWidth(`${lines[last]} ${word}`, size) <= width) {
-      lines[last] += ` ${word}`
-      continue
-    }
-    if (lines[last] !== '') lines.push('')
-    for (const char of word) {
-      if (textWidth(lines[lines.length - 1] + char, size) > width) lines.push('')
-      lines[lines.length - 1] += char
-    }
-  }
-  return lines
-}

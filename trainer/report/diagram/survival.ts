@@ -4,12 +4,11 @@ import { definitionOf } from '../../families/index.js'
 import { extent } from '../../stats/order.js'
 import { formatNumber } from '../../view/format.js'
 import { armsOf, leavesIn, viewTree } from '../../view/tree.js'
-import { shortened } from './chart.js'
-import { label, PALE, type Point, QUIET, rule, type Scene, type Shape, scale, strokeOf } from './scene.js'
+import { shortened } from './lettering.js'
+import { horizontal, label, PALE, type Point, QUIETLY, rule, type Scene, type Shape, scale, strokeOf } from './scene.js'
 
 /** More than this cannot be told apart, so the largest leaves are drawn. */
 const MOST_CURVES = 8
-const QUIETLY = { size: 11, fill: QUIET }
 
 export function survivalScene(model: Model): Scene | undefined {
   const [plot, arms] = [definitionOf(model).plot(model), armsOf(model)]
@@ -43,14 +42,7 @@ export function survivalScene(model: Model): Scene | undefined {
       QUIETLY,
     ),
     ...[0, 0.25, 0.5, 0.75, 1].flatMap((share): Shape[] => [
-      {
-        kind: 'line',
-        points: [
-          [left, y(share)],
-          [right, y(share)],
-        ],
-        stroke: PALE,
-      },
+      horizontal(y(share), left, right, { stroke: PALE }),
       label(left - 6, y(share) + 4, `${100 * share}%`, { ...QUIETLY, anchor: 'end' }),
     ]),
     rule([left, top], [left, bottom], [right, bottom]),
@@ -67,15 +59,7 @@ export function survivalScene(model: Model): Scene | undefined {
       const line = bottom + 62 + 16 * k
       return [
         { kind: 'line', points: points.map(([time, alive]): Point => [x(time), y(alive)]), ...strokeOf(k), width: 2 },
-        {
-          kind: 'line',
-          points: [
-            [4, line - 4],
-            [28, line - 4],
-          ],
-          ...strokeOf(k),
-          width: 2,
-        },
+        horizontal(line - 4, 4, 28, { ...strokeOf(k), width: 2 }),
         label(33, line, shortened(name, left - 55), { size: 11 }),
         ...atRisk.map(([time, count]) => label(x(time), line, String(count), { size: 11, anchor: 'middle' })),
       ]

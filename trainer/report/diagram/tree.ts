@@ -8,9 +8,10 @@ import { leavesIn, preorder, type ViewNode, viewTree } from '../../view/tree.js'
 import { missingNotes } from '../sections/rules.js'
 import { nodePhrases, titleOf } from '../wording.js'
 import { forestPlot } from './forest-plot.js'
-import { LINE, outline, type Placed, topDown, type Wording } from './layouts.js'
+import { outline, topDown, type Wording } from './layouts.js'
+import { LINE, textWidth, wrap } from './lettering.js'
 import { leafPlot, NO_PLOT } from './plots.js'
-import { colorOf, inGrey, label, QUIET, type Scene, type Shape, strokeOf, textWidth, wrap } from './scene.js'
+import { colorOf, horizontal, inGrey, label, type Placed, QUIET, type Scene, type Shape, strokeOf } from './scene.js'
 
 const MARGIN = 14
 const MOST_SIDE_BY_SIDE = 7
@@ -69,14 +70,7 @@ export function treeScene(
     if (x > MARGIN && x + span > MARGIN + width) [x, y] = [MARGIN, y + LINE]
     shapes.push(
       style === 'line'
-        ? {
-            kind: 'line',
-            points: [
-              [x, y + 7],
-              [x + 20, y + 7],
-            ],
-            ...strokeOf(k),
-          }
+        ? horizontal(y + 7, x, x + 20, strokeOf(k))
         : { kind: 'box', x: x + 10, y: y + 2, width: 10, height: 10, fill: colorOf(k) },
     )
     shapes.push(...texts.map((text, line) => label(x + 25, y + 11 + LINE * line, text, { size: 11 })))

@@ -10,7 +10,7 @@ import type { Chart } from '../diagram/chart.js'
 const MOST_ROWS = 20
 const MOST_PLOTS = 6
 
-export type Illustrated = Section & { charts?: Chart[] }
+type Illustrated = Section & { charts?: Chart[] }
 
 function scaleOf(model: Model): string {
   if ('classes' in model) return model.classes.length === 2 ? `log odds of ${model.classes[1]}` : "each class's score"
