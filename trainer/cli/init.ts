@@ -2,134 +2,20 @@
 
 import { existsSync } from 'node:fs'
 import { basename } from 'node:path'
-import * as ask from '@clack/prompts'
 import { InputError } from '../../shared/errors.js'
-import { FAMILIES } from '../../shared/families/index.js'
-import type { FamilyName } from '../../shared/model.js'
 import { describeTable } from '../data/description/describe.js'
 import { readTable } from '../data/read.js'
-import type { Column, Role, Table } from '../data/table.js'
-import { definitionOf } from '../families/index.js'
+import type { Role } from '../data/table.js'
 import { readingSpecs } from '../options/reading.js'
 import { pickOptions } from '../options/spec.js'
 import { type GivenOptions, roleSpecs } from '../options/training.js'
 import { prepare } from '../prepare/prepare.js'
 import { shellWord } from '../report/sections/command.js'
 import { dataSection } from '../report/sections/data.js'
-import { layOut, plural, printable } from '../view/format.js'
+import { layOut, printable } from '../view/format.js'
 import type { Flags, ReadingFlags } from './flags.js'
+import { interview } from './interview.js'
 import { emit, save, warn } from './terminal.js'
-
-async function answer<T>(question: Promise<T>): Promise<Exclude<T, symbol>> {
-  const value = await question
-  if (!ask.isCancel(value)) return value as Exclude<T, symbol>
-  ask.cancel('Nothing was written.')
-  process.exit(130)
-}
-
-const distinctValues = (column: Column): string[] =>
-  column.kind === 'categorical'
-    ? column.levels
-    : [...new Set(column.values)]
-        .filter((value) => !Number.isNaN(value))
-        .sort((a, b) => a - b)
-        .map(String)
-
-const choices = (columns: Column[]): { value: string; label: string; hint: string }[] =>
-  columns.map((column) => ({
-    value: column.name,
-    label: printable(column.name),
-    hint: column.kind === 'categorical' ? plural(column.levels.length, 'level') : column.kind,
-  }))
-
-const NONE = ''
-
-async function interview(table: Table): Promise<GivenOptions> {
-  const taken: string[] = []
-  const free = (suits: (column: Column) => boolean = () => true): Column[] =>
-    table.columns.filter((column) => !taken.includes(column.name) && suits(column))
-  const pick = async (message: string, columns: Column[], optional = false): Promise<string | undefined> => {
-    if (columns.length === 0) return undefined
-    const options = [...(optional ? [{ value: NONE, label: 'none' }] : []), ...choices(columns)]
-    const name = await answer(
-      ask.select({ message, options, maxItems: 12, initialValue: optional ? NONE : columns.at(-1)?.name }),
-    )
-    taken.push(name)
-    return name || undefined
-  }
-  const isNumeric = ({ kind }: Column): boolean => kind === 'numeric'
-  ask.intro(`${printable(table.source)}: ${plural(table.rowCount, 'row')}, ${plural(table.columns.length, 'column')}`)
-  const target = await pick(
-    'Which column is to be predicted? For a time to an event, pick the event indicator.',
-    free(),
-  )
-  const column = table.columns.find(({ name }) => name === target) as Column
-  const values = distinctValues(column)
-  const suits: Record<string, boolean> = {
-    class: values.length <= 30 || !isNumeric(column),
-    event: values.length <= 2 && free(isNumeric).length > 0,
-    number: isNumeric(column),
-    count: isNumeric(column) && values.every((value) => /^\d+$/.test(value)),
-  }
-  const fitting = Object.keys(suits).flatMap((response) =>
-    (Object.keys(FAMILIES) as FamilyName[]).flatMap((value) => {
-      const { roles, words } = definitionOf({ family: value })
-      return words.offer && roles.response === response && suits[response] ? [{ value, label: words.offer }] : []
-    }),
-  )
-  const family =
-    fitting.length === 1
-      ? fitting[0].value
-      : await answer(ask.select({ message: 'What does it hold?', options: fitting }))
-  const { roles, options: accepted } = definitionOf({ family })
-  const options: GivenOptions = {
-    target,
-    family,
-    ...(accepted.includes('quantiles') && { quantiles: [0.5, 0.1, 0.9] }),
-  }
-  if (roles.response === 'event') {
-    options.time = await pick('Which column is the time followed?', free(isNumeric))
-    if (String(values) !== '0,1')
-      options.event = await answer(
-        ask.select({
-          message: 'Which value means the event?',
-          options: values.map((value) => ({ value, label: printable(value) })),
-        }),
-      )
-  }
-  if (roles.offset) options.offset = await pick('Is a column the log of the exposure?', free(isNumeric), true)
-  if (roles.subgroups) {
-    options.treatment = await pick(
-      'Is a column a treatment whose effect you want by subgroup?',
-      free((own) => [2, 3, 4, 5].includes(distinctValues(own).length)),
-      true,
-    )
-  }
-  const several = async (message: string, columns: Column[], initialValues: string[] = []): Promise<string[]> =>
-    columns.length === 0
-      ? []
-      : answer(
-          ask.multiselect({
-            message: `${message} (space marks, enter goes on)`,
-            options: choices(columns),
-            initialValues,
-            required: false,
-            maxItems: 12,
-          }),
-        )
-  options.exclude = await several(
-    'Leave any columns out?',
-    free(),
-    free(({ fault }) => !!fault).map(({ name }) => name),
-  )
-  taken.push(...options.exclude)
-  options.categorical = await several(
-    'Are any of these numbers really codes for categories?',
-    free((own) => isNumeric(own) && distinctValues(own).length <= 12),
-  )
-  ask.outro('Roles are set.')
-  return options
-}
 
 export async function run([data]: [string], flags: Flags<'init'> & ReadingFlags): Promise<void> {
   const given: GivenOptions = pickOptions(roleSpecs, flags)
