@@ -1,5 +1,8 @@
 /** Space-separated tables that R's read.table reads. */
 
+/** From this version on, GUIDE writes class probabilities where it used to write counts. */
+export const LATER_LAYOUT = 30
+
 export type Field = string | number | null | undefined
 
 export const quoted = (text: string): string => `"${text.replaceAll('"', '\\"')}"`

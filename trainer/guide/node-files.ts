@@ -1,9 +1,8 @@
-/** GUIDE's files with a line for each node or variable, in its columns. */
+/** GUIDE's files with a line for each node of a tree or variable that it uses, in its columns. */
 
 import { InputError } from '../../shared/errors.js'
 import type { Curve } from '../../shared/families/longitudinal.js'
 import type { Equation, Line, Model } from '../../shared/model.js'
-import type { Importance } from '../../shared/training.js'
 import { describeLast, variableName } from '../../shared/wording.js'
 import { byText } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
@@ -11,8 +10,7 @@ import { termName } from '../learners/linear/coefficients.js'
 import { layoutOf } from '../learners/linear/design.js'
 import type { Problem } from '../problem/problem.js'
 import { armsOf, leavesIn, type ViewNode, viewTree } from '../view/tree.js'
-import { type Field, layOutRows, quoted, word } from './layout.js'
-import { LATER_LAYOUT } from './row-files.js'
+import { type Field, LATER_LAYOUT, layOutRows, quoted, word } from './layout.js'
 
 /** A split's line is repeated before its right branch, as GUIDE does. */
 export function splitVariablesFile(model: Model, { variables }: Problem): string {
@@ -160,34 +158,4 @@ export function coefficientsFile(model: Model, problem: Problem, guideVersion = 
         ...leaves.map(({ id, constant, of }) => [id, constant, ...features.map(({ term }) => of(term))]),
       ])
   }
-}
-
-export function scoresFile({ scores }: Importance, guideVersion = 0): string {
-  const later = guideVersion >= LATER_LAYOUT
-  return layOutRows([
-    [later ? 'Type' : 'Rank', 'Score', 'Variable'],
-    ...scores.map(({ variable, score, important }, k) => [
-      later ? (important ? 'H' : 'U') : k + 1,
-      score,
-      word(variable),
-    ]),
-  ])
-}
-
-/** Numeric predictors come before categorical ones. */
-export function pValuesFile({ dif }: Importance, { variables }: Problem): string {
-  if (!dif) throw new InputError('--p-values needs --dif')
-  const names = variables
-    .filter(({ splits }) => splits)
-    .sort((a, b) => +(a.kind === 'categorical') - +(b.kind === 'categorical'))
-    .map(({ name }) => name)
-  return layOutRows([
-    ['Item', 'Itemname', ...names.map(word), 'DIF'],
-    ...dif.map(({ item, flagged, pValues }, k) => [
-      k + 1,
-      word(item),
-      ...names.map((name) => pValues[name]),
-      flagged ? 'yes' : 'no',
-    ]),
-  ])
 }

@@ -12,10 +12,7 @@ import type { Prepared } from '../prepare/prepare.js'
 import { exposureOf } from '../problem/response.js'
 import { gather, indices } from '../stats/order.js'
 import { armsOf } from '../view/tree.js'
-import { layOutRows, quoted, word } from './layout.js'
-
-/** From this version on, GUIDE writes class probabilities where it used to write counts. */
-export const LATER_LAYOUT = 30
+import { LATER_LAYOUT, layOutRows, quoted, word } from './layout.js'
 
 export class RowFiles {
   private readonly predictions: Prediction[]
