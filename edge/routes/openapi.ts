@@ -1,143 +1,28 @@
 /** /openapi.json, with a path and a row schema for each model. */
 
 import type { Context } from 'hono'
-import type { Signature } from '../../shared/api.js'
-import { INTERVAL, type Shape } from '../../shared/families/definition.js'
 import { RELEASE } from '../../shared/release.js'
 import type { Env, Limits } from '../config.js'
-import type { Served } from '../served.js'
 import type { Service } from '../service.js'
+import {
+  type Described,
+  FAULT,
+  INFO,
+  list,
+  NUMBER,
+  object,
+  predictionSchema,
+  rowSchema,
+  type Schema,
+  TEXT,
+  VERSIONS,
+} from './schemas.js'
 
-interface Described {
-  name: string
-  version: string
-  signature: Signature
-  shapes: Served['shapes']
-}
-
-type Schema = Record<string, unknown>
-
-const NUMBER = { type: 'number' }
-const TEXT = { type: 'string' }
-const NUMBER_OR_NULL = { type: ['number', 'null'] }
-
-const object = (properties: Record<string, Schema>, required = Object.keys(properties)): Schema => ({
-  type: 'object',
-  properties,
-  required,
-})
-const list = (items: Schema, maxItems?: number): Schema => ({ type: 'array', items, maxItems })
-const keyed = (keys: unknown[] = [], schema: Schema = NUMBER): Schema =>
-  object(Object.fromEntries(keys.map((key) => [key, schema])))
 const json = (description: string, schema: Schema): Schema => ({
   description,
   content: { 'application/json': { schema } },
 })
-
-const FAULT = object({ code: TEXT, message: TEXT, row: { type: 'integer' }, field: TEXT }, ['code', 'message'])
-const VERSIONS = list(
-  object({ version: TEXT, current: { type: 'boolean' }, publishedAt: TEXT, bytes: NUMBER }, ['version', 'current']),
-)
-const INFO = object({
-  name: TEXT,
-  version: TEXT,
-  family: TEXT,
-  target: TEXT,
-  inputs: list(
-    object(
-      {
-        name: TEXT,
-        kind: { enum: ['numeric', 'date', 'categorical'] },
-        levels: list(TEXT),
-        range: list(NUMBER, 2),
-        optional: { const: true },
-      },
-      ['name', 'kind'],
-    ),
-  ),
-  outputs: object(
-    {
-      fields: list(TEXT),
-      takes: list(TEXT),
-      classes: list(TEXT),
-      quantiles: list(NUMBER),
-      responses: list(TEXT),
-      arms: list(TEXT),
-      lastFollowUp: NUMBER,
-    },
-    ['fields', 'takes'],
-  ),
-  versions: VERSIONS,
-})
 const named = (name: string): Schema => ({ $ref: `#/components/schemas/${name}` })
-
-function rowSchema({ inputs }: Signature): Schema {
-  const properties = inputs.map((input) => {
-    if (input.kind === 'categorical') return [input.name, { type: ['string', 'null'], enum: [...input.levels, null] }]
-    return [
-      input.name,
-      input.kind === 'date'
-        ? { type: ['string', 'null'], format: 'date', description: 'An ISO 8601 date or time.' }
-        : NUMBER_OR_NULL,
-    ]
-  })
-  return object(
-    Object.fromEntries(properties),
-    inputs.filter((input) => !input.optional).map((input) => input.name),
-  )
-}
-
-function schemaOf(shape: Shape): Schema {
-  switch (shape.kind) {
-    case 'number':
-      return shape.nullable ? NUMBER_OR_NULL : NUMBER
-    case 'choice':
-      return { type: 'string', enum: shape.options }
-    case 'record':
-      return shape.keys ? keyed(shape.keys) : { type: 'object', additionalProperties: NUMBER_OR_NULL }
-    case 'intervals':
-      return keyed(shape.keys, schemaOf(INTERVAL))
-    case 'curve':
-      return list(
-        object(
-          {
-            time: NUMBER,
-            [shape.value]: NUMBER,
-            ...(shape.limits && { lower: NUMBER, upper: NUMBER }),
-            extrapolated: { const: true },
-          },
-          ['time', shape.value],
-        ),
-      )
-  }
-}
-
-function predictionSchema({ signature, shapes }: Described): Schema {
-  const { arms } = signature.outputs
-  const estimate = Object.fromEntries(
-    Object.entries(shapes).map(([name, shape]) => [name.replace('?', ''), schemaOf(shape)]),
-  )
-  if (arms) estimate.prediction = { anyOf: [estimate.prediction, { type: 'null' }] }
-  const byArm: Record<string, Schema> = arms
-    ? { arms: keyed(arms, object(estimate, ['prediction'])), effects: keyed(arms.slice(1)) }
-    : {}
-  return object(
-    {
-      ...estimate,
-      ...byArm,
-      node: { type: 'integer' },
-      warnings: list(TEXT),
-      error: { ...FAULT, description: 'Only under partial. The prediction is then null.' },
-      path: list(TEXT),
-      support: object({ rows: NUMBER, events: NUMBER }, ['rows']),
-      contributions: object(
-        { of: TEXT, baseline: NUMBER, variables: { type: 'object', additionalProperties: NUMBER } },
-        ['baseline', 'variables'],
-      ),
-    },
-    ['prediction'],
-  )
-}
 
 function openApiDocument(models: Described[], limits: Limits, server: string): Schema {
   const error = json('The request was refused.', named('Error'))
