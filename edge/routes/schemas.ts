@@ -1,3 +1,4 @@
+/** JSON Schemas of a model's rows and predictions, and of the service's answers. */
 import type { Signature } from '../../shared/api.js'
 import { INTERVAL, type Shape } from '../../shared/families/definition.js'
 import type { Served } from '../served.js'

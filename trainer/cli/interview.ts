@@ -1,3 +1,4 @@
+/** The questions by which init learns the roles of a table's columns. */
 import * as ask from '@clack/prompts'
 import { FAMILIES } from '../../shared/families/index.js'
 import type { FamilyName } from '../../shared/model.js'

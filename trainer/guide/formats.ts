@@ -1,3 +1,4 @@
+/** How each format that GUIDE converts to writes names, levels and missing values. */
 import { csvCell } from '../../shared/tabular.js'
 import { quoted, word } from './layout.js'
 

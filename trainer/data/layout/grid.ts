@@ -1,3 +1,4 @@
+/** A grid's stream of rows, cut by line. */
 import { type Batch, type Cell, isBlank, type Records } from '../records.js'
 
 export function linesWhere({ rows, lines }: Batch, holds: (line: number, row: Cell[]) => boolean): Batch {

@@ -1,3 +1,4 @@
+/** Held-out loss against the number of leaves. */
 import { extent } from '../../stats/order.js'
 import { ticks } from '../../stats/ticks.js'
 import { formatNumber } from '../../view/format.js'
