@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config'
+import { kernels } from './scripts/kernels.mjs'
 
 export default defineConfig({
+  define: { KERNELS: JSON.stringify(await kernels()) },
   test: {
     include: ['test/**/*.test.ts'],
     maxWorkers: '100%',

@@ -1,6 +1,7 @@
 /** The choice of a node's variable, by a score test on its groups, and then of that variable's cut. */
+
+import { toOneDegree } from '../../kernels/one-degree.js'
 import type { Cut } from '../../shared/model.js'
-import { toOneDegree } from '../stats/tails.js'
 import type { Axis } from './grid.js'
 
 /** Sums over a node's rows: of slopes, curvatures and squared slopes. */

@@ -1,6 +1,6 @@
+import { toOneDegree } from '../../kernels/one-degree.js'
 import { sum } from './order.js'
 import type { GroupTest } from './score.js'
-import { toOneDegree } from './tails.js'
 
 /** Pearson's χ² of a row-major table, empty rows and columns dropped, on the one-degree scale. */
 export function tableScore(table: Int32Array | Float64Array, rowCount: number, width: number): number {

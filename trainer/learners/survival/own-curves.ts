@@ -2,12 +2,13 @@
  * Leaves with their own Kaplan-Meier curves. To be tested, split and pruned, a node has a relative risk in each of a few
  * periods, so that curves which cross differ as much as any others.
  */
+
+import { toOneDegree } from '../../../kernels/one-degree.js'
 import type { OwnCurve } from '../../../shared/families/survival.js'
 import type { Leaf } from '../../../shared/model.js'
 import type { Problem } from '../../problem/problem.js'
 import { sum } from '../../stats/order.js'
 import { type GroupTest, scoreTest } from '../../stats/score.js'
-import { toOneDegree } from '../../stats/tails.js'
 import { summedCost, withEnoughEvents } from '../../tree/costs.js'
 import type { Family, Learner } from '../../tree/family.js'
 import { ranked } from '../../tree/variable.js'

@@ -1,0 +1,39 @@
+/** The variables whose bins are filled in one pass over a node's rows. */
+import { List, Pairs } from '../list'
+
+export const MOST_VARIABLES = 32
+/** What the tables of a batch may take, which keeps them in the second-level cache. */
+export const MOST_BYTES = 1 << 18
+
+const VARIABLES = memory.data(4 * MOST_VARIABLES)
+const FIRST_CELLS = memory.data(4 * MOST_VARIABLES)
+const TABLES = memory.data(MOST_BYTES, 64)
+
+@unmanaged
+class Batch {
+  size!: i32
+  /** The bins of all its variables, with one each for missing. */
+  cells!: i32
+
+  @inline
+  get variables(): List<i32> {
+    return changetype<List<i32>>(VARIABLES)
+  }
+
+  @inline
+  get firstCells(): List<i32> {
+    return changetype<List<i32>>(FIRST_CELLS)
+  }
+
+  /** The tables are either counts by cell and label, or sums by cell. */
+  @inline
+  get counts(): List<i32> {
+    return changetype<List<i32>>(TABLES)
+  }
+
+  @inline
+  get sums(): Pairs {
+    return changetype<Pairs>(TABLES)
+  }
+}
+export const batch = changetype<Batch>(memory.data(offsetof<Batch>()))

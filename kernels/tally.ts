@@ -1,0 +1,179 @@
+/** Constant fits that follow from a few sums: a mean, a rate or the shares of classes. */
+import { CLASSES, MEANS, RATES } from './constants'
+import { takeLabels, takeSigns } from './selection/label-test'
+import { takeAlikeResiduals, takeResiduals } from './selection/score-test'
+import { buffers, node } from './table'
+
+@unmanaged
+class Tally {
+  kind!: i32
+  weighted!: bool
+  /** Each side of a split must have, or expect, this many events. */
+  leastEvents!: f64
+  /** The node's mean or rate. */
+  center!: f64
+  /** Whether every denominator is one, and so is not written. */
+  unit!: bool
+}
+export const tally = changetype<Tally>(memory.data(offsetof<Tally>()))
+
+/** Takes up the columns that the trainer has written by row. */
+export function setTally(kind: i32, weighted: bool, leastEvents: f64): void {
+  tally.kind = kind
+  tally.weighted = weighted
+  tally.leastEvents = leastEvents
+  tally.unit = kind === MEANS && !weighted
+}
+
+/** Writes each row's w·y·log(y / μ) at a usual rate, so that a node's deviance at any rate needs no logarithm per row. */
+export function saturate(rowCount: i32, usualRate: f64): void {
+  for (let row = 0; row < rowCount; row++) {
+    const y = buffers.response[row]
+    const w: f64 = tally.weighted ? buffers.weight[row] : 1
+    buffers.saturated[row] = y > 0 ? w * y * Math.log(y / (usualRate * buffers.exposure[row])) : 0
+  }
+}
+
+/** Sums about a value from the node keep their digits when the response is far from zero. */
+function sumMeans(): void {
+  const rows = node.rows
+  const response = buffers.response
+  const weight = buffers.weight
+  const weighted = tally.weighted
+  const origin = response[rows[0]]
+  let weights: f64 = 0
+  let total: f64 = 0
+  let squares: f64 = 0
+  for (let i = 0, n = node.size; i < n; i++) {
+    const deviation = response[rows[i]] - origin
+    const w: f64 = weighted ? weight[rows[i]] : 1
+    weights += w
+    total += w * deviation
+    squares += w * deviation * deviation
+  }
+  buffers.results[0] = origin + total / weights
+  buffers.results[1] = weights
+  buffers.results[2] = max(0, squares - (total * total) / weights)
+}
+
+function sumRates(): void {
+  const rows = node.rows
+  const response = buffers.response
+  const exposure = buffers.exposure
+  const saturated = buffers.saturated
+  const weight = buffers.weight
+  const weighted = tally.weighted
+  let count: f64 = 0
+  let exposed: f64 = 0
+  let total: f64 = 0
+  for (let i = 0, n = node.size; i < n; i++) {
+    const row = rows[i]
+    const w: f64 = weighted ? weight[row] : 1
+    count += w * response[row]
+    exposed += w * exposure[row]
+    total += saturated[row]
+  }
+  buffers.results[0] = count
+  buffers.results[1] = exposed
+  buffers.results[2] = total
+}
+
+function findSoleClass(): void {
+  const rows = node.rows
+  const classes = buffers.classes
+  const first = classes[rows[0]]
+  let i = 1
+  while (i < node.size && classes[rows[i]] === first) i++
+  buffers.results[0] = i === node.size ? first : -1
+}
+
+/**
+ * Writes to `results` the node's mean, weight and squared error; or its count, exposure and saturated sum; or the class
+ * of all its rows, which is −1 if they differ.
+ */
+export function sumNode(): void {
+  if (tally.kind === MEANS) sumMeans()
+  else if (tally.kind === RATES) sumRates()
+  else findSoleClass()
+}
+
+/**
+ * Writes by position what a split's cost needs, and returns how many labels occur. A numerator is w·(y − μ), or a row's
+ * mass in its class; a denominator is w, or w·μ for rates. Residuals within `tolerance` of zero count as below.
+ */
+export function weighNode(center: f64, tolerance: f64): i32 {
+  const rows = node.rows
+  const labels = buffers.labels
+  const numerators = buffers.numerators
+  const denominators = buffers.denominators
+  const response = buffers.response
+  const weight = buffers.weight
+  const weighted = tally.weighted
+  const n = node.size
+  tally.center = center
+  if (tally.kind === CLASSES) {
+    const classes = buffers.classes
+    const factors = buffers.factors
+    for (let i = 0; i < n; i++) {
+      const label = classes[rows[i]]
+      labels[i] = label
+      numerators[i] = weighted ? factors[label] * weight[rows[i]] : factors[label]
+    }
+    return takeLabels()
+  }
+  const exposure = buffers.exposure
+  const rates = tally.kind === RATES
+  const unit = tally.unit
+  let above = 0
+  for (let i = 0; i < n; i++) {
+    const row = rows[i]
+    const w: f64 = weighted ? weight[row] : 1
+    const expected = rates ? center * exposure[row] : center
+    const residual = response[row] - expected
+    const label = i32(residual > (rates ? 1e-9 * expected : tolerance))
+    labels[i] = label
+    above += label
+    numerators[i] = w * residual
+    if (!unit) denominators[i] = rates ? w * expected : w
+  }
+  return takeSigns(above)
+}
+
+/** Takes up the weighed node's residuals for the score test: signed roots about a mean, or events beyond those expected. */
+export function scoreNode(weightedTest: bool): void {
+  const rows = node.rows
+  const residuals = buffers.residuals
+  const moments = buffers.moments
+  const numerators = buffers.numerators
+  const denominators = buffers.denominators
+  const response = buffers.response
+  const exposure = buffers.exposure
+  const testWeight = buffers.testWeight
+  const center = tally.center
+  const weighted = tally.weighted
+  const n = node.size
+  if (tally.kind === RATES) {
+    for (let i = 0; i < n; i++) {
+      const w: f64 = weightedTest ? testWeight[rows[i]] : 1
+      const expected = weighted ? center * exposure[rows[i]] : denominators[i]
+      residuals[i] = w * (weighted ? response[rows[i]] - expected : numerators[i])
+      moments[i] = f64x2(w * expected, w * w * expected)
+    }
+    takeResiduals()
+    return
+  }
+  for (let i = 0; i < n; i++) {
+    const residual = weighted ? response[rows[i]] - center : numerators[i]
+    residuals[i] = copysign(sqrt(abs(residual)), residual)
+  }
+  if (!weightedTest) {
+    takeAlikeResiduals()
+    return
+  }
+  for (let i = 0; i < n; i++) {
+    const w = testWeight[rows[i]]
+    residuals[i] *= w
+    moments[i] = f64x2(w, w * w)
+  }
+  takeResiduals()
+}

@@ -1,0 +1,109 @@
+/** The WebAssembly built from kernels/, where each export is described. Addresses and flags are numbers. */
+import { InputError } from '../../shared/errors.js'
+
+/** The module in base64, put here by the build. */
+declare const KERNELS: string
+
+type Flag = boolean | number
+
+export interface Exports {
+  memory: WebAssembly.Memory
+  reserveColumn(rowCount: number): number
+  binColumn(rowCount: number): number
+
+  reserveTable(rowCount: number, variableCount: number, topCount: number, mostMasks: number): number
+  addVariable(variable: number, categorical: Flag, size: number, rowCount: number): void
+  setNode(size: number): void
+  partitionAt(rows: number, count: number, variable: number, cut: number, missingLeft: Flag): number
+  partitionByLevels(rows: number, count: number, variable: number, levelCount: number, missingLeft: Flag): number
+
+  cutInto(grouping: number, parts: number): void
+  cutForSingles(grouping: number): void
+  cutForPairs(grouping: number, fine: Flag): void
+  groupKeys(): number
+  groupVariable(variable: number): number
+  takeLabels(): number
+  takeResiduals(): void
+  takeAlikeResiduals(): void
+  testGroups(groupCount: number, byResiduals: Flag): number
+  testVariables(variables: number, count: number, byResiduals: Flag): void
+  testPairs(count: number, byResiduals: Flag): number
+
+  setTally(kind: number, weighted: Flag, leastEvents: number): void
+  saturate(rowCount: number, usualRate: number): void
+  sumNode(): void
+  weighNode(center: number, tolerance: number): number
+  scoreNode(weightedTest: Flag): void
+  search(variable: number, minNode: number): Flag
+  foundAt(): number
+  costOfWhole(): number
+
+  setForest(
+    minNode: number,
+    maxDepth: number,
+    grouping: number,
+    candidateCount: number,
+    mtry: number,
+    byResiduals: Flag,
+    weightedTest: Flag,
+  ): void
+  growMember(sampleCount: number, leftOutCount: number): void
+}
+
+/** What the kernels ask of their user, as kernels/host.ts describes it. */
+export interface Host {
+  gather(variable: number, rows: number, count: number, values: number): void
+  random(): number
+  addSplit(variable: number): number
+  addLeaf(from: number, count: number): number
+}
+
+export interface Instance {
+  exports: Exports
+  /** Whoever laid out the memory last. */
+  user: Partial<Host>
+}
+
+let compiled: WebAssembly.Module | undefined
+/** Its memory never shrinks, so it is let go once nothing uses it. */
+let latest: WeakRef<Instance> | undefined
+
+export function newInstance(): Instance {
+  const user = (): Host => instance.user as Host
+  const host: Host = {
+    gather: (variable, rows, count, values) => user().gather(variable, rows, count, values),
+    random: () => user().random(),
+    addSplit: (variable) => user().addSplit(variable),
+    addLeaf: (from, count) => user().addLeaf(from, count),
+  }
+  compiled ??= new WebAssembly.Module(Buffer.from(KERNELS, 'base64'))
+  const instance: Instance = { exports: instantiate(compiled, host), user: {} }
+  return instance
+}
+
+function instantiate(module: WebAssembly.Module, host: Host): Exports {
+  try {
+    return new WebAssembly.Instance(module, { host: { ...host } }).exports as unknown as Exports
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error
+    throw new InputError(
+      'WebAssembly could not reserve its addresses, as happens under ulimit -v; lift that limit, or set NODE_OPTIONS=--disable-wasm-trap-handler',
+    )
+  }
+}
+
+/** This thread's instance, for a new user. What the last one left in it is lost. */
+export function takeInstance(user: Partial<Host>): Instance {
+  const instance = latest?.deref() ?? newInstance()
+  latest = new WeakRef(instance)
+  instance.user = user
+  return instance
+}
+
+/** The addresses that a kernel has listed at `address`, which is 0 if it found no room. */
+export function addressesAt({ memory }: Exports, address: number, count: number, rowCount: number): Uint32Array {
+  if (address !== 0) return new Uint32Array(memory.buffer, address >>> 0, count).slice()
+  throw new InputError(
+    `${rowCount} rows of these columns need more than the 4 GB that a thread can work in, or than is free; train on a sample of the rows, or on fewer columns`,
+  )
+}
