@@ -2,10 +2,10 @@ import fc from 'fast-check'
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
+import { BY_QUARTILES } from '../../kernels/constants.js'
 import { numericVariable } from '../../trainer/problem/variables.js'
 import { indices } from '../../trainer/stats/order.js'
-import { mainCuts } from '../../trainer/tree/selection/cuts.js'
-import { kernelsFor } from '../../trainer/tree/selection/kernels.js'
+import { workspaceOf } from '../../trainer/tree/workspace.js'
 import { average, leafNodes, simulate } from '../support/simulate.js'
 
 const total = (values) => values.reduce((a, b) => a + b, 0)
@@ -91,13 +91,13 @@ test('the counting, bucketing and selecting paths all give the χ² of the sampl
         true,
         false,
       )
-      const { grouper, byLabels } = kernelsFor(n)
-      grouper.load(indices(n))
-      byLabels.load(
-        n,
-        Int32Array.from(rows, ({ label }) => label),
-      )
-      expect(byLabels.ofVariable(variable, mainCuts('quartiles', n, 2))).toBeCloseTo(wanted, 4)
+      const workspace = workspaceOf([variable])
+      const { kernels, buffers } = workspace
+      workspace.take(indices(n), { labels: Int32Array.from(rows, ({ label }) => label), labelCount: 2 }, undefined)
+      kernels.cutForSingles(BY_QUARTILES)
+      buffers.candidates[0] = 0
+      kernels.testVariables(buffers.candidates.byteOffset, 1, false)
+      expect(buffers.scores[0]).toBeCloseTo(wanted, 4)
     },
   )
   fc.assert(property, { seed: 4, numRuns: 200 })

@@ -17,6 +17,7 @@ import type { TreeNode } from '../tree/node.js'
 import { pruneAt, weakestLink } from '../tree/prune.js'
 import { chooseSize, pruningTable } from '../tree/validate.js'
 import { rateLearner } from './rates.js'
+import { growTallied, kernelsCanGrow } from './tallied-member.js'
 
 export interface Member {
   flat: FlatTrees
@@ -112,11 +113,13 @@ export const membersJob: Job<undefined, Member> = {
       const random = seededRandom(options.seed, 'tree', index)
       const { weighted, sample, leftOut } = resample(problem, random)
       const learner = makeLearner(weighted)
+      const finish = (leaf: Leaf): Leaf => (index === 0 ? shrink(round(leaf)) : round(leaf))
+      const own = learner(sample)
+      if (own.tally && kernelsCanGrow(problem, own.tally))
+        return { leftOut, ...growTallied(problem, own, { sample, leftOut }, random, finish) }
       const { family, root: whole } = growTree(learner, sample, { variables, rules, random })
       const root = options.ensemble === 'bagging' ? pruned(problem, learner, whole, random) : whole
-      const { flat } = new Flattener(variables.length).add(root, (node) =>
-        (index === 0 ? shrink : same)(round(family.leaf(node.fit))),
-      )
+      const { flat } = new Flattener(variables.length).add(root, (node) => finish(family.leaf(node.fit)))
       return { flat, leftOut, reached: leavesReached(flat, leftOut, variables) }
     }
   },

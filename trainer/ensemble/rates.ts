@@ -9,6 +9,8 @@ import { poissonDeviance } from '../stats/losses.js'
 import { sum } from '../stats/order.js'
 import { withEnoughEvents } from '../tree/costs.js'
 import type { Family } from '../tree/family.js'
+import type { Tally } from '../tree/tally.js'
+import { workspaceOf } from '../tree/workspace.js'
 import type { Held } from './held-out.js'
 
 /** A leaf has this many more events, at the overall rate. */
@@ -21,6 +23,9 @@ interface RateFit {
   shrunk: number
 }
 
+const shrunkRatio = (sums: Float64Array): number => (sums[0] + PRIOR_EVENTS) / (sums[1] + PRIOR_EVENTS)
+const roundedLog = (ratio: number): number => Math.round(100 * Math.log(ratio)) / 100 + 0
+
 /** Trees of each row's events against those expected with no predictors. Undefined if the loss is not that of a rate. */
 export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefined {
   const { rowCount, options } = whole
@@ -29,43 +34,38 @@ export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefine
   const usual = sampleLoss.exposure?.().map((exposure) => exposure * Math.exp(start))
   if (!usual) return undefined
   const [y] = whole.response.y
-  const [values, means, counts, expected] = [0, 1, 2, 3].map(() => new Float64Array(rowCount))
-  const contrast = { labels: new Int32Array(rowCount), labelCount: 2, residuals: { values, expected: means } }
-  const cost = new RateCost(counts, expected, undefined)
   // A forest is not pruned, and has no use for the losses of its nodes.
   const pruned = options.ensemble === 'bagging'
 
-  return ({ response: { weight } }) => {
-    for (let row = 0; row < rowCount; row++) {
-      counts[row] = weight[row] * y[row]
-      expected[row] = weight[row] * usual[row]
+  return ({ response: { weight, weighted }, variables }) => {
+    const tally: Tally = {
+      kind: 'rates',
+      response: y,
+      exposure: usual,
+      weight: weighted ? weight : undefined,
+      scored: true,
+      leastEvents: options.minEvents ?? 0,
+      leaf: (sums) => roundedLog(shrunkRatio(sums)),
     }
+    let cost: RateCost | undefined
     const losses = (rows: Int32Array, ratio: number): Float64Array =>
       Float64Array.from(rows, (row) => weight[row] * poissonDeviance(y[row], ratio * usual[row]))
     const family: Family<RateFit> = {
+      tally,
       fit(rows) {
-        let [count, exposed] = [0, 0]
-        for (let i = 0; i < rows.length; i++) {
-          count += counts[rows[i]]
-          exposed += expected[rows[i]]
-        }
-        const shrunk = (count + PRIOR_EVENTS) / (exposed + PRIOR_EVENTS)
-        const ratio = count / exposed
-        return { ratio, shrunk, loss: pruned ? sum(losses(rows, ratio)) : 1 }
+        const sums = workspaceOf(variables, rowCount).sums(rows, tally)
+        const ratio = sums[0] / sums[1]
+        return { ratio, shrunk: shrunkRatio(sums), loss: pruned ? sum(losses(rows, ratio)) : 1 }
       },
-      contrast(rows, { ratio }) {
-        for (let i = 0; i < rows.length; i++) {
-          const row = rows[i]
-          means[row] = ratio * usual[row]
-          values[row] = y[row] - means[row]
-          contrast.labels[row] = +(values[row] > 1e-9 * means[row])
-        }
-        return contrast
+      contrast: (_, { ratio }) => ({ labelCount: 2, tallied: { tally, center: ratio, tolerance: 0 } }),
+      splitCost() {
+        const weigh = (values: Float64Array): Float64Array => values.map((value, row) => weight[row] * value)
+        cost ??= new RateCost(weigh(y), weigh(usual))
+        return cost
       },
-      splitCost: () => cost,
       ...(options.minEvents && { restrict: (own) => withEnoughEvents(own, y, usual, options.minEvents as number) }),
       losses: (rows, { shrunk }) => losses(rows, shrunk),
-      leaf: ({ shrunk }) => Math.round(100 * Math.log(shrunk)) / 100 + 0,
+      leaf: ({ shrunk }) => roundedLog(shrunk),
       outcome: (leaves) => ({ ...sampleLoss.settle([]).outcome, leaves }) as Outcome,
       describe: () => ({}),
     }

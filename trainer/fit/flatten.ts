@@ -44,7 +44,7 @@ export class Flattener {
     return code
   }
 
-  private leafCode(leaf: Leaf): number {
+  leafCode(leaf: Leaf): number {
     const key = leafKey(leaf)
     let code = this.leafCodes.get(key)
     if (code === undefined) {

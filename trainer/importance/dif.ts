@@ -4,8 +4,7 @@ import type { Problem } from '../problem/problem.js'
 import { gather, rank } from '../stats/order.js'
 import { Cholesky, sumOfSquares } from '../stats/regression/cholesky.js'
 import { logChiSquareTail } from '../stats/tails.js'
-import { FOR_IMPORTANCE } from '../tree/selection/cuts.js'
-import { kernelsFor } from '../tree/selection/kernels.js'
+import { groupRows } from '../tree/selection/groups.js'
 
 const FAMILYWISE_LEVEL = 0.01
 /** Totals with more distinct values than this are cut into this many equal strata. */
@@ -54,18 +53,13 @@ function stratify(totals: Float64Array): Int32Array {
 export function differentialItems({ response, variables, rows: all }: Problem): NonNullable<Importance['dif']> {
   const rows = all.filter((row) => response.y.every((values) => !Number.isNaN(values[row])))
   const items = response.y.map((values) => gather(values, rows))
-  const { grouper } = kernelsFor(rows.length)
-  grouper.load(rows)
-  const predictors = variables
-    .filter(({ splits }) => splits)
-    .map((variable) => {
-      const count = grouper.assign(variable, FOR_IMPORTANCE[4])
-      return {
-        name: variable.name,
-        count: Math.min(count, MOST_GROUPS),
-        groups: grouper.groups.subarray(0, rows.length).map((group) => Math.min(group, MOST_GROUPS - 1)),
-      }
-    })
+  const predictors = variables.flatMap(({ name, splits }, v) => {
+    if (!splits) return []
+    const { count, groups } = groupRows(variables, v, rows, 'importance', 4)
+    return [
+      { name, count: Math.min(count, MOST_GROUPS), groups: groups.map((group) => Math.min(group, MOST_GROUPS - 1)) },
+    ]
+  })
   return items.map((scores, k) => {
     const strata = stratify(
       scores.map((_, i) => items.reduce((total, other, j) => (j === k ? total : total + other[i]), 0)),

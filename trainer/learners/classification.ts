@@ -7,6 +7,7 @@ import type { Problem } from '../problem/problem.js'
 import { gather, sum } from '../stats/order.js'
 import type { Contrast, Family, SplitCost, SupportParts } from '../tree/family.js'
 import type { TreeNode } from '../tree/node.js'
+import type { Tally } from '../tree/tally.js'
 import { classCounter, type Masses } from './gini.js'
 
 export interface ClassFit {
@@ -26,6 +27,7 @@ export class Classification implements Family<ClassFit> {
   private readonly probabilities: number[]
   protected readonly counter = classCounter(0)
   private readonly labelled: Contrast
+  readonly tally: Tally
 
   constructor({ response, options, rows: all }: Problem, sample: Int32Array) {
     const { labels, classes } = response
@@ -34,7 +36,6 @@ export class Classification implements Family<ClassFit> {
     this.classes = classes
     this.costs = options.costs
     this.probabilities = classes.map(() => 0)
-    this.labelled = { labels, labelCount: classes.length }
 
     const { priors = 'estimated', costs } = options
     const factorsIn = (rows: Int32Array): number[] => {
@@ -56,6 +57,8 @@ export class Classification implements Family<ClassFit> {
       weight,
       factors: factors.map((factor, j) => factor * (costs?.reduce((total, row) => total + row[j], 0) ?? 1)),
     }
+    this.tally = { kind: 'classes', ...this.impurityMasses, leaf: (sums) => this.pureLeaf(sums[0]) }
+    this.labelled = { labels, labelCount: classes.length, tallied: { tally: this.tally, center: 0, tolerance: 0 } }
   }
 
   /** What a row counts for: its case weight times prior / sample share of its class. */
@@ -130,6 +133,10 @@ export class Classification implements Family<ClassFit> {
     }
     const moved = factors.some((factor) => factor !== factors[0])
     return { leaves: leaves.map(({ rows }) => ({ counts: countsOf(rows) })), ...(moved && { factors }) }
+  }
+
+  private pureLeaf(label: number): Leaf | undefined {
+    return label >= 0 && this.masses.factors[label] > 0 ? [label, 1] : undefined
   }
 
   leaf(fit: ClassFit): Leaf {

@@ -3,8 +3,9 @@
 import type { Line, Outcome } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { gather, select } from '../stats/order.js'
-import { signedRoot } from '../stats/score.js'
 import type { Family, Learner } from '../tree/family.js'
+import type { Tally } from '../tree/tally.js'
+import { workspaceOf } from '../tree/workspace.js'
 import { residualSupport } from './residuals.js'
 import { MeanCost } from './sums.js'
 
@@ -24,29 +25,22 @@ export function fiveNumbers(y: Float64Array, rows: Int32Array): number[] {
 }
 
 /** The share of the response's weighted variance that the leaves explain on the training rows. */
-export function explainedVariance(
-  { response, rows }: Problem,
-  leaves: { fit: { loss: number } }[],
-): { rSquared?: number } {
-  const total = fitMean(response.y[0], response.weight, rows).loss
+export function explainedVariance(problem: Problem, leaves: { fit: { loss: number } }[]): { rSquared?: number } {
+  const total = fitMean(problem, meansOf(problem), problem.rows).loss
   return total > 0 ? { rSquared: 1 - leaves.reduce((loss, leaf) => loss + leaf.fit.loss, 0) / total } : {}
 }
 
-function fitMean(y: Float64Array, weight: Float64Array, rows: Int32Array): MeanFit {
-  // Sums about a value from the node keep their digits when the response is far from zero.
-  const origin = y[rows[0]]
-  let weights = 0
-  let total = 0
-  let squares = 0
-  for (let i = 0; i < rows.length; i++) {
-    const deviation = y[rows[i]] - origin
-    const w = weight[rows[i]]
-    weights += w
-    total += w * deviation
-    squares += w * deviation * deviation
-  }
-  const loss = Math.max(0, squares - (total * total) / weights)
-  return { loss, mean: origin + total / weights, tolerance: 1e-9 * Math.sqrt(loss / weights) }
+const meansOf = ({ response: { y, weight, weighted }, options }: Problem): Tally => ({
+  kind: 'means',
+  response: y[0],
+  weight: weighted ? weight : undefined,
+  scored: options.variableTest === 'score',
+  leaf: (sums) => sums[0],
+})
+
+function fitMean({ variables, rowCount }: Problem, tally: Tally, rows: Int32Array): MeanFit {
+  const sums = workspaceOf(variables, rowCount).sums(rows, tally)
+  return { loss: sums[2], mean: sums[0], tolerance: 1e-9 * Math.sqrt(sums[2] / sums[1]) }
 }
 
 export function meanOutcome({ options: { horizon, event }, response }: Problem, leaves: Line[]): Outcome {
@@ -63,26 +57,20 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
   const { response, rowCount } = problem
   const { weight } = response
   const [y] = response.y
-  const roots = problem.options.variableTest === 'score' ? new Float64Array(rowCount) : undefined
-  const signs = { labels: new Int32Array(rowCount), labelCount: 2, residuals: roots && { values: roots } }
-  const residuals = new Float64Array(rowCount)
-  const cost = new MeanCost(residuals, weight)
+  const tally = meansOf(problem)
+  let residuals: Float64Array | undefined
 
   const family: Family<MeanFit> = {
-    fit: (rows) => fitMean(y, weight, rows),
+    tally,
+    fit: (rows) => fitMean(problem, tally, rows),
     assess: (leaves) => explainedVariance(problem, leaves),
     support: (leaves, held) => residualSupport(problem, leaves, held, 2),
-    contrast(rows, { mean, tolerance }) {
-      const { labels } = signs
-      for (let i = 0; i < rows.length; i++) {
-        const row = rows[i]
-        labels[row] = +(y[row] - mean > tolerance)
-        residuals[row] = weight[row] * (y[row] - mean)
-        if (roots) roots[row] = signedRoot(y[row] - mean)
-      }
-      return signs
+    contrast: (_, { mean, tolerance }) => ({ labelCount: 2, tallied: { tally, center: mean, tolerance } }),
+    splitCost(rows, { mean }) {
+      residuals ??= new Float64Array(rowCount)
+      for (let i = 0; i < rows.length; i++) residuals[rows[i]] = weight[rows[i]] * (y[rows[i]] - mean)
+      return new MeanCost(residuals, weight)
     },
-    splitCost: () => cost,
     losses(rows, { mean }) {
       const result = new Float64Array(rows.length)
       for (let i = 0; i < rows.length; i++) result[i] = weight[rows[i]] * (y[rows[i]] - mean) * (y[rows[i]] - mean)

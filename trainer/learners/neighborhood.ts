@@ -9,6 +9,7 @@ import type { Problem } from '../problem/problem.js'
 import { gather, mean, sortedQuantile, standardDeviation, sum } from '../stats/order.js'
 import { thinned } from '../stats/random.js'
 import type { Learner, SupportParts } from '../tree/family.js'
+import { ranksOf } from '../tree/variable.js'
 import type { ClassFit } from './classification.js'
 import { ShrunkClassification } from './probabilities.js'
 
@@ -50,10 +51,10 @@ class LocalClassification extends ShrunkClassification {
 
   /** Rows with the same coordinates share a key. */
   private keyOf(variables: number[], row: number): number {
-    return variables.reduce(
-      (key, v) => key * (this.problem.variables[v].size + 1) + this.problem.variables[v].codes[row],
-      0,
-    )
+    return variables.reduce((key, v) => {
+      const { codes, size } = ranksOf(this.problem.variables[v])
+      return key * (size + 1) + codes[row]
+    }, 0)
   }
 
   private distinctPoints(rows: Int32Array, variables: number[]): { row: number; count: number; weight: number }[] {

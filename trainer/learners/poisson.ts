@@ -9,6 +9,8 @@ import { gather } from '../stats/order.js'
 import { poissonRegression } from '../stats/regression/glm.js'
 import type { Residuals } from '../stats/score.js'
 import type { Learner } from '../tree/family.js'
+import type { Tally } from '../tree/tally.js'
+import { workspaceOf } from '../tree/workspace.js'
 import { LinearFamily, type Workspace, workspaceFor } from './linear/family.js'
 import { cellTotals, type Objective } from './linear/objective.js'
 import { RateCost } from './sums.js'
@@ -48,15 +50,15 @@ export function poissonObjective(
   { problem, layout }: Workspace,
   exposure: Float64Array,
   sample: Int32Array,
+  rules: Pick<Tally & { kind: 'rates' }, 'scored' | 'leastEvents'>,
 ): Objective & Required<Pick<Objective, 'residuals'>> {
   const { response, treatment, variables, rowCount, options } = problem
   const { weight } = response
   const [y] = response.y
   const arms = treatment === undefined ? undefined : variables[treatment]
-  const counts = new Float64Array(rowCount)
-  const expected = new Float64Array(rowCount)
-  const excess = { values: new Float64Array(rowCount), expected: new Float64Array(rowCount) }
-  const rateCost = new RateCost(counts, expected, arms)
+  // A survival tree makes many objectives that never need these.
+  let excess: { values: Float64Array; expected: Float64Array } | undefined
+  let weighted: { counts: Float64Array; expected: Float64Array } | undefined
 
   function totals(rows: Int32Array): { count: number; exposed: number; weights: number } {
     const result = { count: 0, exposed: 0, weights: 0 }
@@ -71,9 +73,26 @@ export function poissonObjective(
   const overall = totals(sample)
   const prior = (PRIOR_EVENTS * overall.weights) / sample.length
   const overallRate = (overall.count || prior) / overall.exposed
-  const logRate = (rows: Int32Array, usualRate = overallRate): number => {
+  const shrunk = (count: number, exposed: number, usualRate = overallRate): number =>
+    count > 0 ? count / exposed : prior / (exposed + prior / usualRate)
+  const logRate = (rows: Int32Array, usualRate?: number): number => {
     const { count, exposed } = totals(rows)
-    return Math.log(count > 0 ? count / exposed : prior / (exposed + prior / usualRate))
+    return Math.log(shrunk(count, exposed, usualRate))
+  }
+
+  const tally: Tally = {
+    kind: 'rates',
+    response: y,
+    exposure,
+    weight: response.weighted ? weight : undefined,
+    usualRate: overallRate,
+    ...rules,
+  }
+  function fitConstant(rows: Int32Array): { intercept: number; loss: number } {
+    const sums = workspaceOf(variables, rowCount).sums(rows, tally)
+    const rate = shrunk(sums[0], sums[1])
+    const deviance = 2 * (sums[2] - sums[0] * Math.log(rate / overallRate) - sums[0] + rate * sums[1])
+    return { intercept: Math.log(rate), loss: deviance > 1e-13 * (sums[0] + Math.abs(sums[2])) ? deviance : 0 }
   }
 
   function means(rows: Int32Array, linear: Float64Array): Float64Array {
@@ -116,6 +135,7 @@ export function poissonObjective(
     quadratic: false,
     onResponseScale: false,
     closedForm: true,
+    constant: layout.features.length === 0 ? { tally, fit: fitConstant } : undefined,
     counts: true,
     truncate: options.extrapolate ? undefined : 'fitted',
     solver: (own, rows) =>
@@ -137,6 +157,7 @@ export function poissonObjective(
     },
     residuals(rows, linear, labels) {
       const mu = means(rows, linear)
+      excess ??= { values: new Float64Array(rowCount), expected: new Float64Array(rowCount) }
       for (let i = 0; i < rows.length; i++) {
         const row = rows[i]
         labels[row] = +(y[row] > mu[i] * (1 + 1e-9))
@@ -154,11 +175,13 @@ export function poissonObjective(
     },
     constantCost(rows, linear) {
       const mu = means(rows, linear)
+      weighted ??= { counts: new Float64Array(rowCount), expected: new Float64Array(rowCount) }
+      const { counts, expected } = weighted
       for (let i = 0; i < rows.length; i++) {
         counts[rows[i]] = weight[rows[i]] * y[rows[i]]
         expected[rows[i]] = weight[rows[i]] * mu[i]
       }
-      return rateCost
+      return new RateCost(counts, expected, arms)
     },
     tester(columns, { rows, weight: own, shift, dispersion }, cellOf) {
       const counted = gather(y, rows)
@@ -179,7 +202,7 @@ export function poissonLearner(problem: Problem): Learner {
   const workspace = workspaceFor(problem)
   const variances = new Float64Array(rowCount)
   return (sample) => {
-    const objective = poissonObjective(workspace, exposure, sample)
+    const objective = poissonObjective(workspace, exposure, sample, { scored: false, leastEvents: 0 })
     const residuals: Objective['residuals'] = (rows, linear, labels) => {
       const result = { ...objective.residuals(rows, linear, labels), variances } as Required<Residuals>
       fitVariances(rows, result)

@@ -79,7 +79,7 @@ export function quantileLinesLearner(problem: Problem): Learner<LinesFit> {
       },
       contrast(rows, { parts }) {
         families.forEach((family, q) => {
-          const signs = family.contrast(rows, parts[q]).labels
+          const signs = family.contrast(rows, parts[q]).labels as Int32Array
           for (let i = 0; i < rows.length; i++) labels[rows[i]] = (q === 0 ? 0 : labels[rows[i]]) + signs[rows[i]]
         })
         return { labels, labelCount: taus.length + 1 }

@@ -6,21 +6,28 @@ import { numericVariable } from './variables.js'
 
 /** Gives each training row the response of its donor. The weight, offset and arm go with the response. */
 export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
-  const { rows, response, rules } = problem
-  const moved = <T extends Int32Array | Float64Array>(values: T): T => {
+  const { rows, response, rules, variables, treatment, offset } = problem
+  const moved = <T extends Uint8Array | Int32Array | Float64Array>(values: T): T => {
     const result = values.slice() as T
     if (values.length > 0) for (let i = 0; i < rows.length; i++) result[rows[i]] = values[donors[i]]
     return result
+  }
+  const move = (variable: Variable, v: number): Variable => {
+    if (v !== treatment && v !== offset) return variable
+    const { values, codes, bins, ranks } = variable
+    return {
+      ...variable,
+      values: moved(values),
+      codes: moved(codes),
+      bins: bins && moved(bins),
+      ranks: ranks?.map(() => 0),
+    }
   }
   const { visits } = response
   return {
     ...problem,
     rules: { ...rules, weight: rules.weight && moved(rules.weight) },
-    variables: problem.variables.map((variable, v) =>
-      v === problem.treatment || v === problem.offset
-        ? { ...variable, values: moved(variable.values), codes: moved(variable.codes) }
-        : variable,
-    ),
+    variables: treatment === undefined && offset === undefined ? variables : variables.map(move),
     response: {
       ...response,
       y: response.y.map(moved),

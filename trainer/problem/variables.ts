@@ -1,29 +1,16 @@
 /** Columns as the variables that the grower reads. */
+import { BINS } from '../../kernels/constants.js'
 import { UNSEEN } from '../../shared/values.js'
 import type { CategoricalColumn, NumericColumn } from '../data/table.js'
-import { sharedFloats, sharedInts } from '../stats/memory.js'
-import { BINS, binned, ranked, type Variable } from '../tree/variable.js'
+import { sharedBytes, sharedFloats, sharedInts } from '../stats/memory.js'
+import { binned, type Variable } from '../tree/variable.js'
 
 export function numericVariable(
   { name, kind, values, notation }: NumericColumn,
   splits: boolean,
   fits: boolean,
 ): Variable {
-  const { codes, size, distinct } = ranked(values)
-  return {
-    name,
-    kind,
-    values,
-    codes,
-    size,
-    bins: binned({ codes, size }),
-    binCount: Math.min(size, BINS),
-    distinct: size <= BINS ? distinct.slice() : undefined,
-    levels: [],
-    notation,
-    splits,
-    fits,
-  }
+  return { name, kind, values, ...binned(values), levels: [], notation, splits, fits }
 }
 
 /** Levels that no training row has are left out, so that they count as unseen. `first` is moved to the front. */
@@ -51,7 +38,8 @@ export function categoricalVariable(
     codes[row] = code < 0 || renumbered[code] < 0 ? size : renumbered[code]
   }
   const levels = kept.map((code) => column.levels[code])
-  const bins = size <= BINS ? binned({ codes, size }) : undefined
+  const bins = size <= BINS ? sharedBytes(codes.length) : undefined
+  bins?.set(codes)
   return {
     name: column.name,
     kind: 'categorical',
@@ -60,7 +48,6 @@ export function categoricalVariable(
     size,
     bins,
     binCount: size,
-    distinct: undefined,
     levels,
     notation: column.notation,
     splits,

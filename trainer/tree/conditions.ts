@@ -122,8 +122,10 @@ function partNumbers(
 }
 
 /** The flags of the node's missing rows. With fewer than two, an ordinary split will do. */
-export function flagsAmong({ codes, size }: Variable, flags: Variable, rows: Int32Array): number[] {
-  return [...new Set(rows.filter((row) => codes[row] === size).map((row) => flags.codes[row]))].sort((a, b) => a - b)
+export function flagsAmong({ values }: Variable, flags: Variable, rows: Int32Array): number[] {
+  return [...new Set(rows.filter((row) => Number.isNaN(values[row])).map((row) => flags.codes[row]))].sort(
+    (a, b) => a - b,
+  )
 }
 
 export function flaggedSplit(

@@ -6,11 +6,14 @@ import type { LeafSupport, Support } from '../../shared/support.js'
 import type { NodeSummary, Training } from '../../shared/training.js'
 import type { GroupTest, Residuals } from '../stats/score.js'
 import type { Fitted, Step, TreeNode } from './node.js'
+import type { Tallied, Tally } from './tally.js'
 
 /** What variables are tested against in one node. */
 export interface Contrast {
+  /** Where the fit is a tally, the kernels work out the labels and residuals that are not given, and the split's cost. */
+  tallied?: Tallied
   /** Each row's label, below `labelCount`. A node whose labels are all alike is not split. */
-  labels: Int32Array
+  labels?: Int32Array
   labelCount: number
   /** Tested in place of the labels, by the score test. */
   residuals?: Residuals
@@ -58,6 +61,8 @@ export interface Family<Fit extends Fitted = Fitted> {
   outcome(leaves: Leaf[]): Outcome
   describe(rows: Int32Array, fit: Fit): Partial<NodeSummary>
 
+  /** If every fit is this tally's, a forest's trees can be grown without the family. */
+  tally?: Tally
   /** Rules out the splits that would leave a side too little to fit. */
   restrict?(cost: SplitCost): SplitCost
   /** Where the tree is pruned by a finer loss than the one that is reported: the reported loss of each row. */

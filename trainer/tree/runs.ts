@@ -77,7 +77,10 @@ const sorterFor = withScratch((capacity) => {
       keys[i] = codes[rows[i]]
     }
     let from = 0
-    if (size <= 2 * n) {
+    let ordered = 1
+    while (ordered < n && keys[ordered - 1] <= keys[ordered]) ordered++
+    if (ordered >= n) findRuns(0, n, runs)
+    else if (size <= 2 * n) {
       countingSort(n, size, runs)
       from = capacity
     } else {
@@ -106,6 +109,6 @@ export class Runs {
   }
 
   arrange({ codes, size }: Ranked, source: Int32Array): void {
-    sorterFor(codes.length)(source, codes, size, this)
+    sorterFor(Math.max(codes.length, size))(source, codes, size, this)
   }
 }

@@ -1,4 +1,4 @@
-/** Finds the cheapest splits on one variable. */
+/** Finds the cheapest splits on one variable, for any cost. */
 
 import { firstAxis } from '../stats/contingency.js'
 import { POWERS_OF_TEN } from '../stats/decimal.js'
@@ -6,9 +6,15 @@ import type { Random } from '../stats/random.js'
 import type { Contrast, GrowthRules, SplitCost } from './family.js'
 import { Runs } from './runs.js'
 import { type Candidate, Shortlist } from './shortlist.js'
-import type { Variable } from './variable.js'
+import { ranksOf, type Variable } from './variable.js'
 
 export type Searchable = Pick<Variable, 'kind' | 'values' | 'codes' | 'size'>
+
+export const searchable = (variable: Variable): Searchable => ({
+  kind: variable.kind,
+  values: variable.values,
+  ...ranksOf(variable),
+})
 
 /** A threshold that separates `low` from `high` even when they are adjacent doubles, in few digits where it can be. */
 export function midpoint(low: number, high: number): number {
@@ -170,7 +176,7 @@ export class SplitSearch {
     const { starts, count } = runs
     const order = cost.levelKey
       ? orderOf(Array.from({ length: count }, (_, k) => cost.levelKey?.(runs.rows, starts[k], starts[k + 1]) as number))
-      : orderByLabels(runs, (row) => labels[row], labelCount)
+      : orderByLabels(runs, (row) => (labels as Int32Array)[row], labelCount)
     const places = new Int32Array(count)
     cost.reset(rows)
     let leftCount = 0

@@ -6,10 +6,11 @@ import type { Contrast, Family, GrowthRules, SplitCost } from './family.js'
 import { Lookahead } from './lookahead.js'
 import type { Fitted } from './node.js'
 import { derivedAt, partition, type Split } from './partition.js'
-import { type Searchable, SplitSearch } from './search.js'
+import { type Searchable, SplitSearch, searchable } from './search.js'
 import type { Direction } from './selection/discriminant.js'
 import type { Pair } from './selection/pairs.js'
 import type { Selection } from './selection/select.js'
+import { kernelsCanSearch, searchTallied } from './tallied-search.js'
 import type { Variable } from './variable.js'
 
 export interface Choice {
@@ -18,7 +19,7 @@ export interface Choice {
 }
 
 export class Splitter<Fit extends Fitted> {
-  private readonly search: SplitSearch
+  private general: SplitSearch | undefined
   private lookahead: Lookahead | undefined
   private projected: Searchable | undefined
   // The node at hand.
@@ -33,8 +34,11 @@ export class Splitter<Fit extends Fitted> {
     private readonly rules: GrowthRules,
     private readonly capacity: number,
     private readonly random: Random,
-  ) {
-    this.search = new SplitSearch(capacity, rules, random)
+  ) {}
+
+  private get search(): SplitSearch {
+    this.general ??= new SplitSearch(this.capacity, this.rules, this.random)
+    return this.general
   }
 
   /** Falls back on the next variable in the ranking whenever a choice has no admissible split. */
@@ -68,13 +72,22 @@ export class Splitter<Fit extends Fitted> {
   private onItsOwn(variable: number): Split | undefined {
     const { variables, rows } = this
     const own = variables[variable]
-    if (!own.period && own.flag === undefined) return this.onVariable(variable, own, undefined)
+    if (!own.period && own.flag === undefined) return this.onValues(variable)
     const search: KeySearch = (keys, levels) =>
       this.search.find(this.projection(keys, levels), rows, this.contrast, this.cost(), this.rules.minNode, 1)[0]
     if (own.period) return arcSplit(variable, own, rows, search)
     return flagsAmong(own, variables[own.flag as number], rows).length > 1
       ? flaggedSplit(variable, variables, rows, search)
-      : this.onVariable(variable, own, undefined)
+      : this.onValues(variable)
+  }
+
+  private onValues(variable: number): Split | undefined {
+    const { variables, rules } = this
+    const { tallied } = this.contrast
+    if (!tallied || !kernelsCanSearch(tallied.tally, variables[variable], rules))
+      return this.onVariable(variable, searchable(variables[variable]), undefined)
+    const found = searchTallied(variables, variable, this.rows, tallied, rules.minNode)
+    return found && { variable, derived: undefined, cut: found.cut, missingLeft: found.missingLeft }
   }
 
   private projection(keys: Float64Array, levels?: number): Searchable {
@@ -83,9 +96,9 @@ export class Splitter<Fit extends Fitted> {
     return project(this.projected, this.rows, keys, levels)
   }
 
-  private onVariable(variable: number, searchable: Searchable, derived: Split['derived']): Split | undefined {
-    const cost = hasOneSplit(searchable, this.rows) ? this.constrained(NO_COST) : this.cost()
-    const found = this.search.find(searchable, this.rows, this.contrast, cost, this.rules.minNode, cost.shortlist ?? 1)
+  private onVariable(variable: number, keys: Searchable, derived: Split['derived']): Split | undefined {
+    const cost = hasOneSplit(keys, this.rows) ? this.constrained(NO_COST) : this.cost()
+    const found = this.search.find(keys, this.rows, this.contrast, cost, this.rules.minNode, cost.shortlist ?? 1)
     if (found.length === 0) return undefined
     if (found.length === 1) return { variable, derived, cut: found[0].cut, missingLeft: found[0].missingLeft }
     return this.cheapestRefit(found.map(({ cut, missingLeft }) => ({ variable, derived, cut, missingLeft })))
@@ -130,7 +143,7 @@ export class Splitter<Fit extends Fitted> {
       return better && plain(better.variable)
     }
     this.lookahead ??= new Lookahead(variables, this.capacity, this.rules, this.random)
-    const split = this.lookahead.find([first, second], rows, this.contrast, this.cost())
+    const split = this.lookahead.find([first, second], rows, this.contrast, () => this.cost())
     return split && this.sides(split) && split
   }
 

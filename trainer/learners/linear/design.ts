@@ -105,10 +105,11 @@ export class Design {
     this.columns[0].fill(1)
     features.forEach((feature, f) => {
       const column = this.columns[f + 1]
-      const { values, codes, size } = this.variables[feature.variable]
+      const { values } = this.variables[feature.variable]
       if ('level' in feature) {
-        const code = feature.level ?? size
-        for (let i = 0; i < n; i++) column[i] = +(codes[rows[i]] === code)
+        const { level } = feature
+        for (let i = 0; i < n; i++)
+          column[i] = +(level === null ? Number.isNaN(values[rows[i]]) : values[rows[i]] === level)
       } else if (feature.power === 1) this.moments[feature.variable] = standardize(values, rows, column, intercept)
       else {
         const lower = this.columns[f]

@@ -1,5 +1,6 @@
 /** A family whose leaves are linear predictors, for any objective. Constant leaves are the case with no regressors. */
 
+import { boundedExp } from '../../../shared/leaves/line.js'
 import type { Equation, Leaf, Line, Outcome } from '../../../shared/model.js'
 import type { NodeSummary, Training } from '../../../shared/training.js'
 import type { Problem } from '../../problem/problem.js'
@@ -61,17 +62,16 @@ interface Request {
 
 export class LinearFamily implements Family<LineFit> {
   readonly summarize: Family['summarize']
-  private readonly globalRange: [number, number]
+  private globalRange: [number, number] | undefined
   /** The grower asks for a node's labels and split cost right after its fit, and both need its fitted values. */
   private latest: { rows: Int32Array; fit: LineFit; linear: Float64Array } | undefined
 
   constructor(
     protected readonly workspace: Workspace,
     protected readonly objective: Objective,
-    sample: Int32Array,
+    protected readonly sample: Int32Array,
   ) {
     this.summarize = objective.summarize
-    this.globalRange = extent(workspace.problem.response.y[0], sample)
   }
 
   private solve(rows: Int32Array, layout: Layout, { parent, columns, withInference }: Request): Omit<LineFit, 'loss'> {
@@ -115,7 +115,10 @@ export class LinearFamily implements Family<LineFit> {
   private limits(rows: Int32Array, line: Equation): [number, number] | undefined {
     const { options, response, variables } = this.workspace.problem
     const { truncate = this.objective.truncate } = options
-    if (truncate === 'global') return this.globalRange
+    if (truncate === 'global') {
+      this.globalRange ??= extent(response.y[0], this.sample)
+      return this.globalRange
+    }
     if (truncate === 'fitted') {
       const [least, most] = extent(evaluateRows(line, variables, rows))
       // Room is left for a row's prediction under the arms that it was not given.
@@ -161,10 +164,21 @@ export class LinearFamily implements Family<LineFit> {
     return fit
   }
 
-  fitWith(rows: Int32Array, request: Request): LineFit {
+  /** The fit without its loss. */
+  protected solveWith(rows: Int32Array, request: Request): Omit<LineFit, 'loss'> {
     const { layout, problem } = this.workspace
     const apart = !imputes(problem.options) && layout.numeric.length > 0
-    const solved = apart ? this.solveApart(rows, request) : this.solve(rows, layout, request)
+    return apart ? this.solveApart(rows, request) : this.solve(rows, layout, request)
+  }
+
+  fitWith(rows: Int32Array, request: Request): LineFit {
+    const { layout, problem } = this.workspace
+    const { constant } = this.objective
+    if (constant && !request.withInference) {
+      const { intercept, loss } = constant.fit(rows)
+      return { line: { intercept, terms: [] }, columns: layout.required, loss }
+    }
+    const solved = this.solveWith(rows, request)
     const linear = evaluateRows(solved.line, problem.variables, rows)
     const losses = this.objective.losses(rows, linear)
     const fit = { ...solved, loss: this.summarize ? this.summarize(losses) * rows.length : sum(losses) }
@@ -196,9 +210,11 @@ export class LinearFamily implements Family<LineFit> {
 
   contrast(rows: Int32Array, fit: LineFit): Contrast {
     const { problem, labels } = this.workspace
-    const { tester } = this.objective
+    const { tester, constant } = this.objective
+    const tallied = constant && { tally: constant.tally, center: boundedExp(fit.line.intercept), tolerance: 0 }
+    if (tallied?.tally.scored) return { labelCount: 2, tallied }
     const residuals = this.residualsToTest(rows, this.linear(rows, fit))
-    if (problem.treatment === undefined || !tester) return { labels, labelCount: 2, residuals }
+    if (problem.treatment === undefined || !tester) return { labels, labelCount: 2, residuals, tallied }
     const arms = problem.variables[problem.treatment]
     if (problem.options.subgroup === 'gs')
       return { labels, labelCount: 2, test: testWithinArms(rows, residuals ?? labels, arms, problem.rules.weight) }

@@ -5,6 +5,7 @@ import type { NodeSummary } from '../../../shared/training.js'
 import type { Sample, Solver } from '../../stats/regression/solver.js'
 import type { Residuals } from '../../stats/score.js'
 import type { Family, SplitCost } from '../../tree/family.js'
+import type { Tally } from '../../tree/tally.js'
 
 /** The rows of a test, their weights by position, and how many independent rows they are worth. */
 export interface Tested {
@@ -24,6 +25,8 @@ export interface Objective {
   fallback(rows: Int32Array): Equation
   /** Whether `fallback` is also the best fit on those columns, so that they need no solver. */
   closedForm?: boolean
+  /** Present if the leaves are constant rates, which need neither solver nor design. */
+  constant?: { tally: Tally; fit(rows: Int32Array): { intercept: number; loss: number } }
   losses(rows: Int32Array, linear: Float64Array): Float64Array
   /** Writes 1 for each row above its fitted value and 0 for the rest. */
   label(rows: Int32Array, linear: Float64Array, labels: Int32Array): void

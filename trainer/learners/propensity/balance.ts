@@ -1,6 +1,8 @@
 /** How alike the arms are in their predictors, overall and within groups of rows. */
+
 import type { Problem } from '../../problem/problem.js'
 import { gather, mean, standardDeviation } from '../../stats/order.js'
+import { ranksOf } from '../../tree/variable.js'
 
 /** Rarer levels than the commonest few are too thin to compare. */
 const MOST_LEVELS = 20
@@ -17,15 +19,17 @@ export const rowsByArm = (rows: Int32Array, { codes, levels }: Problem['variable
 
 export function covariatesOf({ variables, rows, treatment }: Problem): Covariate[] {
   const arms = rowsByArm(rows, variables[treatment as number])
-  return variables.flatMap(({ name, kind, values, codes, size, splits }) => {
+  return variables.flatMap((variable) => {
+    const { name, kind, values, splits } = variable
     if (!splits) return []
+    const { codes, size } = ranksOf(variable)
     const counts = new Int32Array(size + 1)
     for (const row of rows) counts[codes[row]]++
     const levels =
       kind === 'categorical' ? [...counts.keys()].sort((a, b) => counts[b] - counts[a]).slice(0, MOST_LEVELS) : [size]
     const columns = levels
       .filter((level) => counts[level] > 0)
-      .map((level) => ({ own: Float64Array.from(codes, (code) => +(code === level)), continuous: false }))
+      .map((level) => ({ own: values.map((_, row) => +(codes[row] === level)), continuous: false }))
     if (kind !== 'categorical') {
       const center = mean(gather(values, rows).filter((value) => !Number.isNaN(value)))
       columns.unshift({ own: values.map((value) => (Number.isNaN(value) ? 0 : value - center)), continuous: size > 4 })

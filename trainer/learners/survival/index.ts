@@ -29,13 +29,18 @@ class Survival extends LinearFamily {
 
   constructor(
     workspace: Workspace,
-    private readonly sample: Int32Array,
+    sample: Int32Array,
     private readonly sets: RiskSets,
     private readonly jumps: Float64Array,
     private readonly round: number,
   ) {
     const exposure = sets.exposure(jumps)
-    super(workspace, poissonObjective(workspace, exposure, sample), sample)
+    const { variableTest, minEvents: leastEvents = 0 } = workspace.problem.options
+    super(
+      workspace,
+      poissonObjective(workspace, exposure, sample, { scored: variableTest === 'score', leastEvents }),
+      sample,
+    )
     this.exposure = exposure
   }
 
@@ -60,12 +65,12 @@ class Survival extends LinearFamily {
     const step = (logJumps: Float64Array): Float64Array => {
       const family = this.under(logJumps)
       for (const { rows, fit } of leaves) {
-        const linear = evaluateRows(
-          family.fitWith(rows, { parent: fit, columns: columnsOf(fit) }).line,
-          variables,
-          rows,
-        )
-        for (let i = 0; i < rows.length; i++) risks[rows[i]] = boundedExp(linear[i])
+        const { line } = family.solveWith(rows, { parent: fit, columns: columnsOf(fit) })
+        const linear = evaluateRows(line, variables, rows)
+        for (let i = 0, risk = 0; i < rows.length; i++) {
+          if (i === 0 || linear[i] !== linear[i - 1]) risk = boundedExp(linear[i])
+          risks[rows[i]] = risk
+        }
       }
       return this.sets.jumps(risks).map(Math.log)
     }

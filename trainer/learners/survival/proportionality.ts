@@ -5,8 +5,7 @@ import type { Problem } from '../../problem/problem.js'
 import { sum } from '../../stats/order.js'
 import { type Residuals, scoreTest } from '../../stats/score.js'
 import { logChiSquareTail } from '../../stats/tails.js'
-import { BY_RANKS } from '../../tree/selection/cuts.js'
-import { kernelsFor } from '../../tree/selection/kernels.js'
+import { groupRows } from '../../tree/selection/groups.js'
 import type { RiskSets } from './baseline.js'
 
 const LEVEL = 0.01
@@ -65,11 +64,10 @@ export function proportionality(
     tests.push({
       score: test(Int32Array.from(leaves.flatMap((leaf, l) => Array(leaf.rows.length).fill(l))), leaves.length),
     })
-  const { grouper } = kernelsFor(problem.rowCount)
-  grouper.load(rows)
-  variables.forEach((variable, v) => {
-    const count = variable.splits || v === treatment ? grouper.assign(variable, BY_RANKS[4]) : 0
-    if (count > 0) tests.push({ score: test(grouper.groups, count), variable: variable.name })
+  variables.forEach(({ name, splits }, v) => {
+    if (!splits && v !== treatment) return
+    const { count, groups } = groupRows(variables, v, rows, 'ranks', 4)
+    if (count > 0) tests.push({ score: test(groups, count), variable: name })
   })
   if (tests.length === 0) return {}
   const { score, variable } = tests.reduce((best, own) => (own.score > best.score ? own : best))

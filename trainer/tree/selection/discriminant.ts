@@ -2,8 +2,6 @@
 import { LIMITS } from '../../limits.js'
 import { withScratch } from '../../stats/scratch.js'
 import type { Variable } from '../variable.js'
-import type { Cuts } from './cuts.js'
-import type { Kernels } from './kernels.js'
 import type { Pair } from './pairs.js'
 import type { NodeTest } from './test.js'
 
@@ -107,15 +105,10 @@ const projectorFor = withScratch((capacity) => {
   return { ends, weights, standardize, discriminate, project }
 })
 
-/** The strongest direction among `rows`, which are sorted by class and which the kernels have loaded. */
-export function bestDirection(
-  candidates: number[],
-  variables: Variable[],
-  { cutter, grouper, byLabels: { labels } }: Kernels,
-  test: NodeTest,
-  cuts: Cuts,
-  rows: Int32Array,
-): Direction | undefined {
+/** The strongest direction among the test's rows, which are sorted by class. */
+export function bestDirection(candidates: number[], variables: Variable[], test: NodeTest): Direction | undefined {
+  const { rows, workspace } = test
+  const { labels, keys } = workspace.buffers
   const n = rows.length
   const { ends, weights, standardize, discriminate, project } = projectorFor(n * candidates.length)
   for (let i = 0; i < n; i++) ends[labels[i]] = i + 1
@@ -125,8 +118,8 @@ export function bestDirection(
   for (let a = 0; a < candidates.length; a++) {
     for (let b = a + 1; b < candidates.length; b++) {
       if (!(scales[a] > 0 && scales[b] > 0 && discriminate(a * n, b * n, labelCount))) continue
-      project(a * n, b * n, n, cutter.keys)
-      const groupCount = grouper.assignKeys(cuts)
+      project(a * n, b * n, n, keys)
+      const groupCount = workspace.kernels.groupKeys()
       const score = groupCount && test.ofGroups(groupCount)
       if (best && score <= best.score) continue
       best = {

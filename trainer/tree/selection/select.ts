@@ -1,21 +1,17 @@
 /** Chooses the variable before any split is searched, which is what keeps the choice unbiased. */
-import { LIMITS } from '../../limits.js'
-import { weightedLabelTest } from '../../stats/contingency.js'
-import { gather } from '../../stats/order.js'
 import { type Random, thinned } from '../../stats/random.js'
-import type { GroupTest } from '../../stats/score.js'
 import { chiSquareCritical } from '../../stats/tails.js'
 import type { Contrast, GrowthRules } from '../family.js'
 import type { Variable } from '../variable.js'
-import { type Cuts, mainCuts, pairCuts } from './cuts.js'
+import { workspaceOf } from '../workspace.js'
 import { bestDirection, type Direction } from './discriminant.js'
-import { type Kernels, kernelsFor } from './kernels.js'
-import { bestPair, bestPairByLabels, type Pair } from './pairs.js'
-import type { NodeTest } from './test.js'
+import { GROUPINGS } from './groups.js'
+import { bestPair, bestPairBy, type Pair } from './pairs.js'
+import { NodeTest } from './test.js'
 
-/** Pair and linear tests are quadratic in the variables, so only this many of the strongest take part. */
-const MOST_PAIRED = 100
-/** Pairs of weighted rows or of counts are much slower to test, so they take fewer variables, and rows. */
+/** Pair and linear tests are quadratic in the variables, so only so many of the strongest take part, on so many rows. */
+const PAIRS = { variables: 100, rows: 500_000 }
+/** Pairs of weighted rows or of counts are much slower to test. */
 const SLOW_PAIRS = { variables: 25, rows: 10_000 }
 /** Linear splits are tested on at most this many of a node's rows. */
 const MOST_PROJECTED = 2000
@@ -46,8 +42,13 @@ const isSignificant = (score: number, alpha: number): boolean => score > critica
 export const creditOf = ({ scores, ranking }: Selection, variable: number): number =>
   Math.min(1, Math.max(0.1, scores[variable]) / (3 * criticalValue(0.05 / ranking.length)))
 
+/** The variables that may split. Their order settles ties: categorical variables first, then by column. */
+export function candidatesOf(variables: Variable[]): number[] {
+  const isCategorical = (v: number): number => Number(variables[v].kind === 'categorical')
+  return variables.flatMap(({ splits }, v) => (splits ? [v] : [])).sort((a, b) => isCategorical(b) - isCategorical(a))
+}
+
 export class Selector {
-  private readonly kernels: Kernels
   private readonly candidates: number[]
   private readonly scores: Float64Array
 
@@ -56,22 +57,15 @@ export class Selector {
     private readonly rules: GrowthRules,
     private readonly random: Random,
   ) {
-    this.kernels = kernelsFor(variables[0]?.codes.length ?? 0)
     this.scores = new Float64Array(variables.length)
-
-    // The order settles ties: categorical variables first, then by column.
-    const isCategorical = (v: number): number => Number(variables[v].kind === 'categorical')
-    this.candidates = variables
-      .flatMap((variable, v) => (variable.splits ? [v] : []))
-      .sort((a, b) => isCategorical(b) - isCategorical(a))
+    this.candidates = candidatesOf(variables)
   }
 
-  /** Undefined when the labels are all alike no variable varies, or none passes the level at which to stop. */
+  /** Undefined when the labels are all alike, no variable varies, or none passes the level at which to stop. */
   select(rows: Int32Array, contrast: Contrast): Selection | undefined {
     if (this.candidates.length === 0) return undefined
-    const labelCount = this.load(rows, contrast)
-    if (labelCount < 2) return undefined
-    const ranking = this.rank(rows, this.testOf(rows, contrast, labelCount), labelCount)
+    const test = this.testOf(rows, contrast)
+    const ranking = test ? this.rank(test) : []
     if (ranking.length === 0) return undefined
     const { rules, scores } = this
     if (rules.stopLevel < 1 && !isSignificant(scores[ranking[0]], rules.stopLevel / ranking.length)) return undefined
@@ -91,93 +85,54 @@ export class Selector {
     return selection
   }
 
-  /** Takes up a node, and returns how many labels occur in it. */
-  private load(rows: Int32Array, { labels }: Contrast): number {
-    this.kernels.grouper.load(rows)
-    return this.kernels.byLabels.load(rows.length, labels)
-  }
-
-  private testOf(rows: Int32Array, { residuals, test }: Contrast, labelCount: number): NodeTest {
-    const { byLabels, byResiduals } = this.kernels
-    const { weight } = this.rules
-    if (test) return this.onAssignedGroups(test)
-    if (!residuals)
-      return weight
-        ? this.onAssignedGroups(weightedLabelTest(byLabels.labels, labelCount, gather(weight, rows)))
-        : byLabels
-    byResiduals.load(rows, residuals, weight)
-    return byResiduals
-  }
-
-  private onAssignedGroups(test: GroupTest): NodeTest {
-    const { groups, assign } = this.kernels.grouper
-    const ofGroups = (groupCount: number): number => Math.fround(test(groups, groupCount))
-    return {
-      ofGroups,
-      ofVariable(variable, cuts) {
-        const groupCount = assign(variable, cuts)
-        return groupCount === 0 ? -1 : ofGroups(groupCount)
-      },
-    }
-  }
-
-  /** Each flag among the missing rows is a group of its own. */
-  private testFlagged(rows: Int32Array, variable: Variable, test: NodeTest, cuts: Cuts): number {
-    const { groups, assign } = this.kernels.grouper
-    const flags = this.variables[variable.flag as number]
-    if (assign(variable, cuts) === 0) groups.fill(0, 0, rows.length)
-    const numbers = new Map<number, number>()
-    for (let i = 0; i < rows.length; i++) {
-      const key = variable.codes[rows[i]] === variable.size ? ~flags.codes[rows[i]] : groups[i]
-      groups[i] = numbers.get(key) ?? numbers.set(key, Math.min(numbers.size, LIMITS.levels)).get(key) ?? 0
-    }
-    return numbers.size < 2 ? -1 : test.ofGroups(Math.min(numbers.size, LIMITS.levels + 1))
+  /** Takes up a node; undefined if its labels are all alike. */
+  private testOf(rows: Int32Array, contrast: Contrast): NodeTest | undefined {
+    const { weight, grouping } = this.rules
+    const workspace = workspaceOf(this.variables)
+    const labelCount = workspace.take(rows, contrast, weight)
+    workspace.kernels.cutForSingles(GROUPINGS[grouping])
+    return labelCount < 2 ? undefined : new NodeTest(workspace, rows, contrast, labelCount, weight)
   }
 
   /** A forest draws variables until `mtry` of them vary in the node. */
-  private rank(rows: Int32Array, test: NodeTest, labelCount: number): number[] {
-    const { candidates, rules, scores } = this
-    const cuts = mainCuts(rules.grouping, rows.length, labelCount)
+  private rank(test: NodeTest): number[] {
+    const { candidates, variables, rules, scores } = this
+    const found = test.workspace.buffers.scores
     const wanted = rules.mtry ?? candidates.length
     const ranking: number[] = []
-    for (let k = 0; k < candidates.length && ranking.length < wanted; k++) {
-      const drawn = rules.mtry === undefined ? k : k + Math.floor(this.random() * (candidates.length - k))
-      const v = candidates[drawn]
-      candidates[drawn] = candidates[k]
-      candidates[k] = v
-      const variable = this.variables[v]
-      const score =
-        variable.flag === undefined ? test.ofVariable(variable, cuts) : this.testFlagged(rows, variable, test, cuts)
-      if (score < 0) continue
-      scores[v] = variable.fits ? score * rules.regressorFactor * rules.regressorFactor : score
-      let at = ranking.push(v) - 1
-      if (wanted > 32) continue
-      for (; at > 0 && scores[ranking[at - 1]] < scores[v]; at--) ranking[at] = ranking[at - 1]
-      ranking[at] = v
+    for (let from = 0; from < candidates.length && ranking.length < wanted; ) {
+      const to = Math.min(candidates.length, from + wanted - ranking.length)
+      for (let k = from; k < to && rules.mtry !== undefined; k++) {
+        const drawn = k + Math.floor(this.random() * (candidates.length - k))
+        const v = candidates[drawn]
+        candidates[drawn] = candidates[k]
+        candidates[k] = v
+      }
+      test.ofVariables(variables, candidates, from, to)
+      for (; from < to; from++) {
+        const v = candidates[from]
+        if (found[v] < 0) continue
+        scores[v] = variables[v].fits ? found[v] * rules.regressorFactor * rules.regressorFactor : found[v]
+        ranking.push(v)
+      }
     }
-    return wanted > 32 ? ranking.sort((a, b) => scores[b] - scores[a]) : ranking
+    return ranking.sort((a, b) => scores[b] - scores[a])
   }
 
   private significantPair(all: Int32Array, contrast: Contrast, ranking: number[]): Pair | undefined {
-    const { variables, kernels, rules } = this
+    const { rules } = this
     const count = ranking.length
     if (count < 2) return undefined
-    const slow = rules.weight !== undefined || contrast.residuals?.expected !== undefined
-    const rows = slow ? thinned(all, SLOW_PAIRS.rows) : all
-    const labelCount = this.load(rows, contrast)
-    if (labelCount < 2) return undefined
-    const cuts = pairCuts(rules, rows.length, labelCount)
-    const pair = slow
-      ? bestPair(
-          strongest(ranking, SLOW_PAIRS.variables),
-          variables,
-          kernels,
-          cuts,
-          rows.length,
-          this.testOf(rows, contrast, labelCount),
-        )
-      : bestPairByLabels(strongest(ranking), variables, kernels, cuts, rows.length, labelCount)
-    return pair && isSignificant(pair.score, this.rules.pairLevel / (count * (count - 1))) ? pair : undefined
+    const { residuals, tallied } = contrast
+    const ofCounts = residuals ? !!residuals.expected : tallied?.tally.kind === 'rates' && tallied.tally.scored
+    const slow = ofCounts || rules.weight !== undefined
+    const most = slow ? SLOW_PAIRS : PAIRS
+    const test = this.testOf(thinned(all, most.rows), contrast)
+    if (!test) return undefined
+    test.workspace.kernels.cutForPairs(GROUPINGS[rules.grouping], rules.finePairs)
+    const candidates = strongest(ranking, most.variables)
+    const pair = slow && test.own ? bestPairBy(test, candidates) : bestPair(test.workspace, candidates, slow)
+    return pair && isSignificant(pair.score, rules.pairLevel / (count * (count - 1))) ? pair : undefined
   }
 
   private significantDirection(all: Int32Array, contrast: Contrast, ranking: number[]): Direction | undefined {
@@ -185,18 +140,15 @@ export class Selector {
     const count = numeric.length
     if (count < 2) return undefined
     // Class by class, so that each class's moments add up in registers.
-    const { labels } = contrast
+    const labels = contrast.labels as Int32Array
     const rows = thinned(all, MOST_PROJECTED)
       .slice()
       .sort((a, b) => labels[a] - labels[b])
-    const labelCount = this.load(rows, contrast)
-    if (labelCount < 2) return undefined
-    const cuts = mainCuts(this.rules.grouping, rows.length, labelCount)
-    const test = this.testOf(rows, contrast, labelCount)
+    const test = this.testOf(rows, contrast)
     const alpha = this.rules.pairLevel / (count * (count - 1))
-    const direction = bestDirection(strongest(numeric), this.variables, this.kernels, test, cuts, rows)
+    const direction = test && bestDirection(strongest(numeric), this.variables, test)
     return direction && isSignificant(direction.score, alpha) ? direction : undefined
   }
 }
 
-const strongest = (ranking: number[], most = MOST_PAIRED): number[] => ranking.slice(0, most).sort((a, b) => a - b)
+const strongest = (ranking: number[], most = PAIRS.variables): number[] => ranking.slice(0, most).sort((a, b) => a - b)
