@@ -1,38 +1,13 @@
 /** A numeric column as bytes: a bin for each value if there are few, or else about equal slices of the ranks. */
-import { commit, list, release } from './arena'
+import { column, sortColumn } from './column'
 import { BINS } from './constants'
 import { List } from './list'
 import { sort } from './sort'
-
-@unmanaged
-class Column {
-  /** Input, which binning reorders. */
-  values!: List<f64>
-  bins!: List<u8>
-  /** The greatest value in each bin or below it. */
-  tops!: List<f64>
-  order!: List<i32>
-  spareValues!: List<f64>
-  spareOrder!: List<i32>
-}
-const column = changetype<Column>(memory.data(offsetof<Column>()))
 
 const SLOTS = 1024
 /** A hash table of the values seen, as one more than their place in `tops`. */
 const slots = changetype<List<i32>>(memory.data(4 * SLOTS))
 const binOfPlace = changetype<List<u8>>(memory.data(BINS + 1))
-
-/** Returns the addresses of `values`, `bins` and `tops`, or 0 if there is no room. */
-export function reserveColumn(n: i32): usize {
-  release()
-  column.bins = list<u8>(n)
-  column.tops = list<f64>(BINS)
-  column.values = list<f64>(n)
-  column.order = list<i32>(max(n, BINS))
-  column.spareValues = list<f64>(max(n, BINS))
-  column.spareOrder = list<i32>(max(n, BINS))
-  return commit() ? changetype<usize>(column) : 0
-}
 
 /** Returns the number of distinct values, or −1 if they are too many. */
 function binEachValue(n: i32): i32 {
@@ -71,8 +46,7 @@ function binByRank(n: i32): i32 {
   const bins = column.bins
   const tops = column.tops
   const order = column.order
-  for (let row = 0; row < n; row++) order[row] = row
-  const present = sort(values, order, n, column.spareValues, column.spareOrder)
+  const present = sortColumn(n)
   const perRank = f64(BINS) / present
   let count = 0
   for (let bin = 0; bin < BINS; bin++) tops[bin] = -Infinity

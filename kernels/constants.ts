@@ -22,3 +22,6 @@ export const MOST_SUBSET_LEVELS = 11
 
 /** Labels in one node, which only patterns of signs can come near. */
 export const MOST_LABELS = 1 << 22
+
+/** A hundred quantiles of this many rows place a pair's first cut about as well as all of them would. */
+export const MOST_ROWS_AHEAD = 4000

@@ -60,6 +60,13 @@ export class Pairs {
   }
 
   @inline
+  addTwo(amount: v128, next: v128): void {
+    const at = changetype<usize>(this)
+    v128.store(at, f64x2.add(v128.load(at), amount))
+    v128.store(at, f64x2.add(v128.load(at, 16), next), 16)
+  }
+
+  @inline
   first(index: i32): f64 {
     return load<f64>(changetype<usize>(this) + ((index as usize) << 4))
   }

@@ -41,6 +41,23 @@ function divide(rows: List<i32>, n: i32, sides: List<u8>): i32 {
   return count
 }
 
+/** The same where the bins decide every row. */
+function divideByBins(variable: Variable, rows: List<i32>, n: i32): i32 {
+  const bins = variable.bins
+  const right = buffers.spareInts
+  const width = table.width as i32
+  let count = 0
+  for (let i = 0; i < n; i++) {
+    const row = rows[i]
+    const side = sideOfBin[bins[row * width]]
+    rows[count] = row
+    right[i - count] = row
+    count += side
+  }
+  rows.from(count).copy(right, n - count)
+  return count
+}
+
 /** Returns how many rows go left. */
 export function partitionAt(rows: List<i32>, n: i32, index: i32, cut: f64, missingLeft: bool): i32 {
   const variable = variableAt(index)
@@ -59,6 +76,7 @@ export function partitionAt(rows: List<i32>, n: i32, index: i32, cut: f64, missi
   }
   if (!variable.exact) sideOfBin[above] = UNDECIDED
   sideOfBin[binCount] = missingLeft ? LEFT : RIGHT
+  if (variable.exact) return divideByBins(variable, rows, n)
   for (let k = sideByBins(variable, rows, n, sides) - 1; k >= 0; k--)
     sides[buffers.order[k]] = u8(buffers.spareKeys[k] <= cut)
   return divide(rows, n, sides)
@@ -74,10 +92,11 @@ export function partitionByLevels(rows: List<i32>, n: i32, index: i32, levelCoun
     for (let bin = 0; bin < variable.binCount; bin++) sideOfBin[bin] = chosen[bin] as u8
     sideOfBin[variable.binCount] = missingLeft ? UNDECIDED : RIGHT
   }
-  for (let k = sideByBins(variable, rows, n, sides) - 1; k >= 0; k--) {
+  const decided = variable.binned && !missingLeft
+  for (let k = decided ? -1 : sideByBins(variable, rows, n, sides) - 1; k >= 0; k--) {
     const level = buffers.spareKeys[k]
     sides[buffers.order[k]] = u8(level >= 0 ? chosen[level as i32] : i32(isNaN(level) && missingLeft))
   }
   for (let k = 0; k < levelCount; k++) chosen[buffers.levels[k]] = 0
-  return divide(rows, n, sides)
+  return decided ? divideByBins(variable, rows, n) : divide(rows, n, sides)
 }

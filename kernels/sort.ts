@@ -102,3 +102,25 @@ export function sort(keys: List<f64>, tags: List<i32>, n: i32, spareKeys: List<f
   else sortSlices(keys, tags, present, spareKeys, spareTags, true)
   return present
 }
+
+/** The k-th smallest of n values (Hoare's selection). Reorders them. */
+export function kthSmallest(values: List<f64>, n: i32, k: i32): f64 {
+  let low = 0
+  let high = n - 1
+  while (low < high) {
+    const pivot = values[k]
+    let i = low
+    let j = high
+    while (i <= j) {
+      while (values[i] < pivot) i++
+      while (values[j] > pivot) j--
+      if (i > j) break
+      const held = values[i]
+      values[i++] = values[j]
+      values[j--] = held
+    }
+    if (j < k) low = i
+    if (k < i) high = j
+  }
+  return values[k]
+}

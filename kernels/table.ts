@@ -69,6 +69,7 @@ class Buffers {
   groupMoments!: Pairs
   counts!: List<i32>
   masks!: List<u64>
+  groupOfBit!: List<u8>
 }
 export const buffers = changetype<Buffers>(memory.data(offsetof<Buffers>()))
 
@@ -79,6 +80,8 @@ class Table {
   bins!: List<u8>
   tops!: List<f64>
   width!: usize
+  /** Room for the masks of pair tests: the words in one, and in all. */
+  mostWords!: i32
   maskWords!: i32
 }
 export const table = changetype<Table>(memory.data(offsetof<Table>()))
@@ -113,12 +116,13 @@ export function reserveTable(rowCount: i32, variableCount: i32, topCount: i32, m
   table.bins = list<u8>(u64(rowCount) * variableCount)
   table.variables = list<u8>(variableCount * VARIABLE_BYTES)
   table.tops = list<f64>(topCount)
-  table.maskWords = min(MOST_MASK_WORDS, i64(mostMasks) * ((rowCount >> 6) + min(rowCount, 1024) + 1)) as i32
+  table.mostWords = (rowCount >> 6) + min(rowCount, 1 << 14) + 1
+  table.maskWords = min(MOST_MASK_WORDS, i64(mostMasks) * min(table.mostWords, (rowCount >> 6) + 1025)) as i32
   buffers.rows = list<i32>(rowCount)
   buffers.labels = list<i32>(rowCount)
   buffers.groups = list<i32>(rowCount)
-  buffers.residuals = list<f64>(rowCount)
-  buffers.numerators = list<f64>(rowCount)
+  buffers.residuals = list<f64>(rowCount + 1)
+  buffers.numerators = list<f64>(rowCount + 1)
   buffers.spareInts = list<i32>(rowCount + 64)
   buffers.response = list<f64>(rowCount)
   buffers.classes = list<i32>(rowCount)
@@ -154,6 +158,7 @@ export function reserveTable(rowCount: i32, variableCount: i32, topCount: i32, m
   buffers.nextBits = list<i32>(labelBound)
   buffers.counts = list<i32>(MOST_COUNTS)
   buffers.masks = list<u64>(table.maskWords)
+  buffers.groupOfBit = list<u8>(u64(table.mostWords) << 6)
   if (!commit()) return 0
   buffers.renumbered.clear(labelBound)
   return changetype<usize>(buffers)
@@ -191,12 +196,21 @@ export function gatherBins(variable: Variable, binSizes: List<i32>): void {
   const groups = buffers.groups
   const bins = variable.bins
   const width = table.width as i32
-  binSizes.clear(variable.binCount + 1)
-  for (let i = 0, n = node.size; i < n; i++) {
+  const n = node.size
+  const binCount = variable.binCount
+  // Rows take turns among four counts for each bin, as one that follows another into the same count must wait for it.
+  const inTurns = n > 16 * binCount
+  const shift = inTurns ? 2 : 0
+  const turns = inTurns ? 3 : 0
+  const counts = inTurns ? buffers.counts : binSizes
+  counts.clear((binCount + 1) << shift)
+  for (let i = 0; i < n; i++) {
     const bin: i32 = bins[rows[i] * width]
     groups[i] = bin
-    binSizes.add(bin, 1)
+    counts.add((bin << shift) + (i & turns), 1)
   }
+  for (let bin = 0; inTurns && bin <= binCount; bin++)
+    binSizes[bin] = counts[4 * bin] + counts[4 * bin + 1] + counts[4 * bin + 2] + counts[4 * bin + 3]
 }
 
 /** Writes the value of each of the node's rows to `keys`. */

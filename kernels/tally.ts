@@ -1,7 +1,7 @@
 /** Constant fits that follow from a few sums: a mean, a rate or the shares of classes. */
 import { CLASSES, MEANS, RATES } from './constants'
 import { takeLabels, takeSigns } from './selection/label-test'
-import { takeAlikeResiduals, takeResiduals } from './selection/score-test'
+import { takeResiduals, takeRoots } from './selection/score-test'
 import { buffers, node } from './table'
 
 @unmanaged
@@ -41,12 +41,18 @@ function sumMeans(): void {
   const weight = buffers.weight
   const weighted = tally.weighted
   const origin = response[rows[0]]
-  let weights: f64 = 0
+  const n = node.size
+  let weights: f64 = weighted ? 0 : n
   let total: f64 = 0
   let squares: f64 = 0
-  for (let i = 0, n = node.size; i < n; i++) {
+  for (let i = 0; !weighted && i < n; i++) {
     const deviation = response[rows[i]] - origin
-    const w: f64 = weighted ? weight[rows[i]] : 1
+    total += deviation
+    squares += deviation * deviation
+  }
+  for (let i = 0; weighted && i < n; i++) {
+    const deviation = response[rows[i]] - origin
+    const w = weight[rows[i]]
     weights += w
     total += w * deviation
     squares += w * deviation * deviation
@@ -97,46 +103,77 @@ export function sumNode(): void {
   else findSoleClass()
 }
 
-/**
- * Writes by position what a split's cost needs, and returns how many labels occur. A numerator is w·(y − μ), or a row's
- * mass in its class; a denominator is w, or w·μ for rates. Residuals within `tolerance` of zero count as below.
- */
-export function weighNode(center: f64, tolerance: f64): i32 {
+function weighClasses(): i32 {
+  const rows = node.rows
+  const labels = buffers.labels
+  const numerators = buffers.numerators
+  const classes = buffers.classes
+  const factors = buffers.factors
+  const weight = buffers.weight
+  const weighted = tally.weighted
+  for (let i = 0, n = node.size; i < n; i++) {
+    const label = classes[rows[i]]
+    labels[i] = label
+    numerators[i] = weighted ? factors[label] * weight[rows[i]] : factors[label]
+  }
+  return takeLabels()
+}
+
+function weighMeans(mean: f64, tolerance: f64): i32 {
+  const rows = node.rows
+  const labels = buffers.labels
+  const numerators = buffers.numerators
+  const response = buffers.response
+  let above = 0
+  for (let i = 0, n = node.size; i < n; i++) {
+    const residual = response[rows[i]] - mean
+    const label = i32(residual > tolerance)
+    labels[i] = label
+    numerators[i] = residual
+    above += label
+  }
+  return takeSigns(above)
+}
+
+function weighRates(rate: f64): i32 {
   const rows = node.rows
   const labels = buffers.labels
   const numerators = buffers.numerators
   const denominators = buffers.denominators
   const response = buffers.response
-  const weight = buffers.weight
-  const weighted = tally.weighted
-  const n = node.size
-  tally.center = center
-  if (tally.kind === CLASSES) {
-    const classes = buffers.classes
-    const factors = buffers.factors
-    for (let i = 0; i < n; i++) {
-      const label = classes[rows[i]]
-      labels[i] = label
-      numerators[i] = weighted ? factors[label] * weight[rows[i]] : factors[label]
-    }
-    return takeLabels()
-  }
   const exposure = buffers.exposure
-  const rates = tally.kind === RATES
-  const unit = tally.unit
   let above = 0
-  for (let i = 0; i < n; i++) {
-    const row = rows[i]
-    const w: f64 = weighted ? weight[row] : 1
-    const expected = rates ? center * exposure[row] : center
-    const residual = response[row] - expected
-    const label = i32(residual > (rates ? 1e-9 * expected : tolerance))
+  for (let i = 0, n = node.size; i < n; i++) {
+    const expected = rate * exposure[rows[i]]
+    const residual = response[rows[i]] - expected
+    const label = i32(residual > 1e-9 * expected)
     labels[i] = label
+    numerators[i] = residual
+    denominators[i] = expected
     above += label
-    numerators[i] = w * residual
-    if (!unit) denominators[i] = rates ? w * expected : w
   }
   return takeSigns(above)
+}
+
+/**
+ * Writes by position what a split's cost needs, and returns how many labels occur. A numerator is w·(y − μ), or a row's
+ * mass in its class; a denominator is w, or w·μ for rates. Residuals within `tolerance` of zero count as below a mean.
+ */
+export function weighNode(center: f64, tolerance: f64): i32 {
+  tally.center = center
+  if (tally.kind === CLASSES) return weighClasses()
+  const rates = tally.kind === RATES
+  const labelCount = rates ? weighRates(center) : weighMeans(center, tolerance)
+  const rows = node.rows
+  const numerators = buffers.numerators
+  const denominators = buffers.denominators
+  const weight = buffers.weight
+  for (let i = 0, n = tally.weighted ? node.size : 0; i < n; i++) {
+    const w = weight[rows[i]]
+    numerators[i] *= w
+    denominators[i] = rates ? w * denominators[i] : w
+  }
+  return labelCount
 }
 
 /** Takes up the weighed node's residuals for the score test: signed roots about a mean, or events beyond those expected. */
@@ -162,14 +199,9 @@ export function scoreNode(weightedTest: bool): void {
     takeResiduals()
     return
   }
-  for (let i = 0; i < n; i++) {
-    const residual = weighted ? response[rows[i]] - center : numerators[i]
-    residuals[i] = copysign(sqrt(abs(residual)), residual)
-  }
-  if (!weightedTest) {
-    takeAlikeResiduals()
-    return
-  }
+  if (weighted) for (let i = 0; i < n; i++) residuals[i] = response[rows[i]] - center
+  takeRoots(weighted ? residuals : numerators)
+  if (!weightedTest) return
   for (let i = 0; i < n; i++) {
     const w = testWeight[rows[i]]
     residuals[i] *= w

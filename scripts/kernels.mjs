@@ -3,7 +3,13 @@ import { createHash } from 'node:crypto'
 import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises'
 
 const CACHE = 'node_modules/.cache'
-const FLAGS = '-O3 --debug --noAssert --runtime stub --enable simd --use abort= --outFile kernels.wasm'.split(' ')
+const FLAGS = [
+  '-O3 --noAssert --runtime stub --enable simd --use abort= --outFile kernels.wasm',
+  // Keeps the functions' names, for profiles and stack traces.
+  '--debug',
+  // Vectors pass only between kernels, and never to JavaScript.
+  '--disableWarning 112',
+].flatMap((flags) => flags.split(' '))
 
 async function compile() {
   const { main } = await import('assemblyscript/asc')

@@ -77,9 +77,8 @@ async function expectSameRouting(rows, options, makeProbes) {
   expect(model.splits).toEqual(first.model.splits)
   const ids = new Map(listNodes(root).map(({ node, id }) => [node, id]))
   const routed = []
-  descend(root, Int32Array.from(all.keys()), problem.variables, (node, reached) => {
+  for (const { node, reached } of descend(root, Int32Array.from(all.keys()), problem.variables))
     for (const row of reached) routed[row] = ids.get(node)
-  })
   const nodes = loadModel(model)
     .predictMany(all)
     .map(({ node }) => node)

@@ -89,14 +89,19 @@ function sideCost(residual: f64, expected: f64): f64 {
   return count > 1e-12 * expected ? -2 * count * Math.log(count / expected) : 0
 }
 
+/** What `mostGains` takes: the part of a negative residual that comes off a side's denominator. */
+export function slackOfBound(): v128 {
+  return f64x2.splat(tally.kind === RATES ? 0.5 : 0)
+}
+
 /**
- * At least what a side with a residual of this size gains, with no logarithm:
- * 2(O log(O/E) − O + E) ≤ 2(O − E)² / (E + min(O, E)).
+ * At least what two sides with these residuals gain together. For means that is exact; for rates it needs no logarithm,
+ * as 2(O log(O/E) − O + E) ≤ 2(O − E)² / (E + min(O, E)).
  */
-export function mostGain(residual: f64, expected: f64): f64 {
-  const square = residual * residual
-  if (tally.kind !== RATES) return square / expected
-  return square / (expected + 0.25 * (residual - abs(residual)))
+export function mostGains(residuals: v128, expected: v128, slack: v128): f64 {
+  const denominators = f64x2.add(expected, f64x2.mul(slack, f64x2.pmin(residuals, f64x2.splat(0))))
+  const gains = f64x2.div(f64x2.mul(residuals, residuals), denominators)
+  return f64x2.extract_lane(gains, 0) + f64x2.extract_lane(gains, 1)
 }
 
 /** So a few early deaths cannot make a leaf, and many rows with no death can. */

@@ -8,7 +8,7 @@ import { List, Pairs } from '../list'
 import { sort } from '../sort'
 import { buffers, node, table, Variable } from '../table'
 import { tally } from '../tally'
-import { costOfNoGain, mostGain, ratioCost, sides } from './costs'
+import { costOfNoGain, mostGains, ratioCost, sides, slackOfBound } from './costs'
 import { entryAt, finishRuns } from './runs'
 
 /** Each bin's numerator and denominator. */
@@ -52,7 +52,11 @@ function gainBetweenBins(side: f64, minNode: i32): f64 {
     expected += sums.second(bin)
     rows += sizes.second(bin)
     if (rows < minNode || node.size - rows < minNode) continue
-    const gain = mostGain(residual, expected) + mostGain(sides.numerator - residual, sides.denominator - expected)
+    const gain = mostGains(
+      f64x2(residual, sides.numerator - residual),
+      f64x2(expected, sides.denominator - expected),
+      slackOfBound(),
+    )
     if (!(gain > most)) continue
     most = gain
     best = f64x2(residual, expected)
@@ -60,10 +64,19 @@ function gainBetweenBins(side: f64, minNode: i32): f64 {
   return most > 0 ? costOfNoGain() - ratioCost(f64x2.extract_lane(best, 0), f64x2.extract_lane(best, 1)) : 0
 }
 
-/** The most that a side gains, with a residual between two limits and at least this denominator. */
-function mostWithin(low: f64, high: f64, expected: f64): f64 {
-  if (!(expected > 1e-9 * sides.denominator) || (tally.kind === RATES && expected + low <= 0)) return Infinity
-  return max(mostGain(low, expected), mostGain(high, expected))
+/** The most that a cut gains, if its left residual lies between two limits and its sides have at least these denominators. */
+function mostWithin(low: f64, high: f64, left: f64, right: f64): f64 {
+  const least = 1e-9 * sides.denominator
+  const rightLow = sides.numerator - high
+  if (!(left > least && right > least) || (tally.kind === RATES && (left + low <= 0 || right + rightLow <= 0)))
+    return Infinity
+  // The bound is convex in the residual, so it is greatest at a limit.
+  const expected = f64x2(left, right)
+  const slack = slackOfBound()
+  return max(
+    mostGains(f64x2(low, sides.numerator - low), expected, slack),
+    mostGains(f64x2(high, rightLow), expected, slack),
+  )
 }
 
 function markBins(side: f64, minNode: i32, gain: f64): void {
@@ -76,7 +89,7 @@ function markBins(side: f64, minNode: i32, gain: f64): void {
     const high = low + sizes.first(bin)
     const rest = sides.denominator - expected - sums.second(bin)
     const admissible = rows + sizes.second(bin) >= minNode && node.size - rows >= minNode
-    const most = mostWithin(low, high, expected) + mostWithin(sides.numerator - high, sides.numerator - low, rest)
+    const most = mostWithin(low, high, expected, rest)
     if (admissible && !(most < gain * (1 - 1e-6))) promising[bin] = 1
     residual += sums.first(bin)
     expected += sums.second(bin)

@@ -32,48 +32,72 @@ export function finishRuns(count: i32): void {
   runs.hasMissing = isNaN(buffers.keys[count - 1])
 }
 
-export function arrangeBySorting(variable: Variable): void {
-  const keys = buffers.keys
+/** Puts the node's positions in `order` by a variable, whose values go to `keys`. */
+export function sortNode(variable: Variable): void {
   const order = buffers.order
-  const entries = buffers.entries
+  gatherKeys(variable)
+  for (let i = 0, n = node.size; i < n; i++) order[i] = i
+  sort(buffers.keys, order, node.size, buffers.spareKeys, buffers.spareInts)
+}
+
+/** Makes runs of the node's entries, which are one for each row and sorted by `keys`. */
+export function joinEqualKeys(): void {
+  const keys = buffers.keys
   const runEnds = buffers.runEnds
   const runRows = buffers.runRows
   const n = node.size
-  gatherKeys(variable)
-  for (let i = 0; i < n; i++) order[i] = i
-  const present = sort(keys, order, n, buffers.spareKeys, buffers.spareInts)
   let count = 0
   for (let i = 0; i < n; i++) {
     const key = keys[i]
-    entries[i] = entryAt(order[i])
     keys[count] = key
     runEnds[count + 1] = i + 1
     runRows[count + 1] = i + 1
-    count += i32(i + 1 === n) | (i32(i < present) & i32(key !== keys[i + 1]))
+    count += i32(i + 1 === n) | (i32(!isNaN(key)) & i32(key !== keys[i + 1]))
   }
   finishRuns(count)
 }
 
+function arrangeBySorting(variable: Variable): void {
+  const order = buffers.order
+  const entries = buffers.entries
+  sortNode(variable)
+  for (let i = 0, n = node.size; i < n; i++) entries[i] = entryAt(order[i])
+  joinEqualKeys()
+}
+
+/** Rows take turns among four copies of each bin, since one that follows another into the same cell must wait for it. */
 function ratiosByBin(variable: Variable): void {
   const rows = node.rows
   const bins = variable.bins
   const numerators = buffers.numerators
   const denominators = buffers.denominators
   const width = table.width as i32
+  const n = node.size
   const unit = tally.unit
+  const shift = n > 16 * variable.binCount ? 2 : 0
+  const turns = (1 << shift) - 1
   const sums = batch.sums
-  sums.clear(variable.binCount + 1)
-  binSizes.clear(variable.binCount + 1)
-  for (let i = 0, n = node.size; i < n; i++) {
-    const bin: i32 = bins[rows[i] * width]
-    sums.add(bin, f64x2(numerators[i], unit ? 1 : denominators[i]))
-    binSizes.add(bin, 1)
+  const sizes = buffers.counts
+  const ones = f64x2.splat(1)
+  sums.clear((variable.binCount + 1) << shift)
+  for (let i = 0; unit && i < n; i++)
+    sums.add((i32(bins[rows[i] * width]) << shift) + (i & turns), f64x2.replace_lane(ones, 0, numerators[i]))
+  if (!unit) sizes.clear((variable.binCount + 1) << shift)
+  for (let i = 0; !unit && i < n; i++) {
+    const cell = (i32(bins[rows[i] * width]) << shift) + (i & turns)
+    sums.add(cell, f64x2(numerators[i], denominators[i]))
+    sizes.add(cell, 1)
   }
   let count = 0
   for (let bin = 0, below = 0; bin <= variable.binCount; bin++) {
-    if (binSizes[bin] === 0) continue
-    below += binSizes[bin]
-    buffers.entries[count] = sums[bin]
+    const before = below
+    let total = f64x2.splat(0)
+    for (let cell = bin << shift; cell < (bin + 1) << shift; cell++) {
+      total = f64x2.add(total, sums[cell])
+      below += unit ? (sums.second(cell) as i32) : sizes[cell]
+    }
+    if (below === before) continue
+    buffers.entries[count] = total
     buffers.keys[count++] = variable.tops[bin]
     buffers.runEnds[count] = count
     buffers.runRows[count] = below

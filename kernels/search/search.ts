@@ -1,6 +1,6 @@
 /** Finds the cheapest split of the weighed node on one variable. */
 import { CLASSES } from '../constants'
-import { node, variableAt } from '../table'
+import { node, Variable, variableAt } from '../table'
 import { tally } from '../tally'
 import { found } from './found'
 import { findLevels } from './levels'
@@ -9,20 +9,23 @@ import { arrange, runs } from './runs'
 import { findThreshold } from './thresholds'
 
 /** From this many rows, bounding the bins costs less than sorting. */
-const MANY_ROWS = 600
+const MANY_ROWS = 400
 
-/** False if no split leaves `minNode` rows on each side. */
-export function search(index: i32, minNode: i32): bool {
-  const variable = variableAt(index)
-  let attained: f64 = -Infinity
+/** False if no split of the runs leaves `minNode` rows on each side. */
+export function searchRuns(variable: Variable, minNode: i32, attained: f64): bool {
   found.cost = Infinity
-  if (variable.binned && !variable.exact && tally.kind !== CLASSES && node.size >= MANY_ROWS)
-    attained = arrangePromising(variable, minNode)
-  else arrange(variable)
   if (runs.count < 2) return false
   if (variable.categorical) findLevels(minNode)
   else findThreshold(minNode, attained > 0 ? attained : -Infinity)
   return found.cost < Infinity
+}
+
+export function search(index: i32, minNode: i32): bool {
+  const variable = variableAt(index)
+  if (variable.binned && !variable.exact && tally.kind !== CLASSES && node.size >= MANY_ROWS)
+    return searchRuns(variable, minNode, arrangePromising(variable, minNode))
+  arrange(variable)
+  return searchRuns(variable, minNode, 0)
 }
 
 export function foundAt(): usize {

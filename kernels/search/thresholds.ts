@@ -2,7 +2,17 @@
 import { CLASSES } from '../constants'
 import { buffers, node } from '../table'
 import { tally } from '../tally'
-import { costOfNoGain, costOfSides, isCheaper, mostGain, moveRun, ratioCost, resetSides, sides } from './costs'
+import {
+  costOfNoGain,
+  costOfSides,
+  isCheaper,
+  mostGains,
+  moveRun,
+  ratioCost,
+  resetSides,
+  sides,
+  slackOfBound,
+} from './costs'
 import { found } from './found'
 import { runs } from './runs'
 
@@ -25,6 +35,7 @@ function scanRatios(first: i32, last: i32, attained: f64): i32 {
   const entries = buffers.entries
   const runEnds = buffers.runEnds
   const total = f64x2(sides.numerator, sides.denominator)
+  const slack = slackOfBound()
   const noGain = costOfNoGain()
   let left = f64x2(sides.leftNumerator, sides.leftDenominator)
   let needed = max(attained, noGain - found.cost) * (1 - 1e-6)
@@ -32,11 +43,9 @@ function scanRatios(first: i32, last: i32, attained: f64): i32 {
   for (let boundary = 1, e = 0; boundary <= last; boundary++) {
     for (const end = runEnds[boundary]; e < end; e++) left = f64x2.add(left, entries[e])
     const right = f64x2.sub(total, left)
-    const residual = f64x2.extract_lane(left, 0)
-    const expected = f64x2.extract_lane(left, 1)
-    const most = mostGain(residual, expected) + mostGain(f64x2.extract_lane(right, 0), f64x2.extract_lane(right, 1))
-    if ((most >= 0 && most < needed) || boundary < first) continue
-    const cost = ratioCost(residual, expected)
+    const most = mostGains(v128.shuffle<f64>(left, right, 0, 2), v128.shuffle<f64>(left, right, 1, 3), slack)
+    if ((most < needed && most >= 0) || boundary < first) continue
+    const cost = ratioCost(f64x2.extract_lane(left, 0), f64x2.extract_lane(left, 1))
     if (!isCheaper(cost, found.cost)) continue
     found.cost = cost
     best = boundary

@@ -1,13 +1,15 @@
 /** The variables whose bins are filled in one pass over a node's rows. */
 import { List, Pairs } from '../list'
 
-export const MOST_VARIABLES = 32
+/** A pass takes three variables at a time, whose addresses then stay in registers, over rows that stay in the cache. */
+export const MOST_VARIABLES = 33
+export const ROWS_AT_A_TIME = 512
 /** What the tables of a batch may take, which keeps them in the second-level cache. */
 export const MOST_BYTES = 1 << 18
 
 const VARIABLES = memory.data(4 * MOST_VARIABLES)
 const FIRST_CELLS = memory.data(4 * MOST_VARIABLES)
-const TABLES = memory.data(MOST_BYTES, 64)
+const TABLES = memory.data(2 * MOST_BYTES, 64)
 
 @unmanaged
 class Batch {
@@ -37,3 +39,11 @@ class Batch {
   }
 }
 export const batch = changetype<Batch>(memory.data(offsetof<Batch>()))
+
+/** Repeats the last variable until the batch has a multiple of three. The repeats fill cells that nothing reads. */
+export function padBatch(): void {
+  for (let k = batch.size; k % 3 !== 0; k++) {
+    batch.variables[k] = batch.variables[k - 1]
+    batch.firstCells[k] = batch.cells
+  }
+}

@@ -1,5 +1,7 @@
 /** Finds where a node's values are cut, from the values themselves. */
+
 import { List } from '../list'
+import { kthSmallest } from '../sort'
 import { buffers } from '../table'
 import { positionOf, rule, spreadAt } from './cuts'
 
@@ -40,28 +42,6 @@ function cutByMoments(keys: List<f64>, n: i32): bool {
   }
   setMomentCuts(origin, count, total, squares)
   return squares > 0 || count < n
-}
-
-/** The k-th smallest of n values (Hoare's selection). Reorders them. */
-function kthSmallest(values: List<f64>, n: i32, k: i32): f64 {
-  let low = 0
-  let high = n - 1
-  while (low < high) {
-    const pivot = values[k]
-    let i = low
-    let j = high
-    while (i <= j) {
-      while (values[i] < pivot) i++
-      while (values[j] > pivot) j--
-      if (i > j) break
-      const held = values[i]
-      values[i++] = values[j]
-      values[j--] = held
-    }
-    if (j < k) low = i
-    if (k < i) high = j
-  }
-  return values[k]
 }
 
 /** A histogram finds the slices that hold the quantiles; only their few values are then searched. */

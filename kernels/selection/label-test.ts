@@ -2,7 +2,7 @@
 import { List } from '../list'
 import { toOneDegree } from '../one-degree'
 import { buffers, MOST_COUNTS, node, table, Variable } from '../table'
-import { batch } from './batch'
+import { batch, ROWS_AT_A_TIME } from './batch'
 import { binSizes, groupOfBin } from './cut-bins'
 import { renumber } from './groups'
 
@@ -81,20 +81,31 @@ export function labelsByGroups(groupCount: i32): f64 {
   return scoreCounts(groupCount)
 }
 
-/** Counts the labels in every bin of the batch's variables, in one pass over the rows. */
-export function countLabels(): void {
+function countThree(k: i32, from: i32, to: i32): void {
   const rows = node.rows
   const labels = buffers.labels
   const labelCount = node.labelCount
   const width = table.width as i32
-  const allBins = table.bins
-  const size = batch.size
-  batch.counts.clear(batch.cells * labelCount)
-  for (let i = 0, n = node.size; i < n; i++) {
-    const bins = allBins.from(rows[i] * width)
-    const counts = batch.counts.from(labels[i])
-    for (let k = 0; k < size; k++) counts.add((batch.firstCells[k] + bins[batch.variables[k]]) * labelCount, 1)
+  const binsA = table.bins.from(batch.variables[k])
+  const binsB = table.bins.from(batch.variables[k + 1])
+  const binsC = table.bins.from(batch.variables[k + 2])
+  const countsA = batch.counts.from(batch.firstCells[k] * labelCount)
+  const countsB = batch.counts.from(batch.firstCells[k + 1] * labelCount)
+  const countsC = batch.counts.from(batch.firstCells[k + 2] * labelCount)
+  for (let i = from; i < to; i++) {
+    const at = rows[i] * width
+    const label = labels[i]
+    countsA.add(i32(binsA[at]) * labelCount + label, 1)
+    countsB.add(i32(binsB[at]) * labelCount + label, 1)
+    countsC.add(i32(binsC[at]) * labelCount + label, 1)
   }
+}
+
+/** Counts the labels in every bin of the batch's variables. */
+export function countLabels(): void {
+  batch.counts.clear(batch.cells * node.labelCount)
+  for (let from = 0; from < node.size; from += ROWS_AT_A_TIME)
+    for (let k = 0; k < batch.size; k += 3) countThree(k, from, min(node.size, from + ROWS_AT_A_TIME))
 }
 
 export function sizeBinsByLabels(variable: Variable, firstCell: i32): void {

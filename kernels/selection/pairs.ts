@@ -47,14 +47,17 @@ function addMasks(first: i32, groupCount: i32, words: i32): i32 {
   const groups = buffers.groups
   const bits = buffers.order
   const masks = buffers.masks.from(first * words)
-  masks.clear(groupCount * words)
-  for (let i = 0, n = node.size; i < n; i++) masks.add(groups[i] * words + (bits[i] >>> 6), u64(1) << bits[i])
+  const groupOfBit = buffers.groupOfBit
+  for (let i = 0, n = node.size; i < n; i++) groupOfBit[bits[i]] = groups[i] as u8
   let kept = 0
   for (let group = 0; group < groupCount; group++) {
-    let any: u64 = 0
-    for (let w = 0; w < words; w++) {
-      any |= masks[group * words + w]
-      masks[kept * words + w] = masks[group * words + w]
+    const mask = changetype<List<u16>>(masks.from(kept * words))
+    const wanted = i8x16.splat(group as i8)
+    let any = 0
+    for (let part = 0; part < 4 * words; part++) {
+      const found = i8x16.bitmask(i8x16.eq(v128.load(changetype<usize>(groupOfBit.from(part << 4))), wanted))
+      mask[part] = found as u16
+      any |= found
     }
     kept += i32(any !== 0)
   }
@@ -146,7 +149,10 @@ function scoreByResiduals(a: i32, b: i32, words: i32): f64 {
 /** The statistic of the strongest pair among the first `candidates`, or −1. The pair goes to `results`. */
 export function testPairs(count: i32, byResiduals: bool): f64 {
   const words = byResiduals ? layOutInOrder() : layOutByLabel()
-  const room = byResiduals ? min(MOST_MASKS, table.maskWords / words) : table.maskWords / words
+  const room = words > table.mostWords ? 0 : min(byResiduals ? MOST_MASKS : i32.MAX_VALUE, table.maskWords / words)
+  if (room === 0) return -1
+  // The bits that pad each label's words belong to no group.
+  memory.fill(changetype<usize>(buffers.groupOfBit), 0xff, (words as usize) << 6)
   let usableCount = 0
   for (let k = 0; k < count; k++) {
     const groupCount = groupVariable(buffers.candidates[k])

@@ -1,7 +1,9 @@
 /** The score test of a node's residuals against groups, as trainer/stats/score.ts defines it. */
+import { BINS } from '../constants'
+import { List, Pairs } from '../list'
 import { toOneDegree } from '../one-degree'
 import { buffers, node, table, Variable } from '../table'
-import { batch } from './batch'
+import { batch, ROWS_AT_A_TIME } from './batch'
 import { binSizes, groupOfBin } from './cut-bins'
 
 @unmanaged
@@ -33,7 +35,27 @@ export function takeAlikeResiduals(): void {
   terms.variance = squares > 1e-20 * size ? squares / n : 0
 }
 
-/** The same with their moments, whose variances are then scaled by the rows' own dispersion. */
+/** Takes up the signed roots of some residuals about their mean. The test has no need of their being centred. */
+export function takeRoots(deviations: List<f64>): void {
+  const n = node.size
+  const from = changetype<Pairs>(deviations)
+  const to = changetype<Pairs>(buffers.residuals)
+  let totals = f64x2.splat(0)
+  let squares = f64x2.splat(0)
+  deviations[n] = 0
+  for (let i = 0; i < (n + 1) >> 1; i++) {
+    const size = f64x2.abs(from[i])
+    const root = v128.or(f64x2.sqrt(size), v128.xor(from[i], size))
+    to[i] = root
+    totals = f64x2.add(totals, root)
+    squares = f64x2.add(squares, size)
+  }
+  const mean = (f64x2.extract_lane(totals, 0) + f64x2.extract_lane(totals, 1)) / n
+  terms.alike = true
+  terms.variance = (f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1)) / n - mean * mean
+}
+
+/** Takes up and centres residuals with their moments, whose variances are then scaled by the rows' own dispersion. */
 export function takeResiduals(): void {
   const residuals = buffers.residuals
   const moments = buffers.moments
@@ -97,30 +119,46 @@ export function residualsByGroups(groupCount: i32): f64 {
   return scoreSums(groupCount)
 }
 
-/** Sums the residuals in every bin of the batch's variables, in one pass over the rows. Moments follow each sum. */
-export function sumResiduals(): void {
+function sumThree(k: i32, from: i32, to: i32, secondCopy: i32): void {
   const rows = node.rows
   const residuals = buffers.residuals
   const moments = buffers.moments
   const width = table.width as i32
-  const allBins = table.bins
-  const size = batch.size
-  const alike = terms.alike
-  batch.sums.clear(batch.cells << i32(!alike))
-  for (let i = 0, n = node.size; i < n; i++) {
-    const bins = allBins.from(rows[i] * width)
-    const own = f64x2(residuals[i], 1)
-    if (alike) {
-      for (let k = 0; k < size; k++) batch.sums.add(batch.firstCells[k] + bins[batch.variables[k]], own)
-      continue
-    }
-    const ownMoments = moments[i]
-    for (let k = 0; k < size; k++) {
-      const cell = batch.sums.from((batch.firstCells[k] + bins[batch.variables[k]]) << 1)
-      cell.add(0, own)
-      cell.add(1, ownMoments)
-    }
+  const shift = i32(!terms.alike)
+  const binsA = table.bins.from(batch.variables[k])
+  const binsB = table.bins.from(batch.variables[k + 1])
+  const binsC = table.bins.from(batch.variables[k + 2])
+  const sumsA = batch.sums.from(batch.firstCells[k] << shift)
+  const sumsB = batch.sums.from(batch.firstCells[k + 1] << shift)
+  const sumsC = batch.sums.from(batch.firstCells[k + 2] << shift)
+  const ones = f64x2.splat(1)
+  for (let i = from, copy = 0; shift === 0 && i < to; i++, copy ^= secondCopy) {
+    const at = rows[i] * width
+    const own = f64x2.replace_lane(ones, 0, residuals[i])
+    sumsA.add(copy + binsA[at], own)
+    sumsB.add(copy + binsB[at], own)
+    sumsC.add(copy + binsC[at], own)
   }
+  for (let i = from; shift === 1 && i < to; i++) {
+    const at = rows[i] * width
+    const own = f64x2.replace_lane(ones, 0, residuals[i])
+    const ownMoments = moments[i]
+    sumsA.from(i32(binsA[at]) << 1).addTwo(own, ownMoments)
+    sumsB.from(i32(binsB[at]) << 1).addTwo(own, ownMoments)
+    sumsC.from(i32(binsC[at]) << 1).addTwo(own, ownMoments)
+  }
+}
+
+/** Sums the residuals and rows in every bin of the batch's variables. Any moments follow each such pair. */
+export function sumResiduals(): void {
+  const cells = batch.cells
+  // Where cells are few, rows take turns between two copies, as one that follows another into a cell must wait for it.
+  const secondCopy = terms.alike && cells < 64 * batch.size && cells < node.size ? cells + BINS + 1 : 0
+  batch.sums.clear(cells << i32(!terms.alike))
+  if (secondCopy) batch.sums.from(secondCopy).clear(cells)
+  for (let from = 0; from < node.size; from += ROWS_AT_A_TIME)
+    for (let k = 0; k < batch.size; k += 3) sumThree(k, from, min(node.size, from + ROWS_AT_A_TIME), secondCopy)
+  for (let cell = 0; secondCopy && cell < cells; cell++) batch.sums.add(cell, batch.sums[secondCopy + cell])
 }
 
 export function sizeBinsByResiduals(variable: Variable, firstCell: i32): void {
@@ -132,16 +170,21 @@ export function sizeBinsByResiduals(variable: Variable, firstCell: i32): void {
 export function residualsByBins(variable: Variable, firstCell: i32, groupCount: i32): f64 {
   const groupSums = buffers.groupSums
   const groupMoments = buffers.groupMoments
-  const last = variable.binCount
+  const shift = i32(!terms.alike)
+  const cells = batch.sums.from(firstCell << shift)
   groupSums.clear(groupCount)
-  if (terms.alike) for (let bin = 0; bin <= last; bin++) groupSums.add(groupOfBin[bin], batch.sums[firstCell + bin])
-  else {
-    groupMoments.clear(groupCount)
-    for (let bin = 0; bin <= last; bin++) {
-      const cell = batch.sums.from((firstCell + bin) << 1)
-      groupSums.add(groupOfBin[bin], cell[0])
-      groupMoments.add(groupOfBin[bin], cell[1])
+  groupMoments.clear(groupCount)
+  // Neighbouring bins mostly share a group, and add up quicker in registers.
+  for (let bin = 0, last = variable.binCount; bin <= last; ) {
+    const group = groupOfBin[bin]
+    let sums = groupSums[group]
+    let moments = groupMoments[group]
+    for (; bin <= last && groupOfBin[bin] === group; bin++) {
+      sums = f64x2.add(sums, cells[bin << shift])
+      moments = f64x2.add(moments, cells[(bin << shift) + shift])
     }
+    groupSums[group] = sums
+    groupMoments[group] = moments
   }
   return scoreSums(groupCount)
 }

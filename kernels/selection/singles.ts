@@ -1,7 +1,7 @@
 /** Tests single variables, by the labels or by the residuals. Statistics are on the scale of a χ² with one degree. */
 import { List } from '../list'
 import { buffers, node, variableAt } from '../table'
-import { batch, MOST_BYTES, MOST_VARIABLES } from './batch'
+import { batch, MOST_BYTES, MOST_VARIABLES, padBatch } from './batch'
 import { cutBins, suitsBins } from './cut-bins'
 import { groupExactly, groupVariable } from './groups'
 import { countLabels, labelsByBins, labelsByGroups, sizeBinsByLabels } from './label-test'
@@ -14,6 +14,7 @@ export function testGroups(groupCount: i32, byResiduals: bool): f64 {
 }
 
 function testBatch(byResiduals: bool): void {
+  padBatch()
   if (byResiduals) sumResiduals()
   else countLabels()
   for (let k = 0; k < batch.size; k++) {

@@ -1,7 +1,7 @@
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
-import { binned } from '../../trainer/tree/variable.js'
+import { bin, rank } from '../../trainer/stats/ranks.js'
 import { mixedRows } from '../support/kinds.js'
 import { simulate } from '../support/simulate.js'
 
@@ -21,7 +21,7 @@ test.each(Object.keys(SPREADS))('a column %s is binned by the middle ranks of a 
   const middleRank = (value) => (sorted.indexOf(value) + sorted.lastIndexOf(value) + 1) / 2
   const binOf = (value) =>
     distinct.length <= 255 ? distinct.indexOf(value) : Math.floor(middleRank(value) * (255 / sorted.length))
-  const { bins, size } = binned(Float64Array.from(values))
+  const { bins, size } = bin(Float64Array.from(values))
   expect(size).toBe(distinct.length)
   expect([...bins]).toEqual(values.map((value) => (Number.isNaN(value) ? Math.min(255, size) : binOf(value))))
 })
@@ -113,4 +113,16 @@ test('a category of more levels than a byte holds is split, and an unseen level 
   expect(['s0', 's99', 's100', 's299', 'new'].map((site) => Math.round(predict({ site }).prediction) + 0)).toEqual([
     5, 5, 0, 0, 0,
   ])
+})
+
+test('ranks of a long, skewed column are those of a plain sort', () => {
+  const values = Float64Array.from(
+    simulate(5000, 1, (r, i) => (i % 50 ? Math.round(50 * Math.exp(2 * r.normal())) / 7 : Number.NaN)),
+  )
+  const distinct = [...new Set(values.filter((value) => !Number.isNaN(value)))].sort((a, b) => a - b)
+  const codes = new Int32Array(values.length)
+  expect([...rank(values, codes)]).toEqual(distinct)
+  expect([...codes]).toEqual(
+    [...values].map((value) => (Number.isNaN(value) ? distinct.length : distinct.indexOf(value))),
+  )
 })

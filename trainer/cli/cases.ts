@@ -75,21 +75,23 @@ export async function readCases(
   const { response } = definitionOf(model).roles
   const { targets, times, event } = outcomeColumns(model, flags)
   const outcomes = outcomeInputs(model, targets, times)
+  const entries = listOf(model.training?.options.entry as string | undefined)
   const aliases = new Map(outcomes[0].kind === 'categorical' ? outcomes[0].aliases : [])
   const cases: Case[] = []
   const places: string[] = []
   let skipped = 0
+  let unfollowed = 0
   let warned = 0
   for await (const { rows, place } of modelRows(
     records,
-    { ...model, inputs: [...model.inputs, ...outcomes] },
+    { ...model, inputs: [...model.inputs, ...outcomeInputs(model, targets, [...times, ...entries])] },
     pickOptions(readingSpecs, flags),
     outcomes.map(({ name }) => name),
     warn,
   )) {
     const cells = (names: string[]): (number | null)[][] =>
       rows.map((row) => names.map((name) => (aliases.get(row[name] as string) ?? row[name]) as number | null))
-    const [observed, when] = [cells(targets), cells(times)]
+    const [observed, when, entered] = [cells(targets), cells(times), cells(entries)]
     const inputs = rows.map((row) =>
       Object.fromEntries(model.inputs.map(({ name }) => [name, Object.hasOwn(row, name) ? row[name] : null])),
     )
@@ -103,11 +105,13 @@ export async function readCases(
         throw new InputError(
           `${place(r)}, column ${quote(times[0] ?? targets[0])}: ${bounded} cannot be negative; correct it`,
         )
+      const entry = entered[r][0] ?? undefined
       if (predicted.warnings) warned++
       if (predicted.prediction === null || observed[r].every((value, k) => value === null || when[r][k] === null))
         skipped++
+      else if (entry !== undefined && entry >= Number(when[r][0])) unfollowed++
       else {
-        cases.push({ predicted, observed: observed[r], times: when[r] })
+        cases.push({ predicted, observed: observed[r], times: when[r], entry })
         if (response === 'event') places.push(place(r))
       }
     })
@@ -123,6 +127,7 @@ export async function readCases(
     })
   }
   if (skipped > 0) notes.push(`${skipped} of the rows lack an outcome or a prediction, and were left out`)
+  if (unfollowed > 0) notes.push(`${unfollowed} of the rows have no follow-up after their entry, and were left out`)
   if (warned > 0) notes.push(`${warned} of the rows have a level unseen in training, or a value far outside its range`)
   return cases
 }

@@ -31,7 +31,7 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
   const entry = model.training?.options.entry
   if (entry !== undefined)
     notes.push(
-      `the model allows for delayed entry at ${quote(entry)}, but these measures do not: they take every row as followed from time 0, which biases them if rows here entered late`,
+      `concordance and the calibration slope allow for delayed entry at ${quote(entry)}, where a row has one; Brier scores and the calibration plot take every row as followed from time 0`,
     )
   notes.forEach(warn)
   if (flags.report)

@@ -1,7 +1,9 @@
 /** Pictures of predictions against what happened. */
+
 import type { Diagnostic } from '../../shared/training.js'
 import { survivalAt } from '../learners/survival/measures.js'
-import { extent, mean } from '../stats/order.js'
+import { extent, gather, mean } from '../stats/order.js'
+import { orderOf } from '../stats/ranks.js'
 import { formatNumber } from '../view/format.js'
 import { type Case, observedOf, predictedOf, subjectsOf } from './measures.js'
 
@@ -16,19 +18,21 @@ const short = (points: Point[]): Point[] =>
     .map((point) => point.map((value) => Number(value.toPrecision(5)) + 0) as Point)
 
 /** Positions in order of their score, in at most about `count` groups of like size. Ties stay together. */
-function groupsOf(scores: number[], count: number, least = 1): number[][] {
-  const order = [...scores.keys()].sort((a, b) => scores[a] - scores[b])
+function groupsOf(scores: number[], count: number, least = 1): Int32Array[] {
+  const order = orderOf(scores)
   const size = Math.max(least, order.length / count)
-  const groups: number[][] = [[]]
-  order.forEach((i, k) => {
-    const last = groups[groups.length - 1]
-    if (last.length >= size && scores[i] > scores[order[k - 1]] && order.length - k >= size / 2) groups.push([i])
-    else last.push(i)
-  })
+  const groups: Int32Array[] = []
+  for (let from = 0; from < order.length; ) {
+    let to = from + Math.ceil(size)
+    while (to < order.length && !(scores[order[to]] > scores[order[to - 1]])) to++
+    if (order.length - to < size / 2) to = order.length
+    groups.push(order.subarray(from, to))
+    from = to
+  }
   return groups
 }
 
-const meanAt = (values: number[], group: number[]): number => mean(group.map((i) => values[i]))
+const meanAt = (values: number[], group: Int32Array): number => mean(gather(values, group))
 
 const binned = (predicted: number[], observed: number[], count: number): Point[] =>
   short(groupsOf(predicted, count, 10).map((group) => [meanAt(predicted, group), meanAt(observed, group)]))
@@ -132,7 +136,7 @@ export function survivalDiagnostics(_: unknown, cases: Case[]): Diagnostic[] {
       (group): Point => [
         meanAt(predicted, group),
         survivalAt(
-          group.map((i) => subjects[i]),
+          Array.from(group, (i) => subjects[i]),
           time,
         ),
       ],

@@ -12,13 +12,14 @@ export interface Case {
   predicted: Prediction
   observed: (string | number | null)[]
   times: (number | null)[]
+  entry?: number
 }
 
 export const observedOf = (cases: Case[]): number[] => cases.map((own) => own.observed[0] as number)
 export const predictedOf = (cases: Case[]): number[] => cases.map((own) => own.predicted.prediction as number)
 
 export const subjectsOf = (cases: Case[]): Subject[] =>
-  cases.map((own) => ({ time: own.times[0] as number, event: own.observed[0] === 1 }))
+  cases.map((own) => ({ time: own.times[0] as number, event: own.observed[0] === 1, entry: own.entry }))
 
 /** The coefficient of the predictions, on the family's own scale, when the outcome is regressed on them. */
 export function calibrationSlope(
@@ -27,9 +28,9 @@ export function calibrationSlope(
   regress: (sample: Sample) => Solver,
 ): number | null {
   const ones = new Float64Array(observed.length).fill(1)
-  const x = Float64Array.from(predicted, (value) => value - predicted[0])
+  const x = new Float64Array(predicted).map((value) => value - predicted[0])
   return (
-    regress({ columns: [ones, x], y: Float64Array.from(observed), weight: ones, intercept: true }).solve([0, 1])
+    regress({ columns: [ones, x], y: new Float64Array(observed), weight: ones, intercept: true }).solve([0, 1])
       ?.coefficients[1] ?? null
   )
 }

@@ -7,7 +7,7 @@ import { eventIndicator, impliedEvent } from '../problem/events.js'
 import type { Frame } from '../problem/frame.js'
 import type { Response } from '../problem/problem.js'
 import type { Roles } from '../problem/roles.js'
-import { sum } from '../stats/order.js'
+import { gather, sum } from '../stats/order.js'
 import { formatNumber, plural } from '../view/format.js'
 import { armsOf } from '../view/tree.js'
 import { type Definition, EVERY_ENSEMBLE } from './definition.js'
@@ -71,10 +71,12 @@ export const survival: Definition<'survival'> = {
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults({ rows, response, options, treatment }, usual) {
     if (options.ensemble === 'boosting') return {}
-    if (options.sizes === 'guide' || options.ensemble === 'forest') return { minEvents: 0 }
-    const events = rows.reduce((count, row) => count + response.y[0][row], 0)
     const plain = !hasLinearLeaves(options) && treatment === undefined
+    const rounds = options.ensemble || options.nodeModel === 'kaplan-meier' ? {} : { iterations: plain ? 2 : 5 }
+    if (options.sizes === 'guide' || options.ensemble === 'forest') return { ...rounds, minEvents: 0 }
+    const events = sum(gather(response.y[0], rows))
     return {
+      ...rounds,
       minEvents: Math.min(10, Math.floor(events / 5)),
       minNode: plain
         ? Math.max(options.nodeModel === 'kaplan-meier' ? 20 : 10, Math.min(usual, Math.floor(events / 4)))

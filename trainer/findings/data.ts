@@ -7,7 +7,7 @@ import { definitionOf } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
 import type { Problem } from '../problem/problem.js'
 import { poissonDeviance } from '../stats/losses.js'
-import { gather, sum } from '../stats/order.js'
+import { extent, gather, mean, squaresAbout, sum } from '../stats/order.js'
 import { repeatedRows } from './repeats.js'
 
 function weightsLikeCounts({ table, summary, problem }: Prepared): Finding | undefined {
@@ -25,19 +25,14 @@ function weightsLikeCounts({ table, summary, problem }: Prepared): Finding | und
 function dominantValue({ table, origins, problem: { family, response, rows } }: Prepared): Finding | undefined {
   if (!definitionOf({ family }).squaresErrors || rows.length < 50) return undefined
   for (const [k, y] of response.y.entries()) {
-    let [count, total, squares, row] = [0, 0, 0, rows[0]]
-    for (let i = 0; i < rows.length; i++) {
-      if (Number.isNaN(y[rows[i]])) continue
-      total += y[rows[i]]
-      count++
-    }
-    let largest = 0
-    for (let i = 0; i < rows.length; i++) {
-      const square = (y[rows[i]] - total / count) ** 2 || 0
-      squares += square
-      if (square > largest) [largest, row] = [square, rows[i]]
-    }
-    const share = largest / squares
+    const present =
+      rows.length < y.length || y.includes(Number.NaN) ? rows.filter((row) => !Number.isNaN(y[row])) : rows
+    const values = present === rows ? y : gather(y, present)
+    const center = mean(values)
+    const [low, high] = extent(values)
+    const farthest = high - center >= center - low ? high : low
+    const row = present[values.indexOf(farthest)]
+    const share = (farthest - center) ** 2 / squaresAbout(values, center)
     if (!(share > 0.5)) continue
     return {
       code: 'dominant_value',

@@ -1,32 +1,34 @@
 /** Rows that repeat far more often than their columns' values would make them by chance. */
 import type { Finding } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
-import { gather, rank } from '../stats/order.js'
+import { gather } from '../stats/order.js'
+import { rank } from '../stats/ranks.js'
 
 /** Copies of a row usually lie near each other, and among this many rows they show even when they do not. */
 const MOST_ROWS = 20_000
 /** Coarse columns that go together repeat by nature, so one column at least must have more values than this. */
 const COARSE = 20
 
-/** By two hashes of each row's bits, which together take 53. */
-function countRepeats(columns: ArrayLike<number>[], rows: Int32Array): number {
-  const n = rows.length
-  const [first, second] = [new Int32Array(n), new Int32Array(n)]
-  const cell = new Float64Array(1)
-  const words = new Int32Array(cell.buffer)
-  for (const values of columns) {
-    for (let i = 0; i < n; i++) {
-      const value = values[rows[i]]
-      cell[0] = Number.isNaN(value) ? Number.POSITIVE_INFINITY : value + 0
-      const one = Math.imul(first[i] ^ words[1], 0x85ebca6b)
-      const other = Math.imul(second[i] ^ words[0] ^ (one >>> 15), 0xc2b2ae35)
-      first[i] = one ^ (other >>> 13)
-      second[i] = other ^ (one >>> 16)
-    }
+/** Stirs a column's bits into two hashes of each row, which together take 53. */
+function absorb(hashes: Int32Array, words: Int32Array): void {
+  for (let at = 0; at < words.length; at += 2) {
+    const one = Math.imul(hashes[at] ^ words[at + 1], 0x85ebca6b)
+    const other = Math.imul(hashes[at + 1] ^ words[at] ^ (one >>> 15), 0xc2b2ae35)
+    hashes[at] = one ^ (other >>> 13)
+    hashes[at + 1] = other ^ (one >>> 16)
   }
-  const hashes = new Set<number>()
-  for (let i = 0; i < n; i++) hashes.add(first[i] * 2 ** 21 + (second[i] >>> 11))
-  return n - hashes.size
+}
+
+function countRepeats(columns: (Float64Array | Int32Array)[], rows: Int32Array): number {
+  const n = rows.length
+  const hashes = new Int32Array(2 * n)
+  const cells = new Float64Array(n)
+  for (const values of columns) {
+    cells.set(rows[n - 1] === n - 1 ? values.subarray(0, n) : gather(values, rows))
+    absorb(hashes, new Int32Array(cells.buffer))
+  }
+  for (let i = 0; i < n; i++) cells[i] = hashes[2 * i] * 2 ** 21 + (hashes[2 * i + 1] >>> 11)
+  return n - rank(cells, hashes).length
 }
 
 /** That two of the values, drawn at random, are equal. */

@@ -7,7 +7,7 @@ import { bootstrapCopies } from '../problem/sampling.js'
 import { seededRandom } from '../stats/random.js'
 import { type Job, type Progress, runJob } from '../threads/pool.js'
 import { growTree } from '../tree/grow.js'
-import { descend, leavesOf, type TreeNode } from '../tree/node.js'
+import { descend, leavesOf } from '../tree/node.js'
 import { pruneAt, weakestLink } from '../tree/prune.js'
 
 /**
@@ -32,10 +32,10 @@ export const calibrationJob: Job<number, number[]> = {
       }
       const estimates = effects(grown.family) ?? []
       const original = learner(rows)
-      descend(root, rows, variables, (node: TreeNode, reached) => {
-        node.rows = reached.slice()
+      for (const { node, reached } of descend(root, rows, variables)) {
+        node.rows = reached.slice().sort()
         node.fit = original.fit(node.rows)
-      })
+      }
       const truths = effects(original) ?? []
       if (truths.length !== estimates.length) return []
       return estimates.flatMap(({ estimate, interval }, k) =>

@@ -1,6 +1,7 @@
 /** Predictions for rows that a tree did not see. The size is not yet chosen when a fold is grown, so it keeps every node. */
 
 import { familyOf } from '../../shared/families/index.js'
+import { countUpTo } from '../../shared/leaves/sorted.js'
 import type { Leaf, Model, Outcome } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import type { Training } from '../../shared/training.js'
@@ -10,9 +11,8 @@ import type { Problem } from '../problem/problem.js'
 import { extent } from '../stats/order.js'
 import { thinned } from '../stats/random.js'
 import { ticks } from '../stats/ticks.js'
-import type { HeldOut } from '../tree/family.js'
-import type { Grown } from '../tree/grow.js'
-import { descend, type TreeNode } from '../tree/node.js'
+import type { Family, HeldOut } from '../tree/family.js'
+import type { TreeNode, Visit } from '../tree/node.js'
 
 /** This many rows, over all the folds, fix a quantile or a measure well enough. */
 const MOST_ROWS = 10_000
@@ -26,22 +26,32 @@ export interface HeldTree {
   deepest: Int32Array
 }
 
-/** The tree must have been through `weakestLink`. */
-export function holdOut({ family, root }: Grown, held: Int32Array, { variables, rows: all }: Problem): HeldTree {
+/** Notes a place for those of the ascending `rows` that are among `reached`. */
+function markReached(rows: Int32Array, reached: Int32Array, place: number, deepest: Int32Array): void {
+  for (let i = 0; i < reached.length; i++) {
+    const at = countUpTo(rows, reached[i]) - 1
+    if (at >= 0 && rows[at] === reached[i]) deepest[at] = place
+  }
+}
+
+/** `visits` are those of the ascending rows `held`, in a tree that has been through `weakestLink`. */
+export function holdOut(family: Family, held: Int32Array, visits: Visit[], { rows: all }: Problem): HeldTree {
   const rows = thinned(held, Math.ceil((MOST_ROWS * held.length) / Math.max(all.length, held.length)))
   const nodes: HeldTree['nodes'] = []
   const leaves: Leaf[] = []
   const places = new Map<TreeNode | undefined, number>()
-  const deepest = new Map<number, number>()
-  descend(root, rows, variables, (node, reached, parent) => {
-    const above = places.get(parent) ?? -1
-    if (parent && parent.alpha <= node.alpha) return void places.set(node, above)
-    places.set(node, nodes.length)
-    for (let i = 0; i < reached.length; i++) deepest.set(reached[i], nodes.length)
-    nodes.push({ parent: above, alpha: node.alpha, size: node.rows.length, loss: node.fit.loss / node.rows.length })
-    leaves.push(family.leaf(node.fit))
-  })
-  return { outcome: family.outcome(leaves), nodes, rows, deepest: rows.map((row) => deepest.get(row) as number) }
+  const deepest = new Int32Array(rows.length)
+  for (const { node, reached, parent } of visits) {
+    let place = places.get(parent) ?? -1
+    if (!parent || parent.alpha > node.alpha) {
+      const size = node.rows.length
+      place = nodes.push({ parent: place, alpha: node.alpha, size, loss: node.fit.loss / size }) - 1
+      leaves.push(family.leaf(node.fit))
+    }
+    if (node.branch) places.set(node, place)
+    else markReached(rows, reached, place, deepest)
+  }
+  return { outcome: family.outcome(leaves), nodes, rows, deepest }
 }
 
 function leafPredictor(outcome: Outcome, problem: Problem): (leaf: number, row: number) => Prediction {
@@ -49,9 +59,17 @@ function leafPredictor(outcome: Outcome, problem: Problem): (leaf: number, row: 
   const times = commonTimes(problem)
   const read = familyOf(outcome).reader({ ...outcome, inputs: variables } as unknown as Model)
   const values = new Float64Array(variables.length)
+  // A leaf of plain numbers gives all its rows one answer, unless they have an offset or an arm.
+  const readsRow = 'offset' in outcome || 'treatment' in outcome
+  const known: Prediction[] = new Array(outcome.leaves.length)
   return (leaf, row) => {
-    for (let v = 0; v < values.length; v++) values[v] = variables[v].values[row]
-    return read([leaf], values, { times })
+    if (known[leaf]) return known[leaf]
+    const own = outcome.leaves[leaf]
+    const constant = !readsRow && (Array.isArray(own) ? own.every(Number.isFinite) : typeof own === 'number')
+    if (!constant) for (let v = 0; v < values.length; v++) values[v] = variables[v].values[row]
+    const prediction = read([leaf], values, { times })
+    if (constant) known[leaf] = prediction
+    return prediction
   }
 }
 
@@ -61,11 +79,16 @@ export function predictHeldOut(
   problem: Problem,
 ): HeldOut[] {
   const predict = leafPredictor(outcome, problem)
-  return Array.from(rows, (row, i) => {
-    let at = deepest[i]
-    while (at > 0 && nodes[nodes[at].parent].alpha <= penalty) at = nodes[at].parent
-    return { row, prediction: predict(at, row), size: nodes[at].size, loss: nodes[at].loss }
+  const pruned = new Int32Array(nodes.length)
+  nodes.forEach(({ parent }, at) => {
+    pruned[at] = at > 0 && nodes[parent].alpha <= penalty ? pruned[parent] : at
   })
+  const held: HeldOut[] = []
+  for (let i = 0; i < rows.length; i++) {
+    const at = pruned[deepest[i]]
+    held.push({ row: rows[i], prediction: predict(at, rows[i]), size: nodes[at].size, loss: nodes[at].loss })
+  }
+  return held
 }
 
 type Predicted = Pick<HeldOut, 'row' | 'prediction'>
@@ -91,6 +114,7 @@ export function casesOf(problem: Problem, held: Predicted[]): Case[] {
     observed:
       classes.length > 0 ? [classes[labels[row]]] : response.y.map((own) => (Number.isNaN(own[row]) ? null : own[row])),
     times: [response.time[row]],
+    entry: response.entry?.[row],
   }))
 }
 

@@ -17,13 +17,12 @@ function typicalOf({ kind, levels }: Variable, present: Float64Array, whole: boo
 }
 
 export function inputOf(variable: Variable, rows: Int32Array): Input {
-  const { name, kind, levels, values, notation, period } = variable
-  let [complete, whole] = [true, kind !== 'categorical']
-  for (let i = 0; i < rows.length; i++) {
-    const value = values[rows[i]]
-    if (Number.isNaN(value)) complete = false
-    else whole &&= Number.isSafeInteger(value)
-  }
+  const { name, kind, levels, values, notation, period, tops, size } = variable
+  const own = rows.length < values.length ? gather(values, rows) : values
+  const complete = !own.includes(Number.NaN)
+  // A number of few values lists them all.
+  const distinct = own === values && tops?.length === size ? tops : own
+  const whole = kind !== 'categorical' && distinct.every((value) => Number.isSafeInteger(value) || Number.isNaN(value))
   const typical = typicalOf(
     variable,
     gather(values, thinned(rows, SAMPLE)).filter((value) => !Number.isNaN(value)),
@@ -35,6 +34,6 @@ export function inputOf(variable: Variable, rows: Int32Array): Input {
     ...(typical !== undefined && { typical }),
   }
   if (kind === 'categorical') return { name, kind, levels, ...notation, ...seen }
-  const range = extent(values, rows)
+  const range = extent(distinct)
   return { name, kind, ...(range[0] <= range[1] && { range }), ...(period && { period }), ...notation, ...seen }
 }

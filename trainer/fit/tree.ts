@@ -13,7 +13,7 @@ import { seededRandom } from '../stats/random.js'
 import { type Progress, runJob } from '../threads/pool.js'
 import type { HeldOut, Learner } from '../tree/family.js'
 import { type Grown, type Growth, growTree } from '../tree/grow.js'
-import { leavesOf, listNodes, type TreeNode } from '../tree/node.js'
+import { descend, leavesOf, listNodes, type TreeNode } from '../tree/node.js'
 import { pruneAt, scoreSequence, weakestLink } from '../tree/prune.js'
 import { chooseSize, pruningTable, typicalPenalty } from '../tree/validate.js'
 import { assemble } from './assemble.js'
@@ -52,8 +52,13 @@ async function growAndPrune(
 
   const steps = weakestLink(grown.root)
   const { testRows } = problem
-  if (options.prune === 'test')
-    results.push({ scores: scoreSequence(grown, steps, testRows, variables), held: holdOut(grown, testRows, problem) })
+  if (options.prune === 'test') {
+    const visits = descend(grown.root, testRows, variables)
+    results.push({
+      scores: scoreSequence(grown.family, steps, visits),
+      held: holdOut(grown.family, testRows, visits, problem),
+    })
+  }
   const scores = results.map((fold) => fold.scores)
   const pruning =
     scores.length > 0

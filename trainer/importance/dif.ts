@@ -1,7 +1,8 @@
 /** Differential item functioning: does an item depend on a predictor among people with the same total on the others? */
 import type { Importance } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
-import { gather, rank } from '../stats/order.js'
+import { gather } from '../stats/order.js'
+import { rank } from '../stats/ranks.js'
 import { Cholesky, sumOfSquares } from '../stats/regression/cholesky.js'
 import { logChiSquareTail } from '../stats/tails.js'
 import { groupRows } from '../tree/selection/groups.js'

@@ -2,7 +2,8 @@
 
 import type { Line, Outcome } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
-import { gather, select } from '../stats/order.js'
+import { gather } from '../stats/order.js'
+import { orderStatistics } from '../stats/ranks.js'
 import type { Family, Learner } from '../tree/family.js'
 import type { Tally } from '../tree/tally.js'
 import { workspaceOf } from '../tree/workspace.js'
@@ -18,10 +19,8 @@ interface MeanFit {
 
 /** Minimum, quartiles and maximum, as order statistics. */
 export function fiveNumbers(y: Float64Array, rows: Int32Array): number[] {
-  const values = gather(y, rows)
-  return [0.5, 0.25, 0.75, 0, 1]
-    .map((p) => select(values, values.length, Math.round((values.length - 1) * p)))
-    .sort((a, b) => a - b)
+  const places = [0.5, 0.25, 0.75, 0, 1].map((p) => Math.round((rows.length - 1) * p))
+  return orderStatistics(gather(y, rows), places).sort((a, b) => a - b)
 }
 
 /** The share of the response's weighted variance that the leaves explain on the training rows. */
@@ -71,8 +70,7 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
       for (let i = 0; i < rows.length; i++) residuals[rows[i]] = weight[rows[i]] * (y[rows[i]] - mean)
       return new MeanCost(residuals, weight)
     },
-    losses(rows, { mean }) {
-      const result = new Float64Array(rows.length)
+    losses(rows, { mean }, result = new Float64Array(rows.length)) {
       for (let i = 0; i < rows.length; i++) result[i] = weight[rows[i]] * (y[rows[i]] - mean) * (y[rows[i]] - mean)
       return result
     },

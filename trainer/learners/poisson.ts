@@ -5,7 +5,7 @@ import type { Equation, Line, Outcome } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { exposureOf } from '../problem/response.js'
 import { poissonDeviance } from '../stats/losses.js'
-import { gather } from '../stats/order.js'
+import { gather, sum } from '../stats/order.js'
 import { poissonRegression } from '../stats/regression/glm.js'
 import type { Residuals } from '../stats/score.js'
 import type { Learner } from '../tree/family.js'
@@ -39,6 +39,21 @@ function fitVariances(rows: Int32Array, { values, expected, variances }: Require
   for (let i = 0; i < rows.length; i++) variances[rows[i]] = expected[rows[i]] * (a + b * expected[rows[i]])
 }
 
+/** From a sample's totals: its rate, and the rate of any part of it, which is never zero. */
+export function rateShrinker(
+  allCount: number,
+  allExposed: number,
+  meanWeight: number,
+): { overallRate: number; shrunk(count: number, exposed: number, usualRate?: number): number } {
+  const prior = PRIOR_EVENTS * meanWeight
+  const overallRate = (allCount || prior) / allExposed
+  return {
+    overallRate,
+    shrunk: (count, exposed, usualRate = overallRate) =>
+      count > 0 ? count / exposed : prior / (exposed + prior / usualRate),
+  }
+}
+
 export const rateOutcome = ({ offset, options }: Problem, leaves: Line[]): Outcome => ({
   family: 'poisson',
   ...(offset !== undefined && { offset }),
@@ -61,20 +76,19 @@ export function poissonObjective(
   let weighted: { counts: Float64Array; expected: Float64Array } | undefined
 
   function totals(rows: Int32Array): { count: number; exposed: number; weights: number } {
-    const result = { count: 0, exposed: 0, weights: 0 }
+    let count = 0
+    let exposed = 0
+    let weights = 0
     for (let i = 0; i < rows.length; i++) {
       const w = weight[rows[i]]
-      result.count += w * y[rows[i]]
-      result.exposed += w * exposure[rows[i]]
-      result.weights += w
+      count += w * y[rows[i]]
+      exposed += w * exposure[rows[i]]
+      weights += w
     }
-    return result
+    return { count, exposed, weights }
   }
   const overall = totals(sample)
-  const prior = (PRIOR_EVENTS * overall.weights) / sample.length
-  const overallRate = (overall.count || prior) / overall.exposed
-  const shrunk = (count: number, exposed: number, usualRate = overallRate): number =>
-    count > 0 ? count / exposed : prior / (exposed + prior / usualRate)
+  const { overallRate, shrunk } = rateShrinker(overall.count, overall.exposed, overall.weights / sample.length)
   const logRate = (rows: Int32Array, usualRate?: number): number => {
     const { count, exposed } = totals(rows)
     return Math.log(shrunk(count, exposed, usualRate))
@@ -93,6 +107,12 @@ export function poissonObjective(
     const rate = shrunk(sums[0], sums[1])
     const deviance = 2 * (sums[2] - sums[0] * Math.log(rate / overallRate) - sums[0] + rate * sums[1])
     return { intercept: Math.log(rate), loss: deviance > 1e-13 * (sums[0] + Math.abs(sums[2])) ? deviance : 0 }
+  }
+
+  function constantLosses(rows: Int32Array, rate: number, into: Float64Array): Float64Array {
+    for (let i = 0; i < rows.length; i++)
+      into[i] = weight[rows[i]] * poissonDeviance(y[rows[i]], exposure[rows[i]] * rate)
+    return into
   }
 
   function means(rows: Int32Array, linear: Float64Array): Float64Array {
@@ -135,7 +155,7 @@ export function poissonObjective(
     quadratic: false,
     onResponseScale: false,
     closedForm: true,
-    constant: layout.features.length === 0 ? { tally, fit: fitConstant } : undefined,
+    constant: layout.features.length === 0 ? { tally, fit: fitConstant, losses: constantLosses } : undefined,
     counts: true,
     truncate: options.extrapolate ? undefined : 'fitted',
     solver: (own, rows) =>
@@ -192,7 +212,7 @@ export function poissonObjective(
       return poissonRegression({ columns, y: take(counted), weight: weights, intercept: true }, take(exposed), true)
     },
     outcome: (leaves) => rateOutcome(problem, leaves),
-    describe: (rows) => ({ value: Math.exp(logRate(rows)), events: rows.reduce((total, row) => total + y[row], 0) }),
+    describe: (rows) => ({ value: Math.exp(logRate(rows)), events: sum(gather(y, rows)) }),
   }
 }
 

@@ -22,7 +22,7 @@ const drawQuantile = (sorted: Float64Array, p: number): number =>
 
 export function residualTable(residuals: number[], { response, rows }: Problem): Pick<Support, 'residuals' | 'floor'> {
   if (residuals.length < 3) return {}
-  const sorted = Float64Array.from(residuals).sort()
+  const sorted = new Float64Array(residuals).sort()
   const count = Math.min(MOST_RESIDUALS, sorted.length)
   return {
     residuals: Array.from(

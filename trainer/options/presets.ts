@@ -11,6 +11,7 @@ const PRESETS: Record<NonNullable<GivenOptions['preset']>, GivenOptions> = {
     sizes: 'guide',
     pruneLoss: 'cost',
     pruneGain: 'apparent',
+    iterations: 5,
     subgroupAlpha: 1,
     adjust: 'none',
     standardErrors: 'model',

@@ -15,7 +15,7 @@ import { bareResponse, withRelativeWeights } from '../problem/response.js'
 import { type Assigned, assignRoles, type Roles } from '../problem/roles.js'
 import { testSample } from '../problem/sampling.js'
 import { sharedInts } from '../stats/memory.js'
-import { extent } from '../stats/order.js'
+import { countOf, extent } from '../stats/order.js'
 import { seededRandom } from '../stats/random.js'
 import { checkApplicability } from './applicability.js'
 import { type Expanded, expandCounts } from './counts.js'
@@ -34,10 +34,10 @@ export interface Prepared {
 function summarize({ column, role, reason }: Assigned): ColumnSummary {
   const summary: ColumnSummary = { name: column.name, kind: column.kind, role, missing: 0 }
   if (column.kind === 'categorical') {
-    for (let row = 0; row < column.codes.length; row++) if (column.codes[row] < 0) summary.missing++
+    summary.missing = countOf(column.codes, -1)
     summary.levels = column.levels.length
   } else {
-    for (let row = 0; row < column.values.length; row++) if (Number.isNaN(column.values[row])) summary.missing++
+    summary.missing = countOf(column.values, Number.NaN)
     if (summary.missing < column.values.length) summary.range = extent(column.values)
   }
   if (column.notation && 'dt'.includes(role)) summary.notation = { ...column.notation }

@@ -1,9 +1,11 @@
 /** The training table, with the test table's rows after it, and a record of which rows are left out and why. */
+
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
 import { asNumeric, type Column, categorize, placeOf, type Table, textOf } from '../data/table.js'
 import { findName } from '../options/names.js'
 import { sharedFloats } from '../stats/memory.js'
+import { indices } from '../stats/order.js'
 
 export class Frame {
   readonly rowCount: number
@@ -76,6 +78,7 @@ export class Frame {
   }
 
   private kept(from: number, to: number): Int32Array {
+    if (!this.dropped.includes(1)) return indices(to - from, from)
     const rows = new Int32Array(to - from)
     let count = 0
     for (let row = from; row < to; row++) if (!this.dropped[row]) rows[count++] = row

@@ -27,7 +27,7 @@ export function readNumbers(frame: Frame, roles: Roles, options: Options, counts
   const y = targets.map((column) =>
     frame.numbers(column, (value) => !counts || value >= 0, 'a count cannot be negative'),
   )
-  frame.omit('no response', (row) => y.every((values) => Number.isNaN(values[row])))
+  if (y[0].includes(Number.NaN)) frame.omit('no response', (row) => y.every((values) => Number.isNaN(values[row])))
   if (options.completeRows || options.pca)
     frame.omit('an incomplete response', (row) => y.some((values) => Number.isNaN(values[row])))
   const rows = frame.trainingRows()

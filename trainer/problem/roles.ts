@@ -1,10 +1,12 @@
 /** Decides what each column is for: options first, then a description file, then the column's contents. */
+
 import { InputError, quote } from '../../shared/errors.js'
 import { asCategorical, asNumeric, type Column, ROLES, type Role, type Table } from '../data/table.js'
 import { LIMITS } from '../limits.js'
 import { findName } from '../options/names.js'
 import { listOf } from '../options/spec.js'
 import type { Options } from '../options/training.js'
+import { countOf } from '../stats/order.js'
 
 export interface Assigned {
   column: Column
@@ -32,7 +34,7 @@ const ID_NAME = /(\p{Ll}I[dD]|[ _.][iI][dD])$/u
 function excludedBecause(column: Column, rowCount: number): string | undefined {
   if (column.unusable) return column.unusable
   if (column.kind === 'categorical') {
-    const filled = column.codes.reduce((count, code) => count + Number(code >= 0), 0)
+    const filled = rowCount - countOf(column.codes, -1)
     const unique = column.levels.length
     if (unique === rowCount && INDEX_NAME.test(column.name)) return 'it looks like a row label'
     if (column.fault || filled < 20) return undefined

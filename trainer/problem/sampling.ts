@@ -48,10 +48,8 @@ export function assignFolds(rows: Int32Array, { strata, groups }: Design, most: 
   const foldOf = new Int32Array(rows[rows.length - 1] + 1)
   const next: number[] = []
   const sizes: number[] = []
-  for (let i = 0; i < rows.length; i++) {
-    const stratum = strata ? strata[rows[i]] : 0
-    sizes[stratum] = (sizes[stratum] ?? 0) + 1
-  }
+  if (strata) for (let i = 0; i < rows.length; i++) sizes[strata[rows[i]]] = (sizes[strata[rows[i]]] ?? 0) + 1
+  else sizes[0] = rows.length
   sizes.reduce((dealt, size, stratum) => {
     next[stratum] = dealt
     return dealt + size
@@ -64,12 +62,18 @@ export function assignFolds(rows: Int32Array, { strata, groups }: Design, most: 
   return { count, foldOf }
 }
 
+/** Writes the rows outside a fold from the start, and those in it from the end. Returns how many are outside. */
+function deal(rows: Int32Array, foldOf: Int32Array, fold: number, both: Int32Array): number {
+  let keptCount = 0
+  for (let i = 0, heldFrom = rows.length; i < rows.length; i++)
+    both[foldOf[rows[i]] === fold ? --heldFrom : keptCount++] = rows[i]
+  return keptCount
+}
+
 export function splitFold(rows: Int32Array, foldOf: Int32Array, fold: number): { kept: Int32Array; held: Int32Array } {
   const both = new Int32Array(rows.length)
-  let keptCount = 0
-  let heldFrom = rows.length
-  for (let i = 0; i < rows.length; i++) both[foldOf[rows[i]] === fold ? --heldFrom : keptCount++] = rows[i]
-  return { kept: both.subarray(0, keptCount), held: both.subarray(heldFrom).reverse() }
+  const keptCount = deal(rows, foldOf, fold, both)
+  return { kept: both.subarray(0, keptCount), held: both.subarray(keptCount).reverse() }
 }
 
 /** About this share of the rows, ascending. */

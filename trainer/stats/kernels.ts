@@ -8,7 +8,13 @@ type Flag = boolean | number
 
 export interface Exports {
   memory: WebAssembly.Memory
+  reserveBlock(length: number, width: number, rowCount: number): number
+  parseBlock(separator: number, width: number, rowCount: number): number
+
   reserveColumn(rowCount: number): number
+  sortColumn(rowCount: number): number
+  rankColumn(rowCount: number): number
+  kthSmallest(values: number, count: number, k: number): number
   binColumn(rowCount: number): number
 
   reserveTable(rowCount: number, variableCount: number, topCount: number, mostMasks: number): number
@@ -36,7 +42,8 @@ export interface Exports {
   scoreNode(weightedTest: Flag): void
   search(variable: number, minNode: number): Flag
   foundAt(): number
-  costOfWhole(): number
+  lookAhead(first: number, second: number): void
+  costAhead(cut: number, levelCount: number, missingLeft: Flag, minNode: number): number
 
   setForest(
     minNode: number,
@@ -65,8 +72,6 @@ export interface Instance {
 }
 
 let compiled: WebAssembly.Module | undefined
-/** Its memory never shrinks, so it is let go once nothing uses it. */
-let latest: WeakRef<Instance> | undefined
 
 export function newInstance(): Instance {
   const user = (): Host => instance.user as Host
@@ -92,13 +97,22 @@ function instantiate(module: WebAssembly.Module, host: Host): Exports {
   }
 }
 
-/** This thread's instance, for a new user. What the last one left in it is lost. */
-export function takeInstance(user: Partial<Host>): Instance {
-  const instance = latest?.deref() ?? newInstance()
-  latest = new WeakRef(instance)
-  instance.user = user
-  return instance
+/** One instance for a kind of work. Its memory never shrinks, so it is let go once nothing uses it. */
+export function instanceKeeper(): (user: Partial<Host>) => Instance {
+  let latest: WeakRef<Instance> | undefined
+  return (user) => {
+    let instance = latest?.deref()
+    if (!instance) {
+      instance = newInstance()
+      latest = new WeakRef(instance)
+    }
+    instance.user = user
+    return instance
+  }
 }
+
+/** The instance that grows trees. What its last user left in it is lost. */
+export const takeInstance = instanceKeeper()
 
 /** The addresses that a kernel has listed at `address`, which is 0 if it found no room. */
 export function addressesAt({ memory }: Exports, address: number, count: number, rowCount: number): Uint32Array {

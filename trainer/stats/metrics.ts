@@ -1,10 +1,11 @@
 /** Measures of predictions against outcomes. */
-import { mean, median, rank, sum } from './order.js'
+import { mean, median, squaresAbout, sum } from './order.js'
+import { rank } from './ranks.js'
 
 /** The chance that a positive row scores above a negative one, ties counting half; null without both kinds. */
 export function auc(scores: number[], positive: boolean[]): number | null {
   const ranks = new Int32Array(scores.length)
-  const size = rank(Float64Array.from(scores), ranks).length
+  const size = rank(scores, ranks).length
   const [hits, misses] = [new Float64Array(size), new Float64Array(size)]
   ranks.forEach((own, i) => {
     ;(positive[i] ? hits : misses)[own]++
@@ -23,10 +24,12 @@ export function errorMeasures(
   observed: number[],
   predicted: number[],
 ): { rmse: number; mae: number; medianAbsoluteError: number; rSquared: number | null } {
-  const sizes = observed.map((value, i) => Math.abs(value - predicted[i]))
-  const center = mean(observed)
-  const squared = mean(sizes.map((size) => size * size))
-  const variance = mean(observed.map((value) => (value - center) ** 2))
+  const n = observed.length
+  const sizes = new Float64Array(n)
+  for (let i = 0; i < n; i++) sizes[i] = Math.abs(observed[i] - predicted[i])
+  const squared = squaresAbout(sizes, 0) / n
+  const values = new Float64Array(observed)
+  const variance = squaresAbout(values, mean(values)) / n
   return {
     rmse: Math.sqrt(squared),
     mae: mean(sizes),

@@ -1,4 +1,4 @@
-/** Order statistics and ranks. */
+/** Sums and order statistics. */
 
 /** The k-th smallest of the first n values (Hoare's selection). Reorders them. */
 export function select(values: Float64Array, n: number, k: number): number {
@@ -44,12 +44,14 @@ export function sum(values: ArrayLike<number>): number {
 
 export const mean = (values: ArrayLike<number>): number => sum(values) / values.length
 
-export function standardDeviation(values: ArrayLike<number>): number {
-  const center = mean(values)
+export function squaresAbout(values: ArrayLike<number>, center: number): number {
   let squares = 0
-  for (let i = 0; i < values.length; i++) squares += (values[i] - center) ** 2
-  return values.length > 1 ? Math.sqrt(squares / (values.length - 1)) : 0
+  for (let i = 0; i < values.length; i++) squares += (values[i] - center) * (values[i] - center)
+  return squares
 }
+
+export const standardDeviation = (values: ArrayLike<number>): number =>
+  values.length > 1 ? Math.sqrt(squaresAbout(values, mean(values)) / (values.length - 1)) : 0
 
 export function gather(values: ArrayLike<number>, rows: Int32Array): Float64Array {
   const result = new Float64Array(rows.length)
@@ -59,91 +61,42 @@ export function gather(values: ArrayLike<number>, rows: Int32Array): Float64Arra
 
 /** Least and greatest value over the rows, NaN aside. */
 export function extent(values: ArrayLike<number>, rows?: Int32Array): [number, number] {
-  let low = Number.POSITIVE_INFINITY
-  let high = Number.NEGATIVE_INFINITY
-  for (let i = 0, n = (rows ?? values).length; i < n; i++) {
-    const value = values[rows ? rows[i] : i]
-    if (value < low) low = value
-    if (value > high) high = value
-  }
-  return [low, high]
+  const range = Float64Array.of(Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY)
+  const own = rows ? gather(values, rows) : values
+  widen(range, own instanceof Float64Array ? own : new Float64Array(own))
+  return [range[0], range[1]]
 }
 
-export function indices(count: number): Int32Array {
-  const result = new Int32Array(count)
-  for (let i = 0; i < count; i++) result[i] = i
+/** A loop with nothing after it and one kind of array is optimised once, and stays so. */
+function widen(range: Float64Array, values: Float64Array): void {
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < range[0]) range[0] = values[i]
+    if (values[i] > range[1]) range[1] = values[i]
+  }
+}
+
+/** How many of the values are this one, which may be NaN. Most columns have none, which the engine finds quickly. */
+export function countOf(values: Int32Array | Float64Array, value: number): number {
+  if (!values.includes(value)) return 0
+  let count = 0
+  for (let i = 0; i < values.length; i++) count += +Object.is(values[i], value)
+  return count
+}
+
+export function joined(parts: Int32Array[]): Int32Array {
+  const result = new Int32Array(parts.reduce((length, part) => length + part.length, 0))
+  let at = 0
+  for (const part of parts) {
+    result.set(part, at)
+    at += part.length
+  }
   return result
 }
 
-/** Small whole numbers are ranked by marking which occur. */
-function rankWhole(values: Float64Array, codes: Int32Array, low: number, span: number): Float64Array {
-  const ranks = new Int32Array(span + 1)
-  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) ranks[values[i] - low] = 1
-  const distinct: number[] = []
-  for (let k = 0; k <= span; k++) if (ranks[k]) ranks[k] = distinct.push(low + k) - 1
-  for (let i = 0; i < values.length; i++) codes[i] = Number.isNaN(values[i]) ? distinct.length : ranks[values[i] - low]
-  return Float64Array.from(distinct)
-}
-
-/** The values that are present, ascending. Dealing them into equal slices of their range leaves little to sort. */
-function sortedWithin(values: Float64Array, low: number, high: number): Float64Array {
-  const slices = values.length >> 2
-  const perUnit = slices / (high - low)
-  if (slices < 100 || !(perUnit > 0 && Number.isFinite(perUnit)))
-    return values.filter((value) => !Number.isNaN(value)).sort()
-  const ends = new Int32Array(slices + 2)
-  for (let i = 0; i < values.length; i++) if (values[i] >= low) ends[(((values[i] - low) * perUnit) | 0) + 1]++
-  for (let s = 1; s < ends.length; s++) ends[s] += ends[s - 1]
-  const sorted = new Float64Array(ends[slices + 1])
-  for (let i = 0; i < values.length; i++)
-    if (values[i] >= low) sorted[ends[((values[i] - low) * perUnit) | 0]++] = values[i]
-  for (let s = 0, from = 0; s <= slices; from = ends[s++]) {
-    if (ends[s] - from > 40) sorted.subarray(from, ends[s]).sort()
-    else {
-      for (let i = from + 1; i < ends[s]; i++) {
-        const value = sorted[i]
-        let at = i
-        for (; at > from && sorted[at - 1] > value; at--) sorted[at] = sorted[at - 1]
-        sorted[at] = value
-      }
-    }
-  }
-  return sorted
-}
-
-/** Writes each value's position among the distinct values, which are returned. NaN gets their count. */
-export function rank(values: Float64Array, codes: Int32Array): Float64Array {
-  const n = values.length
-  const [low, high] = extent(values)
-  let whole = high >= low && high - low <= 4 * n && Math.abs(low) < 2 ** 50
-  for (let i = 0; whole && i < n; i++) whole = Number.isInteger(values[i]) || Number.isNaN(values[i])
-  if (whole) return rankWhole(values, codes, low, high - low)
-
-  const sorted = sortedWithin(values, low, high)
-  let size = 0
-  for (let i = 0; i < sorted.length; i++) if (size === 0 || sorted[i] !== sorted[size - 1]) sorted[size++] = sorted[i]
-  // An index over equal slices of the range leaves the binary search only a few steps.
-  const slices = Math.max(1, size >> 2)
-  const perUnit = Number.isFinite(slices / (high - low)) && Number.isFinite(high - low) ? slices / (high - low) : 0
-  const sliceOf = (value: number): number => (perUnit === 0 ? 0 : Math.floor((value - low) * perUnit))
-  const starts = new Int32Array(slices + 2)
-  for (let k = 0; k < size; k++) starts[sliceOf(sorted[k]) + 1]++
-  for (let s = 1; s < starts.length; s++) starts[s] += starts[s - 1]
-  for (let i = 0; i < n; i++) {
-    const value = values[i]
-    let from = size
-    if (!Number.isNaN(value)) {
-      const slice = sliceOf(value)
-      from = starts[slice]
-      for (let to = starts[slice + 1] - 1; from < to; ) {
-        const middle = (from + to) >>> 1
-        if (sorted[middle] < value) from = middle + 1
-        else to = middle
-      }
-    }
-    codes[i] = from
-  }
-  return sorted.subarray(0, size)
+export function indices(count: number, first = 0): Int32Array {
+  const result = new Int32Array(count)
+  for (let i = 0; i < count; i++) result[i] = first + i
+  return result
 }
 
 export function weightedQuantile(values: Float64Array, weights: ArrayLike<number>, p: number): number {

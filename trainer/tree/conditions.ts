@@ -1,7 +1,8 @@
 /** Splits that no single cut can state: an arc of a circle, and a cut that parts the missing rows by their flags. */
 import type { Cut } from '../../shared/model.js'
 import { withinPeriod } from '../../shared/values.js'
-import { gather, rank } from '../stats/order.js'
+import { gather } from '../stats/order.js'
+import { rank } from '../stats/ranks.js'
 import type { Split } from './partition.js'
 import { midpoint, type Searchable } from './search.js'
 import type { Candidate } from './shortlist.js'
@@ -33,7 +34,7 @@ export function arcSplit(
   search: KeySearch,
 ): Split | undefined {
   const places = new Int32Array(rows.length)
-  const distinct = rank(gather(values, rows), places).slice()
+  const distinct = rank(gather(values, rows), places)
   const count = distinct.length
   const openAt = (origin: number): (Candidate & { origin: number; end: number }) | undefined => {
     const found = search(
@@ -93,7 +94,7 @@ function partNumbers(
   search: KeySearch,
 ): Parting | undefined {
   const places = new Int32Array(rows.length)
-  const distinct = rank(gather(values, rows), places).slice()
+  const distinct = rank(gather(values, rows), places)
   const count = distinct.length
   const tryLeft = (codes: number[]): (Candidate & { codes: number[] }) | undefined => {
     const found = search(

@@ -55,8 +55,8 @@ export interface Family<Fit extends Fitted = Fitted> {
   fit(rows: Int32Array, parent?: Fit): Fit
   contrast(rows: Int32Array, fit: Fit): Contrast
   splitCost(rows: Int32Array, fit: Fit): SplitCost
-  /** The loss of each of `rows`, seen in training or not, in their order. */
-  losses(rows: Int32Array, fit: Fit): Float64Array
+  /** The loss of each of `rows`, seen in training or not, in their order. It may be written at the start of `room`. */
+  losses(rows: Int32Array, fit: Fit, room?: Float64Array): Float64Array
   leaf(fit: Fit): Leaf
   outcome(leaves: Leaf[]): Outcome
   describe(rows: Int32Array, fit: Fit): Partial<NodeSummary>
@@ -81,6 +81,8 @@ export interface Family<Fit extends Fitted = Fitted> {
   summarize?(losses: Float64Array): number
   /** Learns again from a grown tree. The tree is regrown with the result, until there is none. */
   revise?(root: TreeNode<Fit>): Family<Fit> | undefined
+  /** Set if `revise` will surely give another family, and needs only the splits whose tests are significant. */
+  provisional?: boolean
   /** Refits the final tree's nodes in place, and returns the family they now belong to. */
   settle?(root: TreeNode<Fit>): Family<Fit>
 }

@@ -7,6 +7,7 @@ import { partition } from './partition.js'
 import { creditOf, type Selection, Selector } from './selection/select.js'
 import { Splitter } from './splitter.js'
 import type { Variable } from './variable.js'
+import { workspaceOf } from './workspace.js'
 
 export interface Grown<Fit extends Fitted = Fitted> {
   family: Family<Fit>
@@ -68,8 +69,12 @@ function growOnce<Fit extends Fitted>(
 }
 
 export function growTree<Fit extends Fitted>(learner: Learner<Fit>, sample: Int32Array, growth: Growth): Grown<Fit> {
+  const { variables, rules } = growth
+  const rowCount = variables[0]?.values.length
+  if (sample.length > rowCount) workspaceOf(variables, rowCount, sample.length)
+  const pilot: Growth = { ...growth, rules: { ...rules, stopLevel: Math.min(rules.stopLevel, rules.mainLevel) } }
   for (let family = learner(sample); ; ) {
-    const root = growOnce(family, sample, growth)
+    const root = growOnce(family, sample, family.provisional ? pilot : growth)
     const revised = family.revise?.(root)
     if (!revised) return { family, root }
     family = revised

@@ -1,21 +1,39 @@
 /** Splits on an interacting pair. Neither variable may help alone, so each first cut is judged two levels down. */
-import { gather, indices } from '../stats/order.js'
+import { MOST_ROWS_AHEAD } from '../../kernels/constants.js'
+import { countOf, gather, indices } from '../stats/order.js'
 import { type Random, thinned } from '../stats/random.js'
+import { sortRows } from '../stats/ranks.js'
 import type { Contrast, GrowthRules, SplitCost } from './family.js'
 import { partition, type Split } from './partition.js'
 import { Runs } from './runs.js'
 import { levelCandidate, midpoint, orderByLabels, SplitSearch, searchable } from './search.js'
 import { groupRows } from './selection/groups.js'
 import type { Candidate } from './shortlist.js'
-import { kernelsCanSearch, leastTalliedCost } from './tallied-search.js'
-import { ranked, type Variable } from './variable.js'
+import { kernelsCanSearch, talliedCostAhead } from './tallied-search.js'
+import type { Variable } from './variable.js'
 import { workspaceOf } from './workspace.js'
 
 const MOST_CUTS = 100
-/** A hundred quantiles of this many rows place a cut about as well as all of them would. */
-const MOST_ROWS = 4000
 /** All subsets of this many levels number 63. */
 const MOST_SUBSET_LEVELS = 7
+
+/** Cuts between the sorted values, at about as many quantiles as may be tried. NaN comes last. */
+function thresholds(sorted: Float64Array): Candidate[] {
+  const n = sorted.length
+  const present = n - countOf(sorted, Number.NaN)
+  const boundaries: number[] = []
+  for (let at = 1; at < present; at++) if (sorted[at] > sorted[at - 1]) boundaries.push(at)
+  const step = boundaries.length >= MOST_CUTS ? present / (MOST_CUTS + 1) : 0
+  const found: Candidate[] = present < n ? [{ cost: 0, cut: null, missingLeft: false }] : []
+  let due = step
+  for (const at of boundaries) {
+    if (at < due) continue
+    if (step > 0) due = (Math.floor(at / step) + 1) * step
+    const cut = midpoint(sorted[at - 1], sorted[at])
+    for (const missingLeft of present < n ? [false, true] : [2 * at >= n]) found.push({ cost: 0, cut, missingLeft })
+  }
+  return found
+}
 
 export class Lookahead {
   private readonly runs: Runs
@@ -27,86 +45,66 @@ export class Lookahead {
     private readonly rules: GrowthRules,
     random: Random,
   ) {
-    const size = Math.min(capacity, MOST_ROWS)
+    const size = Math.min(capacity, MOST_ROWS_AHEAD)
     this.runs = new Runs(size)
     this.search = new SplitSearch(size, rules, random)
   }
 
   find(pair: [number, number], all: Int32Array, contrast: Contrast, cost: () => SplitCost): Split | undefined {
-    const rows = thinned(all, MOST_ROWS)
+    const rows = thinned(all, MOST_ROWS_AHEAD)
     const minNode = Math.ceil((this.rules.minNode * rows.length) / all.length)
-    const sides = new Int32Array(rows.length)
+    const { variables } = this
+    const { tallied } = contrast
     let best: Split | undefined
     let least = Number.POSITIVE_INFINITY
-    for (const [first, second] of [pair, [pair[1], pair[0]]]) {
-      // In the order of the second variable, which a partition keeps, each side's search has nothing to sort.
-      const ordered = this.arrange(second, rows).map((position) => rows[position])
-      for (const { cut, missingLeft } of this.firstCuts(first, second, rows, contrast)) {
-        const split: Split = { variable: first, derived: undefined, cut, missingLeft }
-        sides.set(ordered)
-        const leftCount = partition(sides, split, this.variables)
-        if (Math.min(leftCount, rows.length - leftCount) < minNode) continue
-        const total =
-          this.leastCost(second, sides.subarray(0, leftCount), contrast, cost, minNode) +
-          this.leastCost(second, sides.subarray(leftCount), contrast, cost, minNode)
+    for (const own of [pair, pair.toReversed()]) {
+      const candidates = this.firstCuts(own, rows, contrast)
+      const costOf =
+        tallied && kernelsCanSearch(tallied.tally, variables[own[1]], this.rules)
+          ? talliedCostAhead(variables, own, rows, tallied, minNode)
+          : this.costAhead(own, rows, contrast, cost(), minNode)
+      for (const candidate of candidates) {
+        const total = costOf(candidate)
         if (!(total + 1e-10 * Math.abs(total) < least)) continue
-        best = split
+        best = { variable: own[0], derived: undefined, cut: candidate.cut, missingLeft: candidate.missingLeft }
         least = total
       }
     }
     return best
   }
 
-  private leastCost(v: number, side: Int32Array, contrast: Contrast, costOf: () => SplitCost, minNode: number): number {
-    const { variables } = this
-    const { tallied } = contrast
-    if (tallied && kernelsCanSearch(tallied.tally, variables[v], this.rules))
-      return leastTalliedCost(variables, v, side, tallied, minNode)
-    const cost = costOf()
-    const [found] =
-      side.length < 2 * minNode ? [] : this.search.find(searchable(variables[v]), side, contrast, cost, minNode, 1)
-    if (found) return found.cost
-    cost.reset(side)
-    return cost.cost()
-  }
-
-  /** Makes the runs of the positions in `rows`, and returns the positions in that order. */
-  private arrange(variable: number, rows: Int32Array): Int32Array {
-    const { kind, values, codes, size } = this.variables[variable]
-    const own = kind === 'categorical' ? { codes: rows.map((row) => codes[row]), size } : ranked(gather(values, rows))
-    this.runs.arrange(own, indices(rows.length))
-    return this.runs.rows.subarray(0, rows.length)
-  }
-
-  private firstCuts(variable: number, other: number, rows: Int32Array, contrast: Contrast): Candidate[] {
-    const own = this.variables[variable]
-    const order = this.arrange(variable, rows)
-    if (this.runs.count < 2) return []
-    return own.kind === 'categorical'
-      ? this.levelCuts(own, other, rows, contrast)
-      : this.thresholds(
-          gather(
-            own.values,
-            order.map((position) => rows[position]),
-          ),
-        )
-  }
-
-  private thresholds(sorted: Float64Array): Candidate[] {
-    const { runs } = this
-    const n = sorted.length
-    const hasMissing = Number.isNaN(sorted[n - 1])
-    const present = runs.count - Number(hasMissing)
-    const step = present > MOST_CUTS ? runs.starts[present] / (MOST_CUTS + 1) : 0
-    const found: Candidate[] = hasMissing ? [{ cost: 0, cut: null, missingLeft: false }] : []
-    for (let boundary = 1, due = step; boundary < present; boundary++) {
-      const at = runs.starts[boundary]
-      if (at < due) continue
-      if (step > 0) due = (Math.floor(at / step) + 1) * step
-      const cut = midpoint(sorted[at - 1], sorted[at])
-      for (const missingLeft of hasMissing ? [false, true] : [2 * at >= n]) found.push({ cost: 0, cut, missingLeft })
+  /** Gives the cost of a cut on the first variable, when each side is then split on the second. */
+  private costAhead(
+    [variable, second]: number[],
+    rows: Int32Array,
+    contrast: Contrast,
+    cost: SplitCost,
+    minNode: number,
+  ): (candidate: Candidate) => number {
+    const other = searchable(this.variables[second])
+    // A partition keeps this order, so each side's search has nothing to sort.
+    const ordered = sortRows(rows, other.values)
+    const sideCost = (side: Int32Array): number => {
+      const [found] = side.length < 2 * minNode ? [] : this.search.find(other, side, contrast, cost, minNode, 1)
+      if (found) return found.cost
+      cost.reset(side)
+      return cost.cost()
     }
-    return found
+    const sides = new Int32Array(rows.length)
+    return ({ cut, missingLeft }) => {
+      sides.set(ordered)
+      const leftCount = partition(sides, { variable, derived: undefined, cut, missingLeft }, this.variables)
+      if (Math.min(leftCount, rows.length - leftCount) < minNode) return Number.POSITIVE_INFINITY
+      return sideCost(sides.subarray(0, leftCount)) + sideCost(sides.subarray(leftCount))
+    }
+  }
+
+  private firstCuts([variable, other]: number[], rows: Int32Array, contrast: Contrast): Candidate[] {
+    const own = this.variables[variable]
+    if (own.kind !== 'categorical') return thresholds(gather(own.values, rows).sort())
+    // These runs are of positions in `rows`.
+    this.runs.arrange({ codes: rows.map((row) => own.codes[row]), size: own.size }, indices(rows.length))
+    return this.runs.count < 2 ? [] : this.levelCuts(own, other, rows, contrast)
   }
 
   /** Many levels are ordered by how their labels go with the other variable, since their own shares may be level. */

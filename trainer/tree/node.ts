@@ -27,22 +27,30 @@ export interface Branch<Fit extends Fitted> {
   right: TreeNode<Fit>
 }
 
-/** Sends rows down the tree, and shows every node those that reach it, parents first. */
+/** A node that some rows reach. */
+export interface Visit<Fit extends Fitted = Fitted> {
+  node: TreeNode<Fit>
+  reached: Int32Array
+  parent: TreeNode<Fit> | undefined
+}
+
+/** Sends rows down the tree, and lists the nodes that they reach, parents first. */
 export function descend<Fit extends Fitted>(
   root: TreeNode<Fit>,
   rows: Int32Array,
   variables: Variable[],
-  visit: (node: TreeNode<Fit>, reached: Int32Array, parent: TreeNode<Fit> | undefined) => void,
-): void {
+): Visit<Fit>[] {
+  const visits: Visit<Fit>[] = []
   const step = (node: TreeNode<Fit>, reached: Int32Array, parent?: TreeNode<Fit>): void => {
     if (reached.length === 0) return
-    visit(node, reached, parent)
+    visits.push({ node, reached, parent })
     if (!node.branch) return
     const leftCount = partition(reached, node.branch.split, variables)
     step(node.branch.left, reached.subarray(0, leftCount), node)
     step(node.branch.right, reached.subarray(leftCount), node)
   }
   step(root, rows.slice())
+  return visits
 }
 
 /** The nodes in preorder, each with its id. */

@@ -1,14 +1,12 @@
 /** Cost-complexity pruning (Breiman, Friedman, Olshen and Stone 1984). */
 import type { Family } from './family.js'
-import type { Grown } from './grow.js'
-import { descend, type Fitted, listNodes, type Step, type TreeNode } from './node.js'
-import type { Variable } from './variable.js'
+import { type Fitted, listNodes, type Step, type TreeNode, type Visit } from './node.js'
 
 /** Held-out losses of each subtree of one tree's sequence. */
 export interface Scores {
   alphas: number[]
-  sums: number[]
-  squares: number[]
+  sums: Float64Array
+  squares: Float64Array
   count: number
   /** The same for the family's `errors`, if it has them. */
   errors?: Scores
@@ -64,56 +62,53 @@ export function pruneAt<Fit extends Fitted>(node: TreeNode<Fit>, alpha: number):
   return { ...node, branch: { ...branch, left: pruneAt(branch.left, alpha), right: pruneAt(branch.right, alpha) } }
 }
 
+/** Adds some losses to the subtrees from one step up to another. */
+function addLosses({ sums, squares }: Scores, losses: Float64Array, count: number, from: number, to: number): void {
+  let sum = 0
+  let square = 0
+  for (let i = 0; i < count; i++) {
+    sum += losses[i]
+    square += losses[i] * losses[i]
+  }
+  for (let k = from; k < to; k++) {
+    sums[k] += sum
+    squares[k] += square
+  }
+}
+
 /** A node is a leaf from its own step until its parent's, so one descent scores the whole sequence. */
 function scoreBy<Fit extends Fitted>(
-  { family, root }: Grown<Fit>,
+  family: Family<Fit>,
   steps: Step[],
-  rows: Int32Array,
-  variables: Variable[],
+  visits: Visit<Fit>[],
   lossesOf: Family<Fit>['losses'],
 ): Scores {
-  const stepOf = new Map(steps.map(({ alpha }, k) => [alpha, k]))
-  const sums = steps.map(() => 0)
-  const squares = steps.map(() => 0)
-  const kept: Float64Array[][] = steps.map(() => [])
-  descend(root, rows, variables, (node, reached, parent) => {
+  const count = visits[0]?.reached.length ?? 0
+  const alphas = steps.map((step) => step.alpha)
+  const stepOf = new Map(alphas.map((alpha, k) => [alpha, k]))
+  const scores = { alphas, sums: new Float64Array(steps.length), squares: new Float64Array(steps.length), count }
+  const kept: Float64Array[][] = family.summarize && count > 0 ? steps.map(() => []) : []
+  const room = family.summarize ? undefined : new Float64Array(count)
+  for (const { node, reached, parent } of visits) {
     const from = stepOf.get(node.alpha) as number
     const to = parent ? (stepOf.get(parent.alpha) as number) : steps.length
-    if (from >= to) return
-    const losses = lossesOf.call(family, reached, node.fit)
-    let sum = 0
-    let square = 0
-    for (let i = 0; i < losses.length; i++) {
-      sum += losses[i]
-      square += losses[i] * losses[i]
-    }
-    for (let k = from; k < to; k++) {
-      sums[k] += sum
-      squares[k] += square
-      if (family.summarize) kept[k].push(losses)
-    }
-  })
+    if (from >= to) continue
+    const losses = lossesOf.call(family, reached, node.fit, room)
+    addLosses(scores, losses, reached.length, from, to)
+    for (let k = from; k < Math.min(to, kept.length); k++) kept[k].push(losses)
+  }
   kept.forEach((parts, k) => {
-    if (!family.summarize || rows.length === 0) return
-    const losses = new Float64Array(rows.length)
+    const losses = new Float64Array(count)
     parts.reduce((offset, part) => {
       losses.set(part, offset)
       return offset + part.length
     }, 0)
-    sums[k] = family.summarize(losses) * rows.length
+    scores.sums[k] = (family.summarize?.(losses) as number) * count
   })
-  return { alphas: steps.map((step) => step.alpha), sums, squares, count: rows.length }
+  return scores
 }
 
-export function scoreSequence<Fit extends Fitted>(
-  grown: Grown<Fit>,
-  steps: Step[],
-  rows: Int32Array,
-  variables: Variable[],
-): Scores {
-  const { losses, errors } = grown.family
-  return {
-    ...scoreBy(grown, steps, rows, variables, losses),
-    errors: errors && scoreBy(grown, steps, rows, variables, errors),
-  }
+export function scoreSequence<Fit extends Fitted>(family: Family<Fit>, steps: Step[], visits: Visit<Fit>[]): Scores {
+  const { losses, errors } = family
+  return { ...scoreBy(family, steps, visits, losses), errors: errors && scoreBy(family, steps, visits, errors) }
 }

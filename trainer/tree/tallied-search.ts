@@ -37,15 +37,21 @@ export function searchTallied(
   return workspace.kernels.search(variable, minNode) ? foundSplit(workspace, variables[variable]) : undefined
 }
 
-/** The cost of that split, or else of the rows left whole. */
-export function leastTalliedCost(
+/** Gives the cost of a cut on a pair's first variable, when each side is then split on the second. */
+export function talliedCostAhead(
   variables: Variable[],
-  variable: number,
+  [first, second]: number[],
   rows: Int32Array,
   tallied: Tallied,
   minNode: number,
-): number {
+): (candidate: Candidate) => number {
   const workspace = workspaceOf(variables)
+  const { kernels, buffers } = workspace
   workspace.weigh(rows, tallied)
-  return workspace.kernels.search(variable, minNode) ? workspace.found[0] : workspace.kernels.costOfWhole()
+  kernels.lookAhead(first, second)
+  return ({ cut, missingLeft }) => {
+    if (!Array.isArray(cut)) return kernels.costAhead(cut ?? Number.POSITIVE_INFINITY, 0, missingLeft, minNode)
+    buffers.levels.set(cut)
+    return kernels.costAhead(0, cut.length, missingLeft, minNode)
+  }
 }

@@ -1,9 +1,11 @@
 /** The pruning table, and the choice of a size. */
+
 import { countUpTo } from '../../shared/leaves/sorted.js'
 import { estimateOf, type SizeRule } from '../../shared/pruning.js'
 import type { HeldOutLoss, PruningRow } from '../../shared/training.js'
-import { mean, median, standardDeviation, sum } from '../stats/order.js'
+import { median, standardDeviation, sum } from '../stats/order.js'
 import type { Random } from '../stats/random.js'
+import { orderOf } from '../stats/ranks.js'
 import type { Step } from './node.js'
 import type { Scores } from './prune.js'
 
@@ -11,8 +13,42 @@ const RESAMPLES = 200
 
 const finite = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE)
 
+/** How often each fold is drawn, resample after resample. */
+function resampleFolds(count: number, random: Random): Int32Array {
+  const draws = new Int32Array(count > 1 ? RESAMPLES * count : 0)
+  for (let at = 0; at < draws.length; at++) draws[at - (at % count) + Math.floor(random() * count)]++
+  return draws
+}
+
+/** Writes each resample's mean and median of the folds' losses, which are walked in their order. */
+function summarizeDraws(
+  losses: Float64Array,
+  order: Int32Array,
+  draws: Int32Array,
+  means: Float64Array,
+  medians: Float64Array,
+): void {
+  const count = losses.length
+  for (let b = 0; b < RESAMPLES; b++) {
+    let total = 0
+    let middle = 0
+    for (let k = 0, below = 0; k < count; k++) {
+      const times = draws[b * count + order[k]]
+      if (times === 0) continue
+      const loss = losses[order[k]]
+      total += times * loss
+      if (below <= (count - 1) >> 1 && (count - 1) >> 1 < below + times) middle += loss
+      if (below <= count >> 1 && count >> 1 < below + times) middle += loss
+      below += times
+    }
+    means[b] = total / count
+    medians[b] = middle / 2
+  }
+}
+
 /** `places` holds, for each subtree, its step in each fold's sequence. */
-function heldOutLosses(folds: Scores[], places: number[][], resamples: number[][]): HeldOutLoss[] {
+function heldOutLosses(folds: Scores[], places: number[][], resamples: Int32Array): HeldOutLoss[] {
+  const [drawnMeans, drawnMedians] = [new Float64Array(RESAMPLES), new Float64Array(RESAMPLES)]
   const n = sum(folds.map((fold) => fold.count))
   let previous: HeldOutLoss
   return places.map((at, k) => {
@@ -21,11 +57,11 @@ function heldOutLosses(folds: Scores[], places: number[][], resamples: number[][
     const variance = sum(folds.map((fold, f) => fold.squares[at[f]])) / n - loss * loss
     previous = { loss: finite(loss), se: finite(Math.sqrt(Math.max(0, variance) / n)) }
     if (resamples.length > 0) {
-      const means = folds.map((fold, f) => fold.sums[at[f]] / fold.count)
-      const drawn = resamples.map((picks) => picks.map((f) => means[f]))
-      previous.bootstrapSe = finite(standardDeviation(drawn.map(mean)))
+      const means = Float64Array.from(folds, (fold, f) => fold.sums[at[f]] / fold.count)
+      summarizeDraws(means, orderOf(means), resamples, drawnMeans, drawnMedians)
+      previous.bootstrapSe = finite(standardDeviation(drawnMeans))
       previous.medianLoss = finite(median(means))
-      previous.medianSe = finite(standardDeviation(drawn.map(median)))
+      previous.medianSe = finite(standardDeviation(drawnMedians))
     }
     return previous
   })
@@ -51,9 +87,7 @@ export const typicalPenalty = (steps: Step[], k: number): number =>
   k + 1 < steps.length ? Math.sqrt(steps[k].alpha) * Math.sqrt(steps[k + 1].alpha) : Number.POSITIVE_INFINITY
 
 export function pruningTable(steps: Step[], folds: Scores[], random: Random, byDifference = false): PruningRow[] {
-  const resamples = Array.from({ length: folds.length > 1 ? RESAMPLES : 0 }, () =>
-    folds.map(() => Math.floor(random() * folds.length)),
-  )
+  const resamples = resampleFolds(folds.length, random)
   const places = steps.map((_, k) => folds.map((fold) => countUpTo(fold.alphas, typicalPenalty(steps, k)) - 1))
   const losses = heldOutLosses(folds, places, resamples)
   if (byDifference) addDifferenceErrors(losses, folds, places)

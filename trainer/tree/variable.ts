@@ -1,9 +1,6 @@
 /** A predictor as the grower reads it: binned once, in memory that threads share. */
-import { BINS } from '../../kernels/constants.js'
 import type { Notation } from '../../shared/model.js'
-import { addressesAt, takeInstance } from '../stats/kernels.js'
-import { sharedBytes, sharedInts } from '../stats/memory.js'
-import { rank } from '../stats/order.js'
+import { rank } from '../stats/ranks.js'
 
 export interface Ranked {
   /** Rank among the distinct values, or the level. Missing is `size`. */
@@ -53,22 +50,4 @@ export function ranksOf({ values, codes, size, ranks }: Variable): Ranked {
     Atomics.store(ranks, values.length, 1)
   }
   return { codes: ranks, size }
-}
-
-const NO_CODES = new Int32Array(0)
-
-export function binned(
-  values: Float64Array,
-): Pick<Variable, 'codes' | 'size' | 'ranks' | 'bins' | 'binCount' | 'tops'> {
-  const n = values.length
-  const { exports } = takeInstance({})
-  const [valuesAt, binsAt, topsAt] = addressesAt(exports, exports.reserveColumn(n), 3, n)
-  const { buffer } = exports.memory
-  new Float64Array(buffer, valuesAt, n).set(values)
-  const size = exports.binColumn(n)
-  const binCount = Math.min(size, BINS)
-  const bins = sharedBytes(n)
-  bins.set(new Uint8Array(buffer, binsAt, n))
-  const tops = new Float64Array(buffer, topsAt, binCount).slice()
-  return { codes: NO_CODES, size, ranks: sharedInts(n + 1), bins, binCount, tops }
 }

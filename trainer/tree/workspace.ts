@@ -75,10 +75,12 @@ export class Workspace implements Partial<Host> {
   constructor(
     private readonly variables: Variable[],
     private readonly rowCount: number,
+    /** The most rows in a node. */
+    readonly capacity: number,
   ) {
     this.instance = takeInstance(this)
     this.kernels = this.instance.exports
-    this.buffers = reserve(this.kernels, variables, rowCount)
+    this.buffers = reserve(this.kernels, variables, capacity)
     const { buffer } = this.kernels.memory
     this.ints = new Int32Array(buffer)
     this.floats = new Float64Array(buffer)
@@ -104,6 +106,7 @@ export class Workspace implements Partial<Host> {
   /** Makes these rows the node at hand, unless they are already. */
   load(rows: Int32Array): this {
     if (rows === this.rows) return this
+    if (rows.length > this.capacity) throw new RangeError('a node has more rows than its workspace')
     this.buffers.rows.set(rows)
     this.kernels.setNode(rows.length)
     this.unload()
@@ -202,11 +205,18 @@ export class Workspace implements Partial<Host> {
 
 const workspaces = new WeakMap<Variable[], Workspace>()
 
-/** A thread has one memory, so a workspace serves only until other variables are binned or given one. Ask again then. */
-export function workspaceOf(variables: Variable[], rowCount = variables[0].values.length): Workspace {
+/**
+ * A thread has one memory, so a workspace serves only until other variables are binned or given one. Ask again then.
+ * A sample that repeats rows may need more `capacity` than the table has rows.
+ */
+export function workspaceOf(
+  variables: Variable[],
+  rowCount = variables[0].values.length,
+  capacity = rowCount,
+): Workspace {
   let workspace = workspaces.get(variables)
-  if (!workspace?.isCurrent) {
-    workspace = new Workspace(variables, rowCount)
+  if (!workspace?.isCurrent || workspace.capacity < capacity) {
+    workspace = new Workspace(variables, rowCount, capacity)
     workspaces.set(variables, workspace)
   }
   return workspace

@@ -264,7 +264,9 @@ export class LinearFamily implements Family<LineFit> {
     return scan.load({ rows, columns: design.load(rows).columns, response, weight })
   }
 
-  losses(rows: Int32Array, fit: LineFit): Float64Array {
+  losses(rows: Int32Array, fit: LineFit, room?: Float64Array): Float64Array {
+    const { constant } = this.objective
+    if (constant) return constant.losses(rows, boundedExp(fit.line.intercept), room ?? new Float64Array(rows.length))
     return this.objective.losses(rows, evaluateRows(fit.line, this.workspace.problem.variables, rows))
   }
 

@@ -26,7 +26,11 @@ export interface Objective {
   /** Whether `fallback` is also the best fit on those columns, so that they need no solver. */
   closedForm?: boolean
   /** Present if the leaves are constant rates, which need neither solver nor design. */
-  constant?: { tally: Tally; fit(rows: Int32Array): { intercept: number; loss: number } }
+  constant?: {
+    tally: Tally
+    fit(rows: Int32Array): { intercept: number; loss: number }
+    losses(rows: Int32Array, rate: number, into: Float64Array): Float64Array
+  }
   losses(rows: Int32Array, linear: Float64Array): Float64Array
   /** Writes 1 for each row above its fitted value and 0 for the rest. */
   label(rows: Int32Array, linear: Float64Array, labels: Int32Array): void

@@ -16,6 +16,7 @@ import { evaluateRows } from '../linear/evaluate.js'
 import { LinearFamily, type LineFit, type Workspace, workspaceFor } from '../linear/family.js'
 import { poissonObjective } from '../poisson.js'
 import { RiskSets } from './baseline.js'
+import { constantRisksStep } from './constant-risks.js'
 import { coxInference } from './information.js'
 import { kaplanMeier } from './kaplan-meier.js'
 import { proportionality } from './proportionality.js'
@@ -23,7 +24,10 @@ import { proportionality } from './proportionality.js'
 /** A baseline whose logarithm moves less than this would grow much the same tree again. */
 const SETTLED = 0.01
 
+const roundsOf = ({ problem }: Workspace): number => problem.options.iterations ?? 1
+
 class Survival extends LinearFamily {
+  readonly provisional: boolean
   private readonly exposure: Float64Array
   private parts: SupportParts = { leaves: [] }
 
@@ -42,6 +46,9 @@ class Survival extends LinearFamily {
       sample,
     )
     this.exposure = exposure
+    // Where the gain of a weak test is discounted, `revise` would prune its split anyway.
+    this.provisional =
+      !!this.objective.constant && workspace.problem.rules.discountsGains && round < roundsOf(workspace)
   }
 
   restrict(cost: SplitCost): SplitCost {
@@ -60,6 +67,11 @@ class Survival extends LinearFamily {
     tolerance: number,
     rounds: number,
   ): { point: Float64Array; converged: boolean } {
+    const start = this.jumps.map(Math.log)
+    if (this.objective.constant) {
+      const parts = leaves.map(({ rows }) => rows)
+      return fixedPoint(constantRisksStep(this.sets, parts, this.workspace.problem.response), start, tolerance, rounds)
+    }
     const { variables, rowCount } = this.workspace.problem
     const risks = new Float64Array(rowCount)
     const step = (logJumps: Float64Array): Float64Array => {
@@ -67,14 +79,11 @@ class Survival extends LinearFamily {
       for (const { rows, fit } of leaves) {
         const { line } = family.solveWith(rows, { parent: fit, columns: columnsOf(fit) })
         const linear = evaluateRows(line, variables, rows)
-        for (let i = 0, risk = 0; i < rows.length; i++) {
-          if (i === 0 || linear[i] !== linear[i - 1]) risk = boundedExp(linear[i])
-          risks[rows[i]] = risk
-        }
+        for (let i = 0; i < rows.length; i++) risks[rows[i]] = boundedExp(linear[i])
       }
       return this.sets.jumps(risks).map(Math.log)
     }
-    return fixedPoint(step, this.jumps.map(Math.log), tolerance, rounds)
+    return fixedPoint(step, start, tolerance, rounds)
   }
 
   /**
@@ -83,10 +92,10 @@ class Survival extends LinearFamily {
    * more for the search. Erring small is the safe side: the root alone gives the Nelson-Aalen baseline.
    */
   revise(root: TreeNode<LineFit>): Survival | undefined {
-    const { options, response } = this.workspace.problem
-    if (this.round >= options.iterations) return undefined
+    const rounds = roundsOf(this.workspace)
+    if (this.round >= rounds) return undefined
     weakestLink(root)
-    const meanWeight = this.sample.reduce((total, row) => total + response.weight[row], 0) / this.sample.length
+    const { meanWeight } = this.sets
     const penalty =
       meanWeight * (root.fit.columns.length + 3) * Math.log(Math.max(3, sum(this.sets.events) / meanWeight))
     const { point } = this.converge(
@@ -96,7 +105,8 @@ class Survival extends LinearFamily {
       3,
     )
     const moved = point.some((logJump, k) => Math.abs(logJump - Math.log(this.jumps[k])) > SETTLED)
-    return moved && point.every(Number.isFinite) ? this.under(point) : undefined
+    if (moved && point.every(Number.isFinite)) return this.under(point)
+    return this.provisional ? new Survival(this.workspace, this.sample, this.sets, this.jumps, rounds) : undefined
   }
 
   /** A regressor that orders a leaf's times perfectly has no finite coefficient; that leaf then does without regressors. */

@@ -1,5 +1,7 @@
 /** Standard errors from Cox's partial likelihood, which allow for the baseline hazard having been estimated. */
+
 import type { Problem } from '../../problem/problem.js'
+import { joined, sum } from '../../stats/order.js'
 import { Cholesky } from '../../stats/regression/cholesky.js'
 import type { SupportParts } from '../../tree/family.js'
 import type { TreeNode } from '../../tree/node.js'
@@ -14,80 +16,93 @@ const MOST_COEFFICIENTS = 600
 /** Times the square of the coefficients. Past it, neighbouring event times share their means, and weights one design effect. */
 const MOST_WORK = 3e8
 
-/** A row in the design of all the leaves together, which is zero outside its own leaf's block. */
-interface Subject {
-  row: number
+/** A leaf's part of the design of all the leaves together, which is zero for its rows outside these columns. */
+interface Block {
+  rows: Int32Array
   first: number
-  x: number[]
-  risk: number
+  columns: Float64Array[]
+  /** Each row's relative risk, times its weight. */
+  risks: Float64Array
 }
 
-function subjectsOf(leaves: TreeNode<LineFit>[], { variables }: Problem): Subject[] {
+function blocksOf(leaves: TreeNode<LineFit>[], { variables, response }: Problem): Block[] {
   let next = 0
-  return leaves.flatMap(({ rows, fit }) => {
-    const linear = evaluateRows(fit.line, variables, rows)
+  return leaves.map(({ rows, fit }) => {
+    const risks = evaluateRows(fit.line, variables, rows)
+    for (let i = 0; i < rows.length; i++) risks[i] = response.weight[rows[i]] * Math.exp(risks[i])
     const columns = termColumns(fit.line, variables, rows)
-    const first = next
     next += columns.length
-    return Array.from(rows, (row, i) => ({
-      row,
-      first,
-      x: columns.map((column) => column[i]),
-      risk: Math.exp(linear[i]),
-    }))
+    return { rows, first: next - columns.length, columns, risks }
   })
 }
 
-/** The design's mean over those at risk at each event time, weighted by risk. Every `stride` times share one. */
+/** The design's mean over those at risk at each event time, weighted by risk. Every `stride` times share that of their last. */
 function riskSetMeans(
-  subjects: Subject[],
-  sets: RiskSets,
-  weight: Float64Array,
+  blocks: Block[],
+  { times, passed, entered }: RiskSets,
   size: number,
   stride: number,
 ): Float64Array[] {
-  const changes: [Subject, number][][] = Array.from({ length: sets.times.length + 1 }, () => [])
-  for (const subject of subjects) {
-    changes[sets.passed[subject.row]].push([subject, 1])
-    changes[sets.entered[subject.row]].push([subject, -1])
-  }
-  const totals = new Float64Array(size)
-  const means: Float64Array[] = []
-  for (let k = sets.times.length, atRisk = 0; k > 0; k--) {
-    for (const [{ row, first, x, risk }, sign] of changes[k]) {
-      atRisk += sign * weight[row] * risk
-      for (let a = 0; a < x.length; a++) totals[first + a] += sign * weight[row] * risk * x[a]
+  const count = Math.ceil(times.length / stride)
+  const startOf = (past: number): number => size * (past === times.length ? count : Math.floor(past / stride))
+  const totals = new Float64Array((count + 2) * size)
+  const addChanges = ({ rows, risks }: Block, column: Float64Array, a: number): void => {
+    for (let i = 0; i < rows.length; i++) {
+      totals[startOf(passed[rows[i]]) + a] += risks[i] * column[i]
+      totals[startOf(entered[rows[i]]) + a] -= risks[i] * column[i]
     }
-    means.push(
-      (k - 1) % stride === stride - 1 || means.length === 0
-        ? totals.map((total) => total / atRisk)
-        : means[means.length - 1],
-    )
   }
-  return means.reverse()
+  for (const block of blocks)
+    for (const [a, column] of block.columns.entries()) addChanges(block, column, block.first + a)
+  for (let at = (count + 1) * size - 1; at >= size; at--) totals[at] += totals[at + size]
+  const means = Array.from({ length: count }, (_, k) => {
+    const own = totals.subarray((k + 1) * size, (k + 2) * size)
+    // A block's first column is its intercept.
+    let atRisk = 0
+    for (let b = 0; b < blocks.length; b++) atRisk += own[blocks[b].first]
+    for (let a = 0; a < size; a++) own[a] /= atRisk
+    return own
+  })
+  return times.map((_, k) => means[Math.floor(k / stride)])
 }
+
+const rowsOf = (blocks: Block[]): Int32Array => joined(blocks.map(({ rows }) => rows))
 
 /** Lin and Wei's (1989) score residuals, by coefficient and then subject. */
 function scoreResiduals(
-  subjects: Subject[],
+  blocks: Block[],
   means: Float64Array[],
   sets: RiskSets,
   jumps: Float64Array,
   { response }: Problem,
 ): Float64Array[] {
   const exposure = sets.whileAtRisk(jumps)
+  const count = sum(blocks.map(({ rows }) => rows.length))
   return Array.from(means[0], (_, a) => {
     const expected = sets.whileAtRisk(jumps.map((jump, k) => jump * means[k][a]))
-    return Float64Array.from(subjects, ({ row, first, x, risk }) => {
-      const own = x[a - first] ?? 0
-      const atEvent = response.y[0][row] === 1 ? own - means[sets.passed[row] - 1][a] : 0
-      return response.weight[row] * (atEvent - risk * (own * exposure[row] - expected[row]))
-    })
+    const residuals = new Float64Array(count)
+    let at = 0
+    for (const { rows, first, columns, risks } of blocks) {
+      rows.forEach((row, i) => {
+        const own = columns[a - first]?.[i] ?? 0
+        const atEvent = response.y[0][row] === 1 ? own - means[sets.passed[row] - 1][a] : 0
+        residuals[at++] = response.weight[row] * atEvent - risks[i] * (own * exposure[row] - expected[row])
+      })
+    }
+    return residuals
   })
 }
 
+function subtractSquare(information: Float64Array, mean: Float64Array, events: number): void {
+  const size = mean.length
+  for (let a = 0; a < size; a++) {
+    const scaled = events * mean[a]
+    for (let b = 0, at = a * size; b <= a; b++) information[at + b] -= scaled * mean[b]
+  }
+}
+
 function covarianceOf(
-  subjects: Subject[],
+  blocks: Block[],
   means: Float64Array[],
   sets: RiskSets,
   jumps: Float64Array,
@@ -97,15 +112,22 @@ function covarianceOf(
   const size = means[0].length
   const exposure = sets.whileAtRisk(jumps)
   const information = new Float64Array(size * size)
-  for (const { row, first, x, risk } of subjects)
-    for (let a = 0; a < x.length; a++)
+  const productOf = ({ rows, risks }: Block, one: Float64Array, other: Float64Array): number => {
+    let total = 0
+    for (let i = 0; i < rows.length; i++) total += risks[i] * exposure[rows[i]] * one[i] * other[i]
+    return total
+  }
+  for (const block of blocks) {
+    const { first, columns } = block
+    for (let a = 0; a < columns.length; a++)
       for (let b = 0; b <= a; b++)
-        information[(first + a) * size + first + b] += weight[row] * risk * exposure[row] * x[a] * x[b]
+        information[(first + a) * size + first + b] = productOf(block, columns[a], columns[b])
+  }
   let events = 0
   means.forEach((mean, k) => {
     events += sets.events[k]
     if (means[k + 1] === mean) return
-    for (let a = 0; a < size; a++) for (let b = 0; b <= a; b++) information[a * size + b] -= events * mean[a] * mean[b]
+    subtractSquare(information, mean, events)
     events = 0
   })
   // The baseline absorbs one intercept, so the first is left out.
@@ -115,11 +137,17 @@ function covarianceOf(
   const places = all.map((a) => cholesky.kept.indexOf(a))
   const bread = places.map((a) => places.map((b) => inverse[a]?.[b] ?? 0))
   if (!needsSandwich(problem)) return bread
-  const rows = Int32Array.from(subjects, ({ row }) => row)
+  const rows = rowsOf(blocks)
   if (rows.length * size * size <= 10 * MOST_WORK)
-    return sandwich(bread, scoreResiduals(subjects, means, sets, jumps, problem), rows, problem.groups).covariance
+    return sandwich(bread, scoreResiduals(blocks, means, sets, jumps, problem), rows, problem.groups).covariance
   const designEffect = rows.reduce((total, row) => total + weight[row] ** 2, 0) / rows.length
   return bread.map((row) => row.map((value) => value * designEffect))
+}
+
+function dot(one: number[], other: Float64Array): number {
+  let total = 0
+  for (let a = 0; a < one.length; a++) total += one[a] * other[a]
+  return total
 }
 
 /**
@@ -127,7 +155,7 @@ function covarianceOf(
  * m averages the risk sets' means so far. That is kept at knots which thin out as events accrue.
  */
 function curveVariances(
-  subjects: Subject[],
+  blocks: Block[],
   means: Float64Array[],
   covariance: number[][],
   sets: RiskSets,
@@ -135,15 +163,14 @@ function curveVariances(
   { response }: Problem,
 ): { knots: number[]; variances: number[]; drifts: number[][] } {
   const squares = new Float64Array(jumps.length)
-  for (const { row } of subjects)
-    if (response.y[0][row] === 1) squares[sets.passed[row] - 1] += response.weight[row] ** 2
+  rowsOf(blocks).forEach((row) => {
+    if (response.y[0][row] === 1) squares[sets.passed[row] - 1] += response.weight[row] * response.weight[row]
+  })
   const result: ReturnType<typeof curveVariances> = { knots: [], variances: [], drifts: [] }
   const keep = (knot: number, totals: Float64Array, mass: number, noise: number): void => {
-    const drift = covariance.map((row) => -row.reduce((total, value, b) => total + value * totals[b], 0) / mass)
+    const drift = covariance.map((row) => -dot(row, totals) / mass)
     result.knots.push(knot)
-    result.variances.push(
-      noise / (mass * mass) - drift.reduce((total, value, a) => total + value * totals[a], 0) / mass,
-    )
+    result.variances.push(noise / (mass * mass) - dot(drift, totals) / mass)
     result.drifts.push(drift)
   }
   const accumulate = (
@@ -178,11 +205,11 @@ export function coxInference(
 ): SupportParts {
   const size = leaves.reduce((total, { fit }) => total + 1 + fit.line.terms.length, 0)
   if (size > MOST_COEFFICIENTS || leaves.some(({ fit }) => fit.line.incomplete)) return { leaves: [] }
-  const subjects = subjectsOf(leaves, problem)
+  const blocks = blocksOf(leaves, problem)
   const stride = Math.ceil((jumps.length * size * Math.max(size, 50)) / MOST_WORK)
-  const means = riskSetMeans(subjects, sets, problem.response.weight, size, stride)
-  const all = covarianceOf(subjects, means, sets, jumps, problem)
-  const { knots, variances, drifts } = curveVariances(subjects, means, all, sets, jumps, problem)
+  const means = riskSetMeans(blocks, sets, size, stride)
+  const all = covarianceOf(blocks, means, sets, jumps, problem)
+  const { knots, variances, drifts } = curveVariances(blocks, means, all, sets, jumps, problem)
   let next = 0
   const parts = leaves.map(({ fit }) => {
     const block = (row: number[]): number[] => row.slice(next, next + 1 + fit.line.terms.length)

@@ -3,6 +3,7 @@
 import type { OwnCurve } from '../../../shared/families/survival.js'
 import type { Response } from '../../problem/problem.js'
 import { extent } from '../../stats/order.js'
+import { sortRows } from '../../stats/ranks.js'
 import { ticks } from '../../stats/ticks.js'
 
 interface Step {
@@ -12,48 +13,84 @@ interface Step {
   variance: number
 }
 
+/** A leaf's rows in the order of their times, and of their entries. */
+interface Ordered {
+  order: Int32Array
+  arrivals: Int32Array
+}
+
+const inOrder = ({ time, entry }: Response, rows: Int32Array): Ordered => ({
+  order: sortRows(rows, time),
+  arrivals: entry ? sortRows(rows, entry) : rows,
+})
+
 /** The steps, and then the last follow-up. With more rows than `most`, a step is kept once it has fallen by one part in that many. */
-function productLimit({ time, entry, weight, y: [event] }: Response, rows: Int32Array, most: number): Step[] {
-  const order = rows.slice().sort((a, b) => time[a] - time[b])
-  const arrivals = entry ? rows.slice().sort((a, b) => entry[a] - entry[b]) : rows
-  const leastDrop = rows.length > most ? 1 / most : Number.MIN_VALUE
+function productLimit(
+  { time, entry, weight, y: [event] }: Response,
+  { order, arrivals }: Ordered,
+  most: number,
+): Step[] {
+  const n = order.length
+  const leastDrop = n > most ? 1 / most : Number.MIN_VALUE
   const steps: Step[] = []
-  let [atRisk, squares, survival, variance] = [0, 0, 1, 0]
-  for (let i = 0, arrived = 0; i < order.length; ) {
+  let atRisk = 0
+  let squares = 0
+  let variance = 0
+  for (let i = 0, arrived = 0, survival = 1, kept = 1; i < n; ) {
     const now = time[order[i]]
-    for (; arrived < rows.length && !(entry && entry[arrivals[arrived]] >= now); arrived++) {
+    for (; arrived < n && !(entry && entry[arrivals[arrived]] >= now); arrived++) {
       atRisk += weight[arrivals[arrived]]
-      squares += weight[arrivals[arrived]] ** 2
+      squares += weight[arrivals[arrived]] * weight[arrivals[arrived]]
     }
-    const [present, perRow] = [atRisk, squares / atRisk]
+    const present = atRisk
+    const perRow = squares / atRisk
     let events = 0
-    for (; i < order.length && time[order[i]] === now; i++) {
-      events += weight[order[i]] * event[order[i]]
-      atRisk -= weight[order[i]]
-      squares -= weight[order[i]] ** 2
+    for (; i < n && time[order[i]] === now; i++) {
+      const w = weight[order[i]]
+      events += w * event[order[i]]
+      atRisk -= w
+      squares -= w * w
     }
     const spared = present - events > 1e-9 * present ? present - events : 0
     survival *= spared / present
     if (spared > 0) variance += (perRow * events) / (present * spared)
-    if (i === order.length || (steps.at(-1)?.survival ?? 1) - survival >= leastDrop)
-      steps.push({ time: now, survival, variance })
+    if (i < n && kept - survival < leastDrop) continue
+    steps.push({ time: now, survival, variance })
+    kept = survival
   }
   return steps
 }
+
+/** How many of the rows, which are in the order of their values, come before the first that passes. */
+function countBefore(rows: Int32Array, passes: (row: number) => boolean): number {
+  let low = 0
+  for (let high = rows.length; low < high; ) {
+    const middle = (low + high) >>> 1
+    if (passes(rows[middle])) high = middle
+    else low = middle + 1
+  }
+  return low
+}
+
+const marksOf = new WeakMap<Float64Array, number[]>()
 
 /** For a plot. */
 export function kaplanMeier(
   response: Response,
   rows: Int32Array,
 ): { times: number[]; survival: number[]; atRisk: [number, number][] } {
-  const steps = productLimit(response, rows, 200)
+  const ordered = inOrder(response, rows)
+  const steps = productLimit(response, ordered, 200)
   const { time, entry } = response
+  const marks = marksOf.get(time) ?? ticks(0, extent(time)[1], 8)
+  marksOf.set(time, marks)
   const countAt = (now: number): number =>
-    rows.reduce((count, row) => count + +(time[row] >= now && !(entry && entry[row] > now)), 0)
+    (entry ? countBefore(ordered.arrivals, (row) => entry[row] > now) : rows.length) -
+    countBefore(ordered.order, (row) => time[row] >= now)
   return {
     times: [0, ...steps.map(({ time }) => time)],
-    survival: [1, ...steps.map(({ survival }) => Number(survival.toFixed(5)))],
-    atRisk: ticks(0, extent(time)[1], 8).map((now) => [now, countAt(now)]),
+    survival: [1, ...steps.map(({ survival }) => Math.round(1e5 * survival) / 1e5)],
+    atRisk: marks.map((now) => [now, countAt(now)]),
   }
 }
 
@@ -62,7 +99,7 @@ const CERTAIN = 750
 
 /** For a leaf to predict by. */
 export function ownCurve(response: Response, rows: Int32Array): OwnCurve {
-  const all = productLimit(response, rows, 2000)
+  const all = productLimit(response, inOrder(response, rows), 2000)
   const steps = all.filter(({ survival }, k) => survival < (all[k - 1]?.survival ?? 1))
   const cumulativeHazard = steps.map(({ survival }) => Math.min(CERTAIN, -Math.log(survival)))
   return {

@@ -1,44 +1,65 @@
 /** Measures of predicted risks against censored times. */
-import { rank } from '../../stats/order.js'
+import { orderOf, rank, sortRows } from '../../stats/ranks.js'
 
 export interface Subject {
   time: number
   event: boolean
+  /** With delayed entry, a subject is at risk only after this, which is before its time. */
+  entry?: number
+}
+
+const timesOf = (subjects: Subject[]): number[] => subjects.map(({ time }) => time)
+const latestFirst = (subjects: Subject[]): Int32Array => orderOf(timesOf(subjects)).reverse()
+
+/** At one time, events come before censoring. */
+const inTimeOrder = (subjects: Subject[]): Int32Array =>
+  sortRows(orderOf(subjects.map(({ event }) => +!event)), timesOf(subjects))
+
+/** For a sweep from the last time back: a function that hands over, once each, those who had not entered before a time. */
+function lateEntrants(subjects: Subject[]): (time: number, leave: (i: number) => void) => void {
+  if (subjects.every(({ entry }) => entry === undefined)) return () => {}
+  const entryOf = (i: number): number => subjects[i].entry as number
+  const late = [...subjects.keys()]
+    .filter((i) => subjects[i].entry !== undefined)
+    .sort((a, b) => entryOf(a) - entryOf(b))
+  return (time, leave) => {
+    while (late.length > 0 && entryOf(late[late.length - 1]) >= time) leave(late.pop() as number)
+  }
 }
 
 /** Harrell's C. A subject censored at an event's time outlived it, and events at one time are not compared. */
 export function concordance(subjects: Subject[], risks: number[]): number | null {
   const ranks = new Int32Array(risks.length)
-  const size = rank(Float64Array.from(risks), ranks).length
+  const size = rank(risks, ranks).length
   // A Fenwick tree over the risks of those who are known to have lived longer.
   const tree = new Float64Array(size + 1)
-  const add = (i: number): void => {
-    for (let at = ranks[i] + 1; at <= size; at += at & -at) tree[at]++
+  const add = (i: number, count: number): void => {
+    for (let at = ranks[i] + 1; at <= size; at += at & -at) tree[at] += count
   }
   const countBelow = (limit: number): number => (limit > 0 ? tree[limit] + countBelow(limit - (limit & -limit)) : 0)
-  const order = [...subjects.keys()].sort((a, b) => subjects[b].time - subjects[a].time)
+  const order = latestFirst(subjects)
+  const notYetIn = lateEntrants(subjects)
   let pairs = 0
   let agreeing = 0
   for (let from = 0; from < order.length; ) {
     const events: number[] = []
+    notYetIn(subjects[order[from]].time, (i) => add(i, -1))
     for (const { time } = subjects[order[from]]; subjects[order[from]]?.time === time; from++) {
       if (subjects[order[from]].event) events.push(order[from])
-      else add(order[from])
+      else add(order[from], 1)
     }
     for (const i of events) {
       pairs += countBelow(size)
       agreeing += (countBelow(ranks[i]) + countBelow(ranks[i] + 1)) / 2
     }
-    events.forEach(add)
+    for (const i of events) add(i, 1)
   }
   return pairs > 0 ? agreeing / pairs : null
 }
 
 /** The Brier score weighted by the inverse chance of being uncensored (Graf et al. 1999); null once no one is left. */
 export function survivalBrier(subjects: Subject[], survival: number[], time: number): number | null {
-  const order = [...subjects.keys()].sort(
-    (a, b) => subjects[a].time - subjects[b].time || +subjects[b].event - +subjects[a].event,
-  )
+  const order = inTimeOrder(subjects)
   let uncensored = 1
   let total = 0
   order.forEach((i, k) => {
@@ -51,7 +72,7 @@ export function survivalBrier(subjects: Subject[], survival: number[], time: num
 
 /** Kaplan and Meier's estimate at one time; NaN once no one is followed any longer. */
 export function survivalAt(subjects: Subject[], time: number): number {
-  const order = subjects.toSorted((a, b) => a.time - b.time || +b.event - +a.event)
+  const order = Array.from(inTimeOrder(subjects), (i) => subjects[i])
   const alive = order.reduce(
     (share, own, k) => (own.event && own.time <= time ? share * (1 - 1 / (order.length - k)) : share),
     1,
@@ -61,28 +82,53 @@ export function survivalAt(subjects: Subject[], time: number): number {
 
 /** The coefficient of the log risks in a Cox model, with Breslow's ties. It is 1 when they are as far apart as they should be. */
 export function coxSlope(subjects: Subject[], logRisks: number[]): number | null {
-  const order = [...subjects.keys()].sort((a, b) => subjects[b].time - subjects[a].time)
+  const order = latestFirst(subjects)
+  // Trees give few distinct risks, and these take the place of each subject's.
+  const kinds = new Int32Array(subjects.length)
+  const xs = rank(logRisks, kinds).map((value) => value - logRisks[0])
   let slope = 0
   for (let round = 0; round < 30; round++) {
-    let [total, first, second, score, information] = [0, 0, 0, 0, 0]
-    for (let from = 0; from < order.length; ) {
-      let events = 0
-      for (const { time } = subjects[order[from]]; subjects[order[from]]?.time === time; from++) {
-        const x = logRisks[order[from]] - logRisks[0]
-        const risk = Math.exp(slope * x)
-        total += risk
-        first += risk * x
-        second += risk * x * x
-        if (!subjects[order[from]].event) continue
-        events++
-        score += x
-      }
-      score -= (events * first) / total
-      information += events * (second / total - (first / total) ** 2)
-    }
+    const risks = xs.map((x) => Math.exp(slope * x))
+    const [score, information] = coxScore(subjects, order, kinds, xs, risks)
     if (!(information > 1e-12)) return null
     slope += Math.max(-1, Math.min(1, score / information))
     if (Math.abs(score / information) < 1e-7) return slope
   }
   return null
+}
+
+/** The partial likelihood's score and information, from the last time back. */
+function coxScore(
+  subjects: Subject[],
+  order: Int32Array,
+  kinds: Int32Array,
+  xs: Float64Array,
+  risks: Float64Array,
+): Float64Array {
+  const result = new Float64Array(2)
+  /** Of the risks of those at risk, times 1, x and x². */
+  const sums = new Float64Array(3)
+  const add = (i: number, count: number): void => {
+    const risk = count * risks[kinds[i]]
+    sums[0] += risk
+    sums[1] += risk * xs[kinds[i]]
+    sums[2] += risk * xs[kinds[i]] * xs[kinds[i]]
+  }
+  const notYetIn = lateEntrants(subjects)
+  const leave = (i: number): void => add(i, -1)
+  for (let from = 0; from < order.length; ) {
+    const { time } = subjects[order[from]]
+    let events = 0
+    notYetIn(time, leave)
+    for (; from < order.length && subjects[order[from]].time === time; from++) {
+      add(order[from], 1)
+      if (!subjects[order[from]].event) continue
+      events++
+      result[0] += xs[kinds[order[from]]]
+    }
+    const mean = sums[1] / sums[0]
+    result[0] -= events * mean
+    result[1] += events * (sums[2] / sums[0] - mean * mean)
+  }
+  return result
 }

@@ -2,7 +2,7 @@
 import { quote } from '../../../shared/errors.js'
 import type { Training } from '../../../shared/training.js'
 import type { Problem } from '../../problem/problem.js'
-import { sum } from '../../stats/order.js'
+import { gather, joined, sum } from '../../stats/order.js'
 import { type Residuals, scoreTest } from '../../stats/score.js'
 import { logChiSquareTail } from '../../stats/tails.js'
 import { groupRows } from '../../tree/selection/groups.js'
@@ -57,12 +57,12 @@ export function proportionality(
 ): Partial<Training> {
   const { variables, treatment, rules, response } = problem
   if (sets.times.length < 2) return {}
-  const rows = Int32Array.from(leaves.flatMap((leaf) => [...leaf.rows]))
+  const rows = joined(leaves.map((leaf) => leaf.rows))
   const test = scoreTest(rows, driftResiduals(leaves, sets, jumps, problem), rules.weight)
   const tests: { score: number; variable?: string }[] = []
   if (leaves.length > 1)
     tests.push({
-      score: test(Int32Array.from(leaves.flatMap((leaf, l) => Array(leaf.rows.length).fill(l))), leaves.length),
+      score: test(joined(leaves.map((leaf, l) => new Int32Array(leaf.rows.length).fill(l))), leaves.length),
     })
   variables.forEach(({ name, splits }, v) => {
     if (!splits && v !== treatment) return
@@ -73,7 +73,7 @@ export function proportionality(
   const { score, variable } = tests.reduce((best, own) => (own.score > best.score ? own : best))
   const p = Math.min(1, tests.length * Math.exp(logChiSquareTail(score, 1)))
   const result = { proportionality: { p, ...(variable !== undefined && { variable }) } }
-  if (p >= LEVEL || score < LEAST_PER_EVENT * rows.reduce((count, row) => count + response.y[0][row], 0)) return result
+  if (p >= LEVEL || score < LEAST_PER_EVENT * sum(gather(response.y[0], rows))) return result
   const cure = `--node-model kaplan-meier gives each leaf its own curve${treatment === undefined ? '' : ', with the arm as a predictor and no --treatment'}`
   const message = `hazards are not proportional ${variable === undefined ? 'across the leaves' : `in ${quote(variable)}`} (p ${p < 1e-4 ? '< 0.0001' : `= ${p.toFixed(4)}`}), but all leaves share the shape of one curve, so probabilities will be too high at some times and too low at others; ${cure}`
   return { ...result, findings: [{ code: 'hazards_not_proportional', message }] }

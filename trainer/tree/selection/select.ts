@@ -1,5 +1,7 @@
 /** Chooses the variable before any split is searched, which is what keeps the choice unbiased. */
+
 import { type Random, thinned } from '../../stats/random.js'
+import { sortRows } from '../../stats/ranks.js'
 import { chiSquareCritical } from '../../stats/tails.js'
 import type { Contrast, GrowthRules } from '../family.js'
 import type { Variable } from '../variable.js'
@@ -141,9 +143,7 @@ export class Selector {
     if (count < 2) return undefined
     // Class by class, so that each class's moments add up in registers.
     const labels = contrast.labels as Int32Array
-    const rows = thinned(all, MOST_PROJECTED)
-      .slice()
-      .sort((a, b) => labels[a] - labels[b])
+    const rows = sortRows(thinned(all, MOST_PROJECTED), labels)
     const test = this.testOf(rows, contrast)
     const alpha = this.rules.pairLevel / (count * (count - 1))
     const direction = test && bestDirection(strongest(numeric), this.variables, test)
