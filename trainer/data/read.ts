@@ -14,12 +14,15 @@ import type { Records } from './records.js'
 import type { Description, Table } from './table.js'
 import { collect } from './typing/collect.js'
 
-/** With `layout`, a file that is no description file is read as that description's data. */
+/**
+ * With `layout`, a file that is no description file is read as that description's data. Records that are to be
+ * collected `whole` may come as blocks.
+ */
 export async function openRecords(
   path: string,
   given: ReadOptions,
   notes: string[],
-  layout?: Description,
+  { layout, whole }: { layout?: Description; whole?: boolean } = {},
 ): Promise<Records> {
   const options = checkOptions(readingSpecs, given)
   const source = sourceName(path)
@@ -34,7 +37,7 @@ export async function openRecords(
     bytes = await openBytes(path, options.maxUnpacked, inside.chunks)
   }
   const format = binaryFormat(bytes.head, source)
-  if (format) return readBinary(format, bytes.seekable ? path : await wholeBuffer(bytes.all))
+  if (format) return readBinary(format, bytes.size ? path : await wholeBuffer(bytes.all))
   const text = await decodeText(bytes, source, options.encoding, notes)
   if (isDescription(text.head)) {
     const description = parseDescription(await joinText(text.all), source)
@@ -51,7 +54,13 @@ export async function openRecords(
   }
   if (layout) return readDescribed(text.all, layout, source)
   if (isJson(text.head)) return readJson(text, source)
-  return (await import('./formats/delimited.js')).readDelimited(text, source, options, notes)
+  return (await import('./formats/delimited.js')).readDelimited(
+    text,
+    source,
+    options,
+    notes,
+    whole ? { bytes: bytes.size } : undefined,
+  )
 }
 
 /**
@@ -62,7 +71,7 @@ export async function openRecords(
  */
 export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
   const notes: string[] = []
-  return collect(await openRecords(path, options, notes), options, notes)
+  return collect(await openRecords(path, options, notes, { whole: true }), options, notes)
 }
 
 export function toTable(data: Table | object[], options: ReadOptions, source = 'the data'): Promise<Table> | Table {

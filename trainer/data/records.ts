@@ -5,21 +5,35 @@ import type { Description } from './table.js'
 
 export type Cell = string | number | null
 
-/** Rows that hold nothing but plain numbers, column after column. */
-export interface NumberBlock {
-  width: number
+/** A stretch of one column, in which each cell is a plain number or a text. */
+export interface BlockColumn {
   values: Float64Array
   /** Each number's decimal places. */
   places: Uint8Array
-  /** For each column, in pairs: the numbers whose point can only be a decimal one, and those such as 1.250. */
-  marks: Int32Array
+  /** Positions in `texts`, counting from 1, or 0 for a number. */
+  pointers: Int32Array
+  /** In order of appearance. */
+  texts: string[]
+  /** How many cells are texts; numbers whose point can only be a decimal one; and numbers such as 1.250. */
+  textCells: number
+  point: number
+  either: number
+}
+
+/** Rows of one width, on consecutive lines, of which none is blank. It holds only until the next batch is read. */
+export interface Block {
+  rowCount: number
+  columns: BlockColumn[]
+  firstLine: number
+  /** About how many rows the whole file has, if its size is known. */
+  expectedRows?: number
 }
 
 export interface Batch {
   rows: Cell[][]
   lines: number[]
-  /** The same rows, already parsed. Then `rows` is slow, being made on demand. */
-  numbers?: NumberBlock
+  /** The same rows, already parsed. Then `rows` and `lines` are slow, being made on demand. */
+  block?: Block
 }
 
 /** What a file says of a column, beyond its cells. */

@@ -3,7 +3,7 @@
 import { InputError, quote } from '../../shared/errors.js'
 import type { Notation } from '../../shared/model.js'
 import { formatDate } from '../../shared/values.js'
-import { sharedFloats, sharedInts } from '../stats/memory.js'
+import { recode, sharedFloats, sharedInts } from '../stats/memory.js'
 
 export const ROLES = ['b', 'c', 'd', 'e', 'f', 'i', 'm', 'n', 'p', 'r', 's', 't', 'w', 'x', 'z'] as const
 export type Role = (typeof ROLES)[number]
@@ -21,9 +21,12 @@ interface Named {
   notation?: Notation
 }
 
+/** A plain number's shape is its decimal places, plus this if its mark is a comma. */
+export const COMMA = 128
+
 /** Enough to give each cell's text back, should numbers such as 3.10 turn out to be levels. */
 export interface Written {
-  /** Decimal places of the plain numbers; 0 where the shortest form will do. */
+  /** Shapes of the plain numbers; 0 where the shortest form will do. */
   places?: Uint8Array
   /** Positions in `texts`, or 0 for a plain number. */
   pointers?: Int32Array
@@ -99,7 +102,11 @@ export function textOf(column: Column, row: number): string | null {
   const cell = cellOf(column, row)
   if (cell === null || column.kind === 'categorical' || !column.written) return cell === null ? null : String(cell)
   const { places, pointers, texts } = column.written
-  return pointers?.[row] ? texts[pointers[row]] : places?.[row] ? (cell as number).toFixed(places[row]) : String(cell)
+  return pointers?.[row]
+    ? texts[pointers[row]]
+    : places?.[row]
+      ? (cell as number).toFixed(places[row] & ~COMMA)
+      : String(cell)
 }
 
 /** The given rows, in that order. */
@@ -136,6 +143,12 @@ export function categorize(name: string, rowCount: number, levelOf: (row: number
   })
   for (let row = 0; row < rowCount; row++) if (codes[row] >= 0) codes[row] = sorted[codes[row]]
   return { name, kind: 'categorical', codes, levels }
+}
+
+/** The same where each row points to one of a few texts. */
+export function categorizeTexts(name: string, pointers: Int32Array, texts: (string | null)[]): CategoricalColumn {
+  const { levels, codes } = categorize(name, texts.length, (t) => texts[t])
+  return { name, kind: 'categorical', codes: recode(pointers, codes), levels }
 }
 
 export function asCategorical(column: Column, rowCount: number): CategoricalColumn {

@@ -8,7 +8,7 @@ import { formatDescription } from './description.js'
 
 async function readsTheSame(table: Table, layout: Description): Promise<boolean> {
   try {
-    const again = await collect(await openRecords(table.source, {}, [], layout), {}, [])
+    const again = await collect(await openRecords(table.source, {}, [], { layout }), {}, [])
     return (
       again.rowCount === table.rowCount &&
       table.columns.every((column, c) =>

@@ -4,13 +4,14 @@ import Papa from 'papaparse'
 import { InputError, quote } from '../../../shared/errors.js'
 import { LIMITS } from '../../limits.js'
 import type { ReadOptions } from '../../options/reading.js'
+import { indices } from '../../stats/order.js'
 import type { Peeked } from '../io/bytes.js'
 import { countLines } from '../io/text.js'
 import { aboveNotes } from '../layout/footer.js'
 import { mostCommon, withHeader } from '../layout/header.js'
-import { type Batch, isBlank, type Records } from '../records.js'
+import { type Batch, type Block, isBlank, type Records } from '../records.js'
+import { blockParser } from './block.js'
 import { splitFields } from './fields.js'
-import { numberBlock } from './number-block.js'
 
 interface Parsed {
   data: string[][]
@@ -88,9 +89,77 @@ async function* withoutLast(pieces: AsyncIterable<string>, count: number, delimi
   }
 }
 
-/** An empty line gives a row of no cells. */
-async function* grid(pieces: AsyncIterable<string>, delimiter: string, source: string): AsyncGenerator<Batch> {
+/** A table that is read whole, from a file of this many bytes if that is known. */
+export interface Whole {
+  bytes?: number
+}
+
+/** The layout is told from no more rows than this. */
+const TOP_LINES = 400
+
+/** Each block costs a little for every column, so those of a wide table are made long enough to repay it. */
+const FEWEST_LINES = 32
+
+/** Cuts the top from the first piece, so that the rest of it can be a block. */
+async function* forBlocks(pieces: AsyncIterable<string>, topLines: number): AsyncGenerator<string> {
+  let [held, first] = ['', true]
+  let heldLines = 0
+  for await (const piece of pieces) {
+    let start = 0
+    for (let k = 0; first && k < topLines && start < piece.length; k++)
+      start = piece.indexOf('\n', start) + 1 || piece.length
+    if (first) yield piece.slice(0, start)
+    first = false
+    held += piece.slice(start)
+    heldLines += countLines(piece.slice(start))
+    if (heldLines < FEWEST_LINES) continue
+    yield held
+    held = ''
+    heldLines = 0
+  }
+  if (held) yield held
+}
+
+/** A class, since V8 keeps the getters of an object literal, and with them the text, until its next full collection. */
+class BlockBatch implements Batch {
+  readonly block: Block
+  private parsed: Batch | undefined
+
+  constructor(
+    private readonly text: string,
+    private readonly delimiter: string,
+    { rowCount, columns }: Pick<Block, 'rowCount' | 'columns'>,
+    firstLine: number,
+    { bytes }: Whole,
+  ) {
+    this.block = { rowCount, columns, firstLine, expectedRows: bytes && (rowCount * bytes) / text.length }
+  }
+
+  private get plain(): Batch {
+    const { rowCount, firstLine } = this.block
+    this.parsed ??= { rows: parse(this.text, this.delimiter).data, lines: Array.from(indices(rowCount, firstLine)) }
+    return this.parsed
+  }
+
+  get rows(): Batch['rows'] {
+    return this.plain.rows
+  }
+
+  get lines(): number[] {
+    return this.plain.lines
+  }
+}
+
+/** An empty line gives a row of no cells. Rows come as blocks only if they are read `whole`. */
+async function* grid(
+  pieces: AsyncIterable<string>,
+  delimiter: string,
+  source: string,
+  whole: Whole | undefined,
+): AsyncGenerator<Batch> {
+  const parseBlock = blockParser(delimiter)
   let line = 1
+  let width = 0
   let rest = ''
   const unclosed = (): InputError =>
     new InputError(
@@ -98,19 +167,10 @@ async function* grid(pieces: AsyncIterable<string>, delimiter: string, source: s
     )
   for await (const piece of pieces) {
     const text = rest + piece
-    const numbers = numberBlock(text, delimiter)
-    if (numbers) {
-      let rows: string[][] | undefined
-      const lines: number[] = []
-      while (lines.length * numbers.width < numbers.values.length) lines.push(line++)
-      yield {
-        numbers,
-        lines,
-        get rows() {
-          rows ??= parse(text, delimiter).data
-          return rows
-        },
-      }
+    const block = width > 0 && whole && parseBlock(text, width)
+    if (block) {
+      yield new BlockBatch(text, delimiter, block, line, whole)
+      line += block.rowCount
       continue
     }
     const { data, malformed, unfinished } = parse(text, delimiter)
@@ -129,6 +189,7 @@ async function* grid(pieces: AsyncIterable<string>, delimiter: string, source: s
       lines.push(line++)
       if (quoted) for (const cell of row) line += countLines(cell)
     }
+    width = data.at(-1)?.length ?? 0
     rest = unfinished ? text.slice(startOfLast(text, countLines(text) - (line - firstLine))) : ''
     if (rest.length > LIMITS.lineLength) throw unclosed()
     yield { rows: data, lines }
@@ -147,6 +208,7 @@ export function readDelimited(
   source: string,
   options: ReadOptions,
   notes: string[],
+  whole?: Whole,
 ): Promise<Records> {
   // Excel honours a first line that names the separator.
   const declared = /^"?sep=(.)"?\n/i.exec(text.head)?.[1]
@@ -156,5 +218,6 @@ export function readDelimited(
   const sample = (skipFooter ? below.slice(0, Math.max(2, below.length - 1 - skipFooter)) : below).join('\n')
   const delimiter = given === undefined ? detectDelimiter(sample) : chosenDelimiter(given)
   const pieces = skipFooter ? withoutLast(text.all, skipFooter, delimiter) : text.all
-  return withHeader(grid(pieces, delimiter, source), { source, unit: 'line', delimiter }, options, notes)
+  const batches = grid(whole ? forBlocks(pieces, skip + TOP_LINES) : pieces, delimiter, source, whole)
+  return withHeader(batches, { source, unit: 'line', delimiter }, options, notes)
 }

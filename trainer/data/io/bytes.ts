@@ -82,17 +82,17 @@ export async function* gunzip(packed: AsyncIterable<Buffer>, path: string, megab
 
 /**
  * `chunks` are read in place of the file, when they were unpacked from it.
- * `seekable` says that the path can be opened again, at any position, to give these same bytes.
+ * A `size` says that the path can be opened again, at any position, to give these same bytes.
  */
 export async function openBytes(
   path: string,
   maxUnpacked: number,
   chunks?: AsyncIterable<Buffer>,
-): Promise<Peeked<Buffer> & { seekable: boolean }> {
+): Promise<Peeked<Buffer> & { size?: number }> {
   const bytes = await peek(chunks ?? read(path))
-  if (bytes.head[0] === 0x1f && bytes.head[1] === 0x8b)
-    return { ...(await peek(gunzip(bytes.all, path, maxUnpacked))), seekable: false }
-  return { ...bytes, seekable: !chunks && path !== '-' && statSync(path).isFile() }
+  if (bytes.head[0] === 0x1f && bytes.head[1] === 0x8b) return peek(gunzip(bytes.all, path, maxUnpacked))
+  const stats = chunks || path === '-' ? undefined : statSync(path)
+  return stats?.isFile() ? { ...bytes, size: stats.size } : bytes
 }
 
 export async function wholeBuffer(chunks: AsyncIterable<Buffer>): Promise<Buffer> {

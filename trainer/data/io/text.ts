@@ -42,6 +42,29 @@ function looksLikeUtf8(chunk: Buffer): boolean {
   return isUtf8(chunk) || text.startsWith('\uFEFF') || (text.match(/[^\p{ASCII}]/gu)?.length ?? 0) >= 2 * invalid
 }
 
+function endOfLines(text: string): number {
+  const newline = text.lastIndexOf('\n')
+  return (text.includes('\r', newline + 1) ? text.lastIndexOf('\r') : newline) + 1
+}
+
+function withNewlines(text: string): string {
+  if (!text.includes('\r')) return text
+  if (!/\r(?!\n)/.test(text)) return text.replaceAll('\r\n', '\n')
+  return text.replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)))
+}
+
+/** V8 takes fresh pages for each string much longer than this, which costs more than reading it. */
+const PART = 1 << 16
+
+/** The first chunk stays whole, since a file's layout and notation are told from it. */
+async function* inParts(chunks: AsyncIterable<Buffer>): AsyncGenerator<{ chunk: Buffer; around: Buffer }> {
+  let size = Number.POSITIVE_INFINITY
+  for await (const around of chunks) {
+    for (let at = 0; at < around.length; at += size) yield { chunk: around.subarray(at, at + size), around }
+    size = PART
+  }
+}
+
 async function* decode(
   bytes: Peeked<Buffer>,
   source: string,
@@ -64,9 +87,9 @@ async function* decode(
       `${source}, line ${line}: the text is not valid ${decoder?.encoding}; name its encoding with --encoding`,
     )
   }
-  for await (const chunk of bytes.all) {
+  for await (const { chunk, around } of inParts(bytes.all)) {
     if (!decoder && !isAscii(chunk)) {
-      const unicode = looksLikeUtf8(chunk)
+      const unicode = looksLikeUtf8(around)
       decoder = decoderFor(unicode ? 'utf-8' : 'windows-1252')
       if (!unicode) notes.push(`${source} is not UTF-8, so it was read as Windows-1252; --encoding names another`)
     }
@@ -80,7 +103,7 @@ async function* decode(
     // A final \r waits for the \n that may follow it.
     held = text.endsWith('\r') ? '\r' : ''
     if (held) text = text.slice(0, -1)
-    const end = cutAnywhere ? text.length : Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r')) + 1
+    const end = cutAnywhere ? text.length : endOfLines(text)
     if (end === 0) {
       rest += text
       opening ||= text.slice(0, 100)
@@ -92,9 +115,7 @@ async function* decode(
       checkWholeText(rest.length, source)
       continue
     }
-    const piece = (rest + text.slice(0, end)).replace(/\r+\n?/g, (ends) =>
-      ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length),
-    )
+    const piece = withNewlines(rest + text.slice(0, end))
     rest = text.slice(end)
     opening = rest.slice(0, 100)
     lines += countLines(piece)

@@ -1,6 +1,6 @@
 /** Streams the rows below a header: holds them to its width, keeps blank rows in place and leaves out a footer. */
 import { InputError } from '../../../shared/errors.js'
-import { type Batch, type Cell, isBlank, type Records, textOf } from '../records.js'
+import { type Batch, type Block, type Cell, isBlank, type Records, textOf } from '../records.js'
 import { footerTests } from './footer.js'
 
 export interface Layout extends Pick<Records, 'source' | 'unit'> {
@@ -55,10 +55,16 @@ export async function* bodyRows(grid: AsyncIterable<Batch>, layout: Layout, note
   const { opens, continues } = footerTests(layout.sample, width)
   // Rows that could be the end of the file's data wait until a row of data follows them.
   let held: Batch = { rows: [], lines: [] }
-  const hasWords = !layout.header?.every((cell) => /^[-\d.]+$/.test(textOf(cell)))
+  const word = layout.header?.findIndex((cell) => !/^[-\d.]*$/.test(textOf(cell))) ?? 0
+  // A block holds no notes if it ends in data, and not the header again if it lacks one of the header's words.
+  const isAllData = ({ columns, rowCount }: Block): boolean =>
+    columns.length === width &&
+    !continues(
+      columns.map(({ values, pointers, texts }) => texts[pointers[rowCount - 1] - 1] ?? values[rowCount - 1]),
+    ) &&
+    (!layout.header || columns[word]?.texts.includes(String(layout.header[word])) === false)
   for await (const next of grid) {
-    // Whole rows of numbers are neither notes nor the header again.
-    if (next.numbers?.width === width && held.rows.length === 0 && hasWords) {
+    if (next.block && held.rows.length === 0 && isAllData(next.block)) {
       yield next
       continue
     }

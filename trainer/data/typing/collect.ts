@@ -1,9 +1,11 @@
 /** Gathers streamed records into a table of typed columns. */
+
 import { InputError, quote } from '../../../shared/errors.js'
 import { USUAL_MISSING } from '../../../shared/notation/missing.js'
 import { matchName } from '../../options/names.js'
 import type { ReadOptions } from '../../options/reading.js'
 import { listOf } from '../../options/spec.js'
+import { indices, joined } from '../../stats/order.js'
 import { totalsToDrop } from '../layout/totals.js'
 import { type Batch, type Cell, isBlank, type Records } from '../records.js'
 import { cellOf, type Table, takeRows } from '../table.js'
@@ -40,27 +42,29 @@ async function gather(records: Records, options: ReadOptions, notes: string[], t
   const lineBatches: Int32Array[] = []
   let rowCount = 0
   for await (const batch of records.batches) {
-    const numbers = builders.length > 0 && builders.every(({ onlyText }) => !onlyText) ? batch.numbers : undefined
-    const filled = records.blankRowsAreSpacing && !numbers ? withoutBlankRows(batch) : batch
+    const { block } = batch
+    // A level keeps its spelling, which a parsed number has lost.
+    if (
+      block?.columns.every(({ textCells }, c) => builders[c] && (!builders[c].onlyText || textCells === block.rowCount))
+    ) {
+      for (let c = 0; c < builders.length; c++) builders[c].pushBlock(block.columns[c], block.expectedRows)
+      lineBatches.push(indices(block.rowCount, block.firstLine))
+      rowCount += block.rowCount
+      continue
+    }
+    const filled = records.blankRowsAreSpacing ? withoutBlankRows(batch) : batch
     // JSON rows may bring a new column at any point.
     for (let c = builders.length; c < names.length; c++) {
       builders.push(new ColumnBuilder(declaredKind(records, c, options) === 'categorical'))
       for (let row = 0; row < rowCount; row++) builders[c].push(null)
     }
-    for (let c = 0; c < builders.length; c++) {
-      if (numbers) builders[c].pushNumbers(numbers, c)
-      else builders[c].pushColumn(filled.rows, c)
-    }
+    for (let c = 0; c < builders.length; c++) builders[c].pushColumn(filled.rows, c)
     lineBatches.push(new Int32Array(filled.lines))
     rowCount += filled.lines.length
   }
   if (rowCount === 0) throw new InputError(`${source} has no rows of data`)
 
-  const lines = new Int32Array(rowCount)
-  lineBatches.reduce((offset, batch) => {
-    lines.set(batch, offset)
-    return offset + batch.length
-  }, 0)
+  const lines = joined(lineBatches)
   const cells = builders.splice(0).map((builder) => builder.cells())
   const trained = new Map(training?.columns.map(({ name, notation = {} }) => [name, notation]))
   const like = names.map((name) => trained.get(name))

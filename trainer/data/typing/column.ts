@@ -1,10 +1,10 @@
 /** Collects one column's cells as they stream past. What they mean is decided once they have all been seen. */
+
 import { parseDecimal } from '../../../shared/values.js'
 import { POWERS_OF_TEN } from '../../stats/decimal.js'
-import type { Cell, NumberBlock } from '../records.js'
-
-/** A plain number's shape is its decimal places, plus this if its mark is a comma. */
-export const COMMA = 128
+import { sharedFloats } from '../../stats/memory.js'
+import type { BlockColumn, Cell } from '../records.js'
+import { COMMA } from '../table.js'
 
 /** Cells that are no plain number are kept as text, once each, and the row points to its text. */
 export interface Cells {
@@ -23,7 +23,7 @@ export const shapedText = (value: number, shape: number): string =>
   shape === 0 ? String(value) : value.toFixed(shape & ~COMMA).replace('.', shape & COMMA ? ',' : '.')
 
 export class ColumnBuilder {
-  private values = new Float64Array(256)
+  private values: Float64Array = new Float64Array(256)
   private shapes = new Uint8Array(256)
   private pointers: Int32Array | undefined
   private readonly texts = new Map<string, number>()
@@ -60,23 +60,28 @@ export class ColumnBuilder {
     return true
   }
 
-  push(cell: Cell): void {
-    if (this.length === this.values.length) this.grow(this.length)
-    const row = this.length++
+  /** Returns the position of the cell's text, or 0 if it is a number. */
+  private put(cell: Cell, row: number): number {
     if (!this.onlyText && cell !== null) {
       if (typeof cell === 'number') this.values[row] = cell
-      if (typeof cell === 'number' || this.takePlain(cell, row)) return
+      if (typeof cell === 'number' || this.takePlain(cell, row)) return 0
     }
     const text = cell === null ? '' : String(cell)
     let pointer = this.texts.get(text)
     if (pointer === undefined) {
-      if (!this.onlyText && this.takeLoose(text, row)) return
+      if (!this.onlyText && this.takeLoose(text, row)) return 0
       pointer = this.texts.size + 1
       // A slice keeps the whole chunk of the file alive, so a long text is copied.
       this.texts.set(text.length > 12 ? Buffer.from(text, 'utf16le').toString('utf16le') : text, pointer)
     }
     this.pointers ??= new Int32Array(this.values.length)
     this.pointers[row] = pointer
+    return pointer
+  }
+
+  push(cell: Cell): void {
+    if (this.length === this.values.length) this.grow(this.length)
+    this.put(cell, this.length++)
   }
 
   /** Padded numbers, and many with exponents, would otherwise fill the dictionary. */
@@ -91,23 +96,35 @@ export class ColumnBuilder {
     for (let r = 0; r < rows.length; r++) this.push(rows[r][column] ?? null)
   }
 
-  pushNumbers({ width, values, places, marks }: NumberBlock, column: number): void {
-    const count = values.length / width
-    if (this.length + count > this.values.length) this.grow(this.length + count)
-    this.values.set(values.subarray(column * count, (column + 1) * count), this.length)
-    this.shapes.set(places.subarray(column * count, (column + 1) * count), this.length)
-    this.marks.point += marks[2 * column]
-    this.marks.either += marks[2 * column + 1]
-    this.length += count
+  pushBlock({ values, places, pointers, texts, textCells, point, either }: BlockColumn, expectedRows = 0): void {
+    const start = this.length
+    this.length += values.length
+    if (this.length > this.values.length) this.grow(this.length, expectedRows)
+    if (textCells < values.length) this.values.set(values, start)
+    if (point + either > 0) this.shapes.set(places, start)
+    this.marks.point += point
+    this.marks.either += either
+    if (textCells > 0) this.putTexts(pointers, texts, start)
   }
 
-  private grow(needed: number): void {
-    const size = Math.ceil(needed * (needed < 1 << 17 ? 4 : 1.5))
+  private putTexts(cells: Int32Array, texts: string[], start: number): void {
+    const known = new Int32Array(texts.length + 1)
+    for (let r = 0; r < cells.length; r++) {
+      const text = cells[r]
+      if (known[text] > 0) (this.pointers as Int32Array)[start + r] = known[text]
+      else if (text > 0) known[text] = this.put(texts[text - 1], start + r)
+    }
+  }
+
+  /** With room for all the rows expected, the values are never moved again. Pages left untouched cost nothing. */
+  private grow(needed: number, expectedRows = 0): void {
+    const final = expectedRows > needed / 1.5
+    const size = Math.ceil(final ? 1.5 * Math.max(needed, expectedRows) : needed * (needed < 1 << 17 ? 4 : 1.5))
     const grown = <T extends Float64Array | Int32Array | Uint8Array>(old: T, larger: T): T => {
       larger.set(old)
       return larger
     }
-    this.values = grown(this.values, new Float64Array(size))
+    this.values = grown(this.values, final ? sharedFloats(size) : new Float64Array(size))
     this.shapes = grown(this.shapes, new Uint8Array(size))
     this.pointers &&= grown(this.pointers, new Int32Array(size))
   }

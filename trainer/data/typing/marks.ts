@@ -2,7 +2,8 @@
 import { quote } from '../../../shared/errors.js'
 import type { Notation } from '../../../shared/model.js'
 import { BOUND, type DecimalMark, markOf } from '../../../shared/notation/numbers.js'
-import { type Cells, COMMA, shapedText } from './column.js'
+import { COMMA } from '../table.js'
+import { type Cells, shapedText } from './column.js'
 
 export interface MarkChoice {
   /** `list` is for answers such as 1,4, whose commas are no marks at all. */
@@ -33,7 +34,7 @@ function listLikeness({ length, values, shapes, texts, marks }: Cells): 'certain
   const lists = texts.filter((text) => /^\d\d?(, ?\d\d?){2,}$|^\d\d?, \d\d?$/.test(text))
   if (lists.length > 1) return 'certain'
   const seconds = new Set<string>()
-  for (let row = 0; row < length; row++) {
+  for (let row = 0; marks.comma > 0 && row < length; row++) {
     if (!(shapes[row] & COMMA)) continue
     const [first, second] = shapedText(values[row], shapes[row]).split(',')
     if (!/^[1-9]\d?$/.test(second) || !(Number(first) >= 0 && Number(first) < Number(second))) return undefined

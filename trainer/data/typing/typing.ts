@@ -16,10 +16,17 @@ import {
 } from '../../../shared/notation/numbers.js'
 import { formatDate } from '../../../shared/values.js'
 import type { ReadOptions } from '../../options/reading.js'
-import { sharedFloats } from '../../stats/memory.js'
+import { inSharedMemory } from '../../stats/memory.js'
 import type { Hint } from '../records.js'
-import { type CategoricalColumn, type Column, categorize, type NumericColumn } from '../table.js'
-import { type Cells, COMMA, shapedText } from './column.js'
+import {
+  type CategoricalColumn,
+  COMMA,
+  type Column,
+  categorize,
+  categorizeTexts,
+  type NumericColumn,
+} from '../table.js'
+import { type Cells, shapedText } from './column.js'
 import type { MarkChoice } from './marks.js'
 import { withOneSpelling } from './spelling.js'
 
@@ -142,15 +149,14 @@ class Typing {
   }
 
   private ordered(kind: 'numeric' | 'date', parsed: number[], notation: Notation, keepsTexts: boolean): NumericColumn {
-    const { length, pointers, texts, shapes } = this.cells
+    const { length, pointers, texts, shapes, marks } = this.cells
     const { missing } = this
-    const values = sharedFloats(length)
-    values.set(this.cells.values.subarray(0, length))
+    const values = inSharedMemory(this.cells.values.subarray(0, length))
     const known = parsed.map((value, t) => (missing.amongNumbers(texts[t]) ? Number.NaN : value))
     if (pointers) for (let row = 0; row < length; row++) if (pointers[row]) values[row] = known[pointers[row]]
     if (kind === 'numeric' && missing.ranges.length > 0)
       for (let row = 0; row < length; row++) if (missing.isNumber(values[row])) values[row] = Number.NaN
-    const places = shapes.some(Boolean) ? shapes.slice(0, length).map((shape) => shape & ~COMMA) : undefined
+    const places = marks.point + marks.comma + marks.either > 0 ? shapes.subarray(0, length) : undefined
     return {
       name: this.setting.name,
       kind,
@@ -276,9 +282,16 @@ class Typing {
     const { length, pointers, texts, values, shapes } = this.cells
     const levelOf = (text: string): string | null => (this.missing.amongLevels(text) ? null : text)
     const levels = texts.map(levelOf)
-    const column = categorize(name, length, (row) =>
-      pointers?.[row] ? levels[pointers[row]] : levelOf(shapedText(values[row], shapes[row])),
-    )
+    const column =
+      pointers && this.counts[0] === 0
+        ? categorizeTexts(
+            name,
+            pointers.subarray(0, length),
+            levels.map((level, t) => (this.counts[t] > 0 ? level : null)),
+          )
+        : categorize(name, length, (row) =>
+            pointers?.[row] ? levels[pointers[row]] : levelOf(shapedText(values[row], shapes[row])),
+          )
     if (hint.missing) column.notation = { missing: hint.missing }
     const isCountry = column.levels.length > 1 && column.levels.every((level) => /^[A-Z]{2}$/.test(level))
     if (isCountry && texts.includes('NA') && !column.levels.includes('NA'))
