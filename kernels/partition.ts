@@ -16,12 +16,8 @@ function sideByBins(variable: Variable, rows: List<i32>, n: i32, sides: List<u8>
   const width = table.width as i32
   const binned = variable.binned
   let count = 0
-  for (let i = 0; i < n; i++) {
-    const side = binned ? sideOfBin[bins[rows[i] * width]] : UNDECIDED
-    sides[i] = side
-    undecided[count] = i
-    count += side >> 1
-  }
+  for (let i = 0; i < n; i++) sides[i] = binned ? sideOfBin[bins[rows[i] * width]] : UNDECIDED
+  for (let i = 0; i < n; i++) if (sides[i] === UNDECIDED) undecided[count++] = i
   for (let k = 0; k < count; k++) buffers.spareInts[k] = rows[undecided[k]]
   if (count > 0) gather(variable.index, buffers.spareInts, count, buffers.spareKeys)
   return count

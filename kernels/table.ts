@@ -80,6 +80,7 @@ class Table {
   bins!: List<u8>
   tops!: List<f64>
   width!: usize
+  outgrowsCache!: bool
   /** Room for the masks of pair tests: the words in one, and in all. */
   mostWords!: i32
   maskWords!: i32
@@ -113,6 +114,7 @@ export function variableAt(index: i32): Variable {
 export function reserveTable(rowCount: i32, variableCount: i32, topCount: i32, mostMasks: i32): usize {
   release()
   table.width = variableCount
+  table.outgrowsCache = u64(rowCount) * variableCount > 1 << 21
   table.bins = list<u8>(u64(rowCount) * variableCount)
   table.variables = list<u8>(variableCount * VARIABLE_BYTES)
   table.tops = list<f64>(topCount)

@@ -27,9 +27,11 @@ function sumBins(variable: Variable): void {
   const unit = tally.unit
   sums.clear(BINS + 1)
   sizes.clear(BINS + 1)
-  for (let i = 0, n = node.size; i < n; i++) {
-    const bin = bins[rows[i] * width]
-    binAt[i] = bin
+  const n = node.size
+  // On its own, this loop has many rows on their way from memory at once.
+  for (let i = 0; i < n; i++) binAt[i] = bins[rows[i] * width]
+  for (let i = 0; i < n; i++) {
+    const bin = binAt[i]
     sums.add(bin, f64x2(numerators[i], unit ? 1 : denominators[i]))
     sizes.add(bin, f64x2(abs(numerators[i]), 1))
   }

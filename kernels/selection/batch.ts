@@ -1,5 +1,6 @@
 /** The variables whose bins are filled in one pass over a node's rows. */
 import { List, Pairs } from '../list'
+import { node, table } from '../table'
 
 /** A pass takes three variables at a time, whose addresses then stay in registers, over rows that stay in the cache. */
 export const MOST_VARIABLES = 33
@@ -16,6 +17,8 @@ class Batch {
   size!: i32
   /** The bins of all its variables, with one each for missing. */
   cells!: i32
+  /** Keeps the compiler from dropping the reads of `fetchRows`. */
+  fetched!: i32
 
   @inline
   get variables(): List<i32> {
@@ -46,4 +49,16 @@ export function padBatch(): void {
     batch.variables[k] = batch.variables[k - 1]
     batch.firstCells[k] = batch.cells
   }
+}
+
+/** Reads both ends of some rows' bins. A loop with nothing else to do has many of them on their way from memory at once. */
+export function fetchRows(from: i32, to: i32): void {
+  if (!table.outgrowsCache) return
+  const rows = node.rows
+  const width = table.width as i32
+  const firsts = table.bins.from(batch.variables[0])
+  const lasts = table.bins.from(batch.variables[batch.size - 1])
+  let total = 0
+  for (let i = from; i < to; i++) total += i32(firsts[rows[i] * width]) + lasts[rows[i] * width]
+  batch.fetched = total
 }

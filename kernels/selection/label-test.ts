@@ -2,7 +2,7 @@
 import { List } from '../list'
 import { toOneDegree } from '../one-degree'
 import { buffers, MOST_COUNTS, node, table, Variable } from '../table'
-import { batch, ROWS_AT_A_TIME } from './batch'
+import { batch, fetchRows, ROWS_AT_A_TIME } from './batch'
 import { binSizes, groupOfBin } from './cut-bins'
 import { renumber } from './groups'
 
@@ -104,8 +104,11 @@ function countThree(k: i32, from: i32, to: i32): void {
 /** Counts the labels in every bin of the batch's variables. */
 export function countLabels(): void {
   batch.counts.clear(batch.cells * node.labelCount)
-  for (let from = 0; from < node.size; from += ROWS_AT_A_TIME)
-    for (let k = 0; k < batch.size; k += 3) countThree(k, from, min(node.size, from + ROWS_AT_A_TIME))
+  for (let from = 0; from < node.size; from += ROWS_AT_A_TIME) {
+    const to = min(node.size, from + ROWS_AT_A_TIME)
+    fetchRows(from, to)
+    for (let k = 0; k < batch.size; k += 3) countThree(k, from, to)
+  }
 }
 
 export function sizeBinsByLabels(variable: Variable, firstCell: i32): void {

@@ -3,7 +3,7 @@ import { BINS } from '../constants'
 import { List, Pairs } from '../list'
 import { toOneDegree } from '../one-degree'
 import { buffers, node, table, Variable } from '../table'
-import { batch, ROWS_AT_A_TIME } from './batch'
+import { batch, fetchRows, ROWS_AT_A_TIME } from './batch'
 import { binSizes, groupOfBin } from './cut-bins'
 
 @unmanaged
@@ -156,8 +156,11 @@ export function sumResiduals(): void {
   const secondCopy = terms.alike && cells < 64 * batch.size && cells < node.size ? cells + BINS + 1 : 0
   batch.sums.clear(cells << i32(!terms.alike))
   if (secondCopy) batch.sums.from(secondCopy).clear(cells)
-  for (let from = 0; from < node.size; from += ROWS_AT_A_TIME)
-    for (let k = 0; k < batch.size; k += 3) sumThree(k, from, min(node.size, from + ROWS_AT_A_TIME), secondCopy)
+  for (let from = 0; from < node.size; from += ROWS_AT_A_TIME) {
+    const to = min(node.size, from + ROWS_AT_A_TIME)
+    fetchRows(from, to)
+    for (let k = 0; k < batch.size; k += 3) sumThree(k, from, to, secondCopy)
+  }
   for (let cell = 0; secondCopy && cell < cells; cell++) batch.sums.add(cell, batch.sums[secondCopy + cell])
 }
 

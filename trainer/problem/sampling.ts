@@ -1,4 +1,5 @@
 /** Folds, test samples, bootstrap samples and permutations. Where rows have groups, a group is drawn whole. */
+import { sharedInts } from '../stats/memory.js'
 import { indices } from '../stats/order.js'
 import { bootstrapCounts, type Random, shuffled } from '../stats/random.js'
 import type { Problem } from './problem.js'
@@ -31,7 +32,7 @@ function foldsOfGroups(
     own,
     stratum: own.reduce((last, row) => Math.max(last, strata?.[row] ?? 0), 0),
   }))
-  const foldOf = new Int32Array(rows[rows.length - 1] + 1)
+  const foldOf = sharedInts(rows[rows.length - 1] + 1)
   const sizes = new Array<number>(Math.min(most, units.length)).fill(0)
   for (const { own } of units.sort((a, b) => a.stratum - b.stratum)) {
     const fold = sizes.reduce((least, size, k) => (size < sizes[least] ? k : least), 0)
@@ -45,7 +46,7 @@ function foldsOfGroups(
 export function assignFolds(rows: Int32Array, { strata, groups }: Design, most: number, random: Random): Folds {
   if (groups) return foldsOfGroups(rows, groups, strata, most, random)
   const count = Math.min(most, rows.length)
-  const foldOf = new Int32Array(rows[rows.length - 1] + 1)
+  const foldOf = sharedInts(rows[rows.length - 1] + 1)
   const next: number[] = []
   const sizes: number[] = []
   if (strata) for (let i = 0; i < rows.length; i++) sizes[strata[rows[i]]] = (sizes[strata[rows[i]]] ?? 0) + 1
