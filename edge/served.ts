@@ -27,8 +27,8 @@ const countValues = (value: unknown): number =>
     ? Object.values(value).reduce<number>((total, part) => total + countValues(part), 0)
     : 1
 
-/** A bundled model is never evicted, so its memory need not be measured. */
-export function prepareToServe(model: Model, bundled = false): Served {
+/** `bytes` is the memory that it keeps. */
+export function prepareToServe(model: Model, bytes = memoryNeeded(model, 0).kept): Served {
   const predictor = predictorFor(model)
   const { warnings: _, ...example } = predictor.predict({})
   return {
@@ -38,6 +38,6 @@ export function prepareToServe(model: Model, bundled = false): Served {
     shapes: familyOf(model).fields(model),
     example,
     width: countValues(example),
-    bytes: bundled ? 0 : memoryNeeded(model, 0).kept,
+    bytes,
   }
 }

@@ -1,3 +1,4 @@
+import { ticks } from '../../shared/ticks.js'
 import { short, svg } from './dom.js'
 
 const COLORS = ['var(--accent)', '#d55e00', '#009e73', '#cc79a7', '#e69f00']
@@ -5,17 +6,6 @@ const DASHES = ['', '7 4', '2 3', '9 3 2 3']
 
 function scale(low: number, high: number, from: number, to: number): (value: number) => number {
   return (value) => (high > low ? from + ((value - low) * (to - from)) / (high - low) : (from + to) / 2)
-}
-
-/** At most six multiples of 1, 2 or 5 times a power of ten. */
-function ticks(low: number, high: number): number[] {
-  if (!(high > low)) return [Number(short(low))]
-  const rough = (high - low) / 5
-  const power = 10 ** Math.floor(Math.log10(rough))
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10)
-  const first = Math.ceil(low / step - 1e-9)
-  const length = Math.min(6, Math.floor(high / step + 1e-9) - first + 1)
-  return Array.from({ length }, (_, k) => Number(((first + k) * step).toPrecision(14)))
 }
 
 export interface Series {
@@ -32,11 +22,11 @@ export function curves(label: string, series: Series[], range?: [number, number]
   const [low, high] = range ?? [Math.min(...ys), Math.max(...ys)]
   const [x, y] = [scale(left, right, 52, 335), scale(low, high, 170, 12)]
   const grid = [
-    ...ticks(low, high).flatMap((level) => [
+    ...ticks(low, high, 5).flatMap((level) => [
       svg('path', { d: `M52 ${y(level)}H335`, stroke: 'var(--line)' }),
-      svg('text', { x: 46, y: y(level) + 4, 'text-anchor': 'end' }, String(level)),
+      svg('text', { x: 46, y: y(level) + 4, 'text-anchor': 'end' }, String(high > low ? level : short(level))),
     ]),
-    ...ticks(left, right).map((time) => svg('text', { x: x(time), y: 188, 'text-anchor': 'middle' }, String(time))),
+    ...ticks(left, right, 5).map((time) => svg('text', { x: x(time), y: 188, 'text-anchor': 'middle' }, String(time))),
   ]
   const lines = series.flatMap(({ name, points, band = [] }, k) => {
     const style = {

@@ -34,8 +34,7 @@ function accept(body: string): { text: string; served: Served } {
       'loading this model would exhaust the memory of a Worker; train it with --max-size',
     )
   }
-  // Prepared as a bundled model is, since measuring walks every leaf and has been done.
-  return { text, served: { ...prepareToServe(model, true), bytes: kept } }
+  return { text, served: prepareToServe(model, kept) }
 }
 
 /** A retired name leaves no mark in the history, so that rolling back always ends at a model. */

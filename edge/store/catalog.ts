@@ -53,7 +53,8 @@ export class Catalog {
       const model = parseModel(source)
       const version = options.versions && Object.hasOwn(options.versions, name) ? options.versions[name] : undefined
       this.bundled.set(name, {
-        served: prepareToServe(model, true),
+        // It is never evicted, so its memory need not be measured.
+        served: prepareToServe(model, 0),
         version,
         text: version ? undefined : canonicalText(model),
       })

@@ -3,10 +3,10 @@
 import type { Hazards } from '../../../shared/families/survival.js'
 import type { Baseline } from '../../../shared/leaves/hazards.js'
 import { countUpTo } from '../../../shared/leaves/sorted.js'
+import { ticks } from '../../../shared/ticks.js'
 import type { Problem, Response } from '../../problem/problem.js'
 import { recode } from '../../stats/memory.js'
 import { gather, mean } from '../../stats/order.js'
-import { ticks } from '../../stats/ticks.js'
 import type { ranked } from '../../tree/variable.js'
 
 /** Adds the sample's weighted events by the rank of their times, and returns the rank of the last time. */

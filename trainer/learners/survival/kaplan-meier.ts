@@ -1,10 +1,10 @@
 /** Product-limit estimates. */
 
 import type { OwnCurve } from '../../../shared/families/survival.js'
+import { ticks } from '../../../shared/ticks.js'
 import type { Response } from '../../problem/problem.js'
 import { extent } from '../../stats/order.js'
 import { sortRows } from '../../stats/ranks.js'
-import { ticks } from '../../stats/ticks.js'
 
 interface Step {
   time: number

@@ -1,7 +1,8 @@
 /** A small chart of lines and dots on round axes. */
+
+import { ticks } from '../../../shared/ticks.js'
 import type { Diagnostic } from '../../../shared/training.js'
 import { extent } from '../../stats/order.js'
-import { ticks } from '../../stats/ticks.js'
 import { formatNumber, printable } from '../../view/format.js'
 import { shortened, textWidth } from './lettering.js'
 import {

@@ -1,9 +1,9 @@
 /** Every leaf's treatment effects on one axis, which for ratios is logarithmic. */
 import type { Model } from '../../../shared/model.js'
+import { ticks } from '../../../shared/ticks.js'
 import { describePath } from '../../../shared/wording.js'
 import { definitionOf } from '../../families/index.js'
 import { extent } from '../../stats/order.js'
-import { ticks } from '../../stats/ticks.js'
 import { formatNumber } from '../../view/format.js'
 import { armsOf, type ViewNode } from '../../view/tree.js'
 import { LINE, textWidth, wrap } from './lettering.js'

@@ -1,6 +1,7 @@
 /** Held-out loss against the number of leaves. */
+
+import { ticks } from '../../../shared/ticks.js'
 import { extent } from '../../stats/order.js'
-import { ticks } from '../../stats/ticks.js'
 import { formatNumber } from '../../view/format.js'
 import {
   colorOf,
