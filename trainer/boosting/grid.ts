@@ -3,7 +3,7 @@
  * fine bins are counted for the chosen variable alone.
  */
 import type { Problem } from '../problem/problem.js'
-import type { Variable } from '../tree/variable.js'
+import { ranksOf, type Variable } from '../tree/variable.js'
 
 const NUMERIC_SLOTS = 24
 /** Rarer levels than the commonest are tested as one. */
@@ -50,7 +50,7 @@ function slotsOfBins(counts: Int32Array, ordered: boolean): Int32Array {
 }
 
 function axisOf(own: Variable, variable: number, rows: Int32Array, first: number): Axis & { slotOf: Int32Array } {
-  const { values, binCount, bins = own.codes } = own
+  const { values, binCount, bins = ranksOf(own).codes } = own
   const counts = new Int32Array(binCount + 1)
   const lows = new Float64Array(binCount + 1).fill(Number.POSITIVE_INFINITY)
   const highs = new Float64Array(binCount + 1).fill(Number.NEGATIVE_INFINITY)

@@ -21,7 +21,9 @@ function rootOnly(
     node: 1,
     message: `${seen}, so ${meaning}; ${cure}`,
   })
-  if (!variables.some(({ splits, size, codes }) => splits && (size > 1 || (size === 1 && codes.includes(size)))))
+  if (
+    !variables.some(({ splits, size, values }) => splits && (size > 1 || (size === 1 && values.includes(Number.NaN))))
+  )
     return say('no column that may split varies', 'check the roles, and the columns that were left out')
   if (nodes[0].loss === 0) return say('the root already fits every training row', 'check --target')
   if (heterogeneity && heterogeneity.p >= rules.stopLevel)

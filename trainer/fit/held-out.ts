@@ -13,6 +13,7 @@ import { extent } from '../stats/order.js'
 import { thinned } from '../stats/random.js'
 import type { Family, HeldOut } from '../tree/family.js'
 import type { TreeNode, Visit } from '../tree/node.js'
+import { categoryAt } from '../tree/variable.js'
 
 /** This many rows, over all the folds, fix a quantile or a measure well enough. */
 const MOST_ROWS = 10_000
@@ -107,7 +108,7 @@ export function predictFromLeaves(
 
 export function casesOf(problem: Problem, held: Predicted[]): Case[] {
   const { response, variables, treatment = -1 } = problem
-  const arms = definitionOf(problem).roles.response === 'arm' ? variables[treatment] : undefined
+  const arms = definitionOf(problem).roles.response === 'arm' ? categoryAt(variables, treatment) : undefined
   const [classes, labels] = arms ? [arms.levels, arms.codes] : [response.classes, response.labels]
   return held.map(({ row, prediction }) => ({
     predicted: prediction,

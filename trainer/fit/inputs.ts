@@ -17,11 +17,11 @@ function typicalOf({ kind, levels }: Variable, present: Float64Array, whole: boo
 }
 
 export function inputOf(variable: Variable, rows: Int32Array): Input {
-  const { name, kind, levels, values, notation, period, tops, size } = variable
+  const { name, kind, levels, values, notation, period, size } = variable
   const own = rows.length < values.length ? gather(values, rows) : values
   const complete = !own.includes(Number.NaN)
   // A number of few values lists them all.
-  const distinct = own === values && tops?.length === size ? tops : own
+  const distinct = own === values && kind !== 'categorical' && variable.tops.length === size ? variable.tops : own
   const whole = kind !== 'categorical' && distinct.every((value) => Number.isSafeInteger(value) || Number.isNaN(value))
   const typical = typicalOf(
     variable,

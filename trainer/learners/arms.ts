@@ -1,4 +1,5 @@
 /** A family of several responses, or of curves, fitted apart in each arm of a treatment (Loh and others 2016). */
+
 import type { Leaf, Outcome } from '../../shared/model.js'
 import type { Effect } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
@@ -8,6 +9,7 @@ import { chiSquareCritical, logChiSquareTail } from '../stats/tails.js'
 import { summedCost } from '../tree/costs.js'
 import type { Family, Learner } from '../tree/family.js'
 import type { Fitted } from '../tree/node.js'
+import { categoryAt } from '../tree/variable.js'
 import { meanTester } from './least-squares.js'
 import { effectOf } from './linear/coefficients.js'
 import { testWithinArms, treatmentInteraction } from './linear/subgroups.js'
@@ -43,7 +45,7 @@ const strongestTest =
 export function withArms<Fit extends Fitted>(problem: Problem, learner: (sample: Int32Array) => Parted<Fit>): Learner {
   const { treatment, variables, options, response, rules, rowCount } = problem
   if (treatment === undefined) return learner as Learner
-  const arms = variables[treatment]
+  const arms = categoryAt(variables, treatment)
   const divide = (rows: Int32Array): Int32Array[] =>
     arms.levels.map((_, arm) => rows.filter((row) => arms.codes[row] === arm))
   const labels = new Int32Array(rowCount)

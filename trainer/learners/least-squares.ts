@@ -5,6 +5,7 @@ import { gather, sum } from '../stats/order.js'
 import { leastSquares } from '../stats/regression/least-squares.js'
 import { signedRoot } from '../stats/score.js'
 import type { Learner } from '../tree/family.js'
+import { categoryAt } from '../tree/variable.js'
 import { LinearFamily, workspaceFor } from './linear/family.js'
 import { cellTotals, labelResiduals, type Objective } from './linear/objective.js'
 import { explainedVariance, fiveNumbers, meanOutcome } from './means.js'
@@ -32,7 +33,11 @@ export function leastSquaresLearner(problem: Problem): Learner {
   const [y] = response.y
   const weightedResiduals = new Float64Array(problem.rowCount)
   const roots = new Float64Array(problem.rowCount)
-  const meanCost = new MeanCost(weightedResiduals, weight, treatment === undefined ? undefined : variables[treatment])
+  const meanCost = new MeanCost(
+    weightedResiduals,
+    weight,
+    treatment === undefined ? undefined : categoryAt(variables, treatment),
+  )
   const meanOf = (rows: Int32Array): number =>
     rows.reduce((total, row) => total + weight[row] * y[row], 0) / sum(gather(weight, rows))
 

@@ -1,10 +1,12 @@
 /** Logistic regression of a yes/no response. */
+
 import { chanceOf } from '../../shared/families/logistic.js'
 import type { Equation } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { gather, sum } from '../stats/order.js'
 import { logisticRegression } from '../stats/regression/glm.js'
 import type { Learner } from '../tree/family.js'
+import { categoryAt } from '../tree/variable.js'
 import { LinearFamily, workspaceFor } from './linear/family.js'
 import { cellTotals, type Objective } from './linear/objective.js'
 import { ShareCost } from './sums.js'
@@ -13,7 +15,7 @@ export function logisticLearner(problem: Problem): Learner {
   const { response, treatment, variables, rowCount, options } = problem
   const { weight, estimates, classes } = response
   const [y] = response.y
-  const arms = treatment === undefined ? undefined : variables[treatment]
+  const arms = treatment === undefined ? undefined : categoryAt(variables, treatment)
   const events = y.map((value, row) => value * weight[row])
   const cost = new ShareCost(events, weight, arms)
   const excess = { values: new Float64Array(rowCount), expected: new Float64Array(rowCount) }

@@ -10,6 +10,7 @@ import { poissonRegression } from '../stats/regression/glm.js'
 import type { Residuals } from '../stats/score.js'
 import type { Learner } from '../tree/family.js'
 import type { Tally } from '../tree/tally.js'
+import { categoryAt } from '../tree/variable.js'
 import { workspaceOf } from '../tree/workspace.js'
 import { LinearFamily, type Workspace, workspaceFor } from './linear/family.js'
 import { cellTotals, type Objective } from './linear/objective.js'
@@ -70,7 +71,7 @@ export function poissonObjective(
   const { response, treatment, variables, rowCount, options } = problem
   const { weight } = response
   const [y] = response.y
-  const arms = treatment === undefined ? undefined : variables[treatment]
+  const arms = treatment === undefined ? undefined : categoryAt(variables, treatment)
   // A survival tree makes many objectives that never need these.
   let excess: { values: Float64Array; expected: Float64Array } | undefined
   let weighted: { counts: Float64Array; expected: Float64Array } | undefined

@@ -17,6 +17,7 @@ import { testSample } from '../problem/sampling.js'
 import { sharedInts } from '../stats/memory.js'
 import { countOf, extent } from '../stats/order.js'
 import { seededRandom } from '../stats/random.js'
+import { categoryAt } from '../tree/variable.js'
 import { checkApplicability } from './applicability.js'
 import { type Expanded, expandCounts } from './counts.js'
 import { withDefaults } from './defaults.js'
@@ -66,7 +67,8 @@ function strataOf({ response, treatment, variables, rowCount }: Draft): Int32Arr
   const strata = sharedInts(rowCount)
   for (let row = 0; row < rowCount; row++)
     strata[row] =
-      2 * (treatment === undefined ? 0 : variables[treatment].codes[row]) + Number(censored && response.y[0][row] === 1)
+      2 * (treatment === undefined ? 0 : categoryAt(variables, treatment).codes[row]) +
+      Number(censored && response.y[0][row] === 1)
   return strata
 }
 

@@ -14,14 +14,10 @@ export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
   }
   const move = (variable: Variable, v: number): Variable => {
     if (v !== treatment && v !== offset) return variable
-    const { values, codes, bins, ranks } = variable
-    return {
-      ...variable,
-      values: moved(values),
-      codes: moved(codes),
-      bins: bins && moved(bins),
-      ranks: ranks?.map(() => 0),
-    }
+    const own = { values: moved(variable.values), bins: variable.bins && moved(variable.bins) }
+    return variable.kind === 'categorical'
+      ? { ...variable, ...own, codes: moved(variable.codes) }
+      : { ...variable, ...own, ranks: new Int32Array(variable.ranks.length) }
   }
   const { visits } = response
   return {
@@ -46,16 +42,16 @@ export function restrictedTo(problem: Problem, rows: Int32Array): Problem {
   const { response, rules } = problem
   const take = (values: Float64Array): Float64Array => (values.length > 0 ? gather(values, rows) : values)
   const restrict = (variable: Variable): Variable => {
-    const { name, kind, splits, fits, codes, bins } = variable
+    const { name, splits, fits, bins } = variable
     const values = take(variable.values)
-    return kind === 'categorical'
+    return variable.kind === 'categorical'
       ? {
           ...variable,
           values,
-          codes: rows.map((row) => codes[row]),
+          codes: rows.map((row) => variable.codes[row]),
           bins: bins && Uint8Array.from(rows, (row) => bins[row]),
         }
-      : { ...variable, ...numericVariable({ name, kind, values }, splits, fits) }
+      : { ...variable, ...numericVariable({ name, kind: variable.kind, values }, splits, fits) }
   }
   return {
     ...problem,

@@ -4,22 +4,19 @@ import { UNSEEN } from '../../shared/values.js'
 import type { CategoricalColumn, NumericColumn } from '../data/table.js'
 import { sharedBytes, sharedFloats, sharedInts } from '../stats/memory.js'
 import { bin } from '../stats/ranks.js'
-import type { Variable } from '../tree/variable.js'
-
-const NO_CODES = new Int32Array(0)
+import type { Category, Quantity } from '../tree/variable.js'
 
 export function numericVariable(
   { name, kind, values, notation }: NumericColumn,
   splits: boolean,
   fits: boolean,
-): Variable {
+): Quantity {
   const { size, bins, tops } = bin(values)
   const ranks = sharedInts(values.length + 1)
   return {
     name,
     kind,
     values,
-    codes: NO_CODES,
     size,
     ranks,
     bins,
@@ -43,7 +40,7 @@ function levelsIn({ codes, levels }: CategoricalColumn, rows: Int32Array): Uint8
 }
 
 /** Each row's place among the kept levels, as a code and as a value. */
-function keepLevels({ codes: own, levels }: CategoricalColumn, kept: number[]): Pick<Variable, 'codes' | 'values'> {
+function keepLevels({ codes: own, levels }: CategoricalColumn, kept: number[]): Pick<Category, 'codes' | 'values'> {
   const values = sharedFloats(own.length)
   if (kept.length === levels.length && kept.every((code, k) => code === k) && !own.includes(-1)) {
     values.set(own)
@@ -68,7 +65,7 @@ export function categoricalVariable(
   splits: boolean,
   fits: boolean,
   first?: number,
-): Variable {
+): Category {
   const seen = levelsIn(column, rows)
   const kept = column.levels.map((_, code) => code).filter((code) => seen[code])
   kept.sort((a, b) => Number(b === first) - Number(a === first))
@@ -78,17 +75,14 @@ export function categoricalVariable(
   bins?.set(codes)
   const { name, notation } = column
   const levels = kept.map((code) => column.levels[code])
-  // The fields are a number's too, and in the same order, so that V8 sees one kind of object.
   return {
     name,
     kind: 'categorical',
     values,
     codes,
     size,
-    ranks: undefined,
     bins,
     binCount: size,
-    tops: undefined,
     levels,
     notation,
     splits,

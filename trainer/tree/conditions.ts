@@ -1,4 +1,5 @@
 /** Splits that no single cut can state: an arc of a circle, and a cut that parts the missing rows by their flags. */
+
 import type { Cut } from '../../shared/model.js'
 import { withinPeriod } from '../../shared/values.js'
 import { gather } from '../stats/order.js'
@@ -7,6 +8,7 @@ import type { Split } from './partition.js'
 import { midpoint, type Searchable } from './search.js'
 import type { Candidate } from './shortlist.js'
 import type { Variable } from './variable.js'
+import { type Category, categoryAt } from './variable.js'
 
 /** The cheapest cut of the node on some keys, by position: numbers with NaN for missing, or with `levels` that many codes. */
 export type KeySearch = (keys: Float64Array, levels?: number) => Candidate | undefined
@@ -73,8 +75,8 @@ interface Parting {
 
 /** A flag is one more level. */
 function partLevels(
-  { codes, size }: Variable,
-  flags: Variable,
+  { codes, size }: Category,
+  flags: Category,
   rows: Int32Array,
   search: KeySearch,
 ): Parting | undefined {
@@ -88,7 +90,7 @@ function partLevels(
 /** Flags that go left are put below every value, and the others above. They change sides one at a time while that helps. */
 function partNumbers(
   { values }: Variable,
-  flags: Variable,
+  flags: Category,
   rows: Int32Array,
   present: number[],
   search: KeySearch,
@@ -123,7 +125,7 @@ function partNumbers(
 }
 
 /** The flags of the node's missing rows. With fewer than two, an ordinary split will do. */
-export function flagsAmong({ values }: Variable, flags: Variable, rows: Int32Array): number[] {
+export function flagsAmong({ values }: Variable, flags: Category, rows: Int32Array): number[] {
   return [...new Set(rows.filter((row) => Number.isNaN(values[row])).map((row) => flags.codes[row]))].sort(
     (a, b) => a - b,
   )
@@ -137,7 +139,7 @@ export function flaggedSplit(
 ): Split | undefined {
   const own = variables[variable]
   const flag = own.flag as number
-  const flags = variables[flag]
+  const flags = categoryAt(variables, flag)
   const present = flagsAmong(own, flags, rows)
   const parting =
     own.kind === 'categorical' ? partLevels(own, flags, rows, search) : partNumbers(own, flags, rows, present, search)

@@ -1,6 +1,7 @@
 /** Split costs built from other split costs. */
+
 import type { SplitCost } from './family.js'
-import type { Variable } from './variable.js'
+import type { Category } from './variable.js'
 
 /** For a variable with only one possible split, which needs no comparing. */
 export const NO_COST: SplitCost = { reset() {}, move() {}, cost: () => 0, subsetLimit: 2 }
@@ -69,7 +70,7 @@ export function withEnoughEvents(
 }
 
 /** Makes a split infinitely costly when a side has fewer than `least` rows of some arm. */
-export function withEveryArm(inner: SplitCost, { codes, size }: Variable, least: number): SplitCost {
+export function withEveryArm(inner: SplitCost, { codes, size }: Category, least: number): SplitCost {
   const totals = new Int32Array(size)
   const left = new Int32Array(size)
   let moved = 0

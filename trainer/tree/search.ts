@@ -6,9 +6,9 @@ import type { Random } from '../stats/random.js'
 import type { Contrast, GrowthRules, SplitCost } from './family.js'
 import { Runs } from './runs.js'
 import { type Candidate, Shortlist } from './shortlist.js'
-import { ranksOf, type Variable } from './variable.js'
+import { type Ranked, ranksOf, type Variable } from './variable.js'
 
-export type Searchable = Pick<Variable, 'kind' | 'values' | 'codes' | 'size'>
+export type Searchable = Pick<Variable, 'kind' | 'values'> & Ranked
 
 export const searchable = (variable: Variable): Searchable => ({
   kind: variable.kind,

@@ -12,6 +12,7 @@ import type { Pair } from './selection/pairs.js'
 import type { Selection } from './selection/select.js'
 import { kernelsCanSearch, searchTallied } from './tallied-search.js'
 import type { Variable } from './variable.js'
+import { categoryAt } from './variable.js'
 
 export interface Choice {
   split: Split
@@ -61,7 +62,7 @@ export class Splitter<Fit extends Fitted> {
   private constrained(cost: SplitCost): SplitCost {
     const { arms } = this.rules
     const own = this.family.restrict?.(cost) ?? cost
-    return arms ? withEveryArm(own, this.variables[arms.variable], arms.least) : own
+    return arms ? withEveryArm(own, categoryAt(this.variables, arms.variable), arms.least) : own
   }
 
   private cost(): SplitCost {
@@ -76,7 +77,7 @@ export class Splitter<Fit extends Fitted> {
     const search: KeySearch = (keys, levels) =>
       this.search.find(this.projection(keys, levels), rows, this.contrast, this.cost(), this.rules.minNode, 1)[0]
     if (own.period) return arcSplit(variable, own, rows, search)
-    return flagsAmong(own, variables[own.flag as number], rows).length > 1
+    return flagsAmong(own, categoryAt(variables, own.flag as number), rows).length > 1
       ? flaggedSplit(variable, variables, rows, search)
       : this.onValues(variable)
   }

@@ -8,20 +8,15 @@ export interface Ranked {
   size: number
 }
 
-export interface Variable extends Ranked {
+interface Common {
   name: string
-  kind: 'numeric' | 'date' | 'categorical'
   /** As the predictor encodes them: NaN is missing, and a level is its code. */
   values: Float64Array
-  /** A category's levels. A number's are empty, and `ranksOf` gives its ranks. */
-  codes: Int32Array
-  /** Room for a number's ranks, with one more place that says whether they have been written. */
-  ranks?: Int32Array
+  /** How many distinct values or levels it has. */
+  size: number
   /** The codes in a byte, or else about equal slices of the ranks; missing is `binCount`. Absent with too many levels. */
   bins: Uint8Array | undefined
   binCount: number
-  /** A number's greatest value in each bin or below it. */
-  tops?: Float64Array
   levels: string[]
   notation?: Notation
   /** Its values lie on a circle of this length, and have been reduced to it. */
@@ -33,6 +28,23 @@ export interface Variable extends Ranked {
   fits: boolean
 }
 
+export interface Category extends Common, Ranked {
+  kind: 'categorical'
+}
+
+export interface Quantity extends Common {
+  kind: 'numeric' | 'date'
+  /** The greatest value in each bin or below it. */
+  tops: Float64Array
+  /** Room for `ranksOf`, with one more place that says whether it has been filled. */
+  ranks: Int32Array
+}
+
+export type Variable = Category | Quantity
+
+/** A treatment or a flag, which is always a category. */
+export const categoryAt = (variables: Variable[], position: number): Category => variables[position] as Category
+
 export function ranked(values: Float64Array): Ranked & { distinct: Float64Array } {
   const codes = new Int32Array(values.length)
   const distinct = rank(values, codes)
@@ -43,8 +55,9 @@ export function ranked(values: Float64Array): Ranked & { distinct: Float64Array 
  * Most fits need only the bins, so ranks take memory only once a thread asks for them. Two threads that ask at once
  * write the same numbers.
  */
-export function ranksOf({ values, codes, size, ranks }: Variable): Ranked {
-  if (!ranks) return { codes, size }
+export function ranksOf(variable: Variable): Ranked {
+  if (variable.kind === 'categorical') return { codes: variable.codes, size: variable.size }
+  const { values, size, ranks } = variable
   if (Atomics.load(ranks, values.length) === 0) {
     rank(values, ranks)
     Atomics.store(ranks, values.length, 1)

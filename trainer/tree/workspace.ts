@@ -86,10 +86,10 @@ export class Workspace implements Partial<Host> {
     this.floats = new Float64Array(buffer)
     this.found = new Float64Array(buffer, this.kernels.foundAt(), 5)
     const staged = new Uint8Array(buffer, this.buffers.groups.byteOffset, rowCount)
-    variables.forEach(({ kind, size, bins, tops }, v) => {
-      if (bins) staged.set(bins)
-      if (tops) this.buffers.keys.set(tops)
-      this.kernels.addVariable(v, kind === 'categorical', size, rowCount)
+    variables.forEach((variable, v) => {
+      if (variable.bins) staged.set(variable.bins)
+      if (variable.kind !== 'categorical') this.buffers.keys.set(variable.tops)
+      this.kernels.addVariable(v, variable.kind === 'categorical', variable.size, rowCount)
     })
   }
 

@@ -8,7 +8,7 @@ import { extent, gather, sum } from '../../stats/order.js'
 import type { GroupTest, Residuals } from '../../stats/score.js'
 import type { Contrast, Family, HeldOut, SplitCost, SupportParts } from '../../tree/family.js'
 import type { TreeNode } from '../../tree/node.js'
-import type { Variable } from '../../tree/variable.js'
+import { type Category, categoryAt } from '../../tree/variable.js'
 import { coefficientTable, effectsOf, type Inference, shortened, withRatios } from './coefficients.js'
 import { Design, type Layout, layoutOf } from './design.js'
 import { dispersionOf, leafInference, needsSandwich } from './errors.js'
@@ -142,7 +142,7 @@ export class LinearFamily implements Family<LineFit> {
     const armCount = (part: Int32Array): number =>
       problem.treatment === undefined
         ? Math.min(1, part.length)
-        : new Set(gather(problem.variables[problem.treatment].codes, part)).size
+        : new Set(gather(categoryAt(problem.variables, problem.treatment).codes, part)).size
     const complete = rows.filter(isComplete)
     const incomplete = rows.filter((row) => !isComplete(row))
     const constant = problem.options.missingRegressors === 'constant'
@@ -215,7 +215,7 @@ export class LinearFamily implements Family<LineFit> {
     if (tallied?.tally.scored) return { labelCount: 2, tallied }
     const residuals = this.residualsToTest(rows, this.linear(rows, fit))
     if (problem.treatment === undefined || !tester) return { labels, labelCount: 2, residuals, tallied }
-    const arms = problem.variables[problem.treatment]
+    const arms = categoryAt(problem.variables, problem.treatment)
     if (problem.options.subgroup === 'gs')
       return { labels, labelCount: 2, test: testWithinArms(rows, residuals ?? labels, arms, problem.rules.weight) }
     return { labels, labelCount: 2, test: this.interactionTest(rows, fit, arms, tester) }
@@ -225,7 +225,7 @@ export class LinearFamily implements Family<LineFit> {
   private interactionTest(
     rows: Int32Array,
     fit: LineFit,
-    arms: Variable,
+    arms: Category,
     tester: NonNullable<Objective['tester']>,
   ): GroupTest {
     const { problem, layout, design } = this.workspace
@@ -313,7 +313,7 @@ export class LinearFamily implements Family<LineFit> {
     const inference = this.inferenceFor(rows, fit) ?? { covariance: undefined, df: 0, testsIntercept: false }
     summary.coefficients = coefficientTable(fit.line, inference, variables).slice(layout.intercept ? 0 : 1)
     if (treatment === undefined) return summary
-    const { codes, levels } = variables[treatment]
+    const { codes, levels } = categoryAt(variables, treatment)
     const armRows = levels.map((_, arm) => rows.filter((row) => codes[row] === arm))
     summary.armCounts = armRows.map((own) => own.length)
     summary.values = armRows.map((own) => (own.length > 0 ? Number(this.objective.describe(own).value) : 0))

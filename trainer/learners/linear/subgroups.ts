@@ -3,7 +3,7 @@
 import { sum } from '../../stats/order.js'
 import { type GroupTest, type Residuals, scoreTest, summedTest } from '../../stats/score.js'
 import { chiSquareCritical } from '../../stats/tails.js'
-import type { Variable } from '../../tree/variable.js'
+import type { Category } from '../../tree/variable.js'
 import { cellTotals, type Objective, type Tested } from './objective.js'
 
 /** Gi fits a column per group and arm, so rarer levels than the most common few are pooled. */
@@ -13,7 +13,7 @@ const MOST_GROUPS = 16
 export function testWithinArms(
   rows: Int32Array,
   tested: Residuals | Int32Array,
-  { codes, levels }: Variable,
+  { codes, levels }: Category,
   weight: Float64Array | undefined,
 ): GroupTest {
   const { values, ...rest } = tested instanceof Int32Array ? { values: tested } : tested
@@ -49,7 +49,7 @@ export function treatmentInteraction(
   plain: Tested,
   relative: boolean,
   prognostic: Float64Array[],
-  { codes, size: armCount }: Variable,
+  { codes, size: armCount }: Category,
   tester: NonNullable<Objective['tester']>,
 ): GroupTest {
   const { rows } = plain

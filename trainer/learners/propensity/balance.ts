@@ -2,7 +2,7 @@
 
 import type { Problem } from '../../problem/problem.js'
 import { gather, mean, standardDeviation } from '../../stats/order.js'
-import { ranksOf } from '../../tree/variable.js'
+import { type Category, categoryAt, ranksOf } from '../../tree/variable.js'
 
 /** Rarer levels than the commonest few are too thin to compare. */
 const MOST_LEVELS = 20
@@ -14,11 +14,11 @@ export interface Covariate {
   continuous: boolean
 }
 
-export const rowsByArm = (rows: Int32Array, { codes, levels }: Problem['variables'][number]): Int32Array[] =>
+export const rowsByArm = (rows: Int32Array, { codes, levels }: Category): Int32Array[] =>
   levels.map((_, arm) => rows.filter((row) => codes[row] === arm))
 
 export function covariatesOf({ variables, rows, treatment }: Problem): Covariate[] {
-  const arms = rowsByArm(rows, variables[treatment as number])
+  const arms = rowsByArm(rows, categoryAt(variables, treatment as number))
   return variables.flatMap((variable) => {
     const { name, kind, values, splits } = variable
     if (!splits) return []

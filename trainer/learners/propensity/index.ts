@@ -1,4 +1,5 @@
 /** Propensity groups: a classification tree for the treatment, under equal priors, with every arm in every leaf. */
+
 import { quote } from '../../../shared/errors.js'
 import type { Leaf, Outcome, Shares } from '../../../shared/model.js'
 import type { Finding, NodeSummary, Training } from '../../../shared/training.js'
@@ -7,6 +8,7 @@ import { gather, mean, standardDeviation, sum } from '../../stats/order.js'
 import type { Learner, SupportParts } from '../../tree/family.js'
 import { leavesOf, type Step, type TreeNode } from '../../tree/node.js'
 import { pruneAt } from '../../tree/prune.js'
+import { categoryAt } from '../../tree/variable.js'
 import { type ClassFit, Classification } from '../classification.js'
 import { effectOf } from '../linear/coefficients.js'
 import {
@@ -41,7 +43,7 @@ class Propensity extends Classification {
   }
 
   private byArm(rows: Int32Array): Int32Array[] {
-    return rowsByArm(rows, this.problem.variables[this.problem.treatment as number])
+    return rowsByArm(rows, categoryAt(this.problem.variables, this.problem.treatment as number))
   }
 
   private imbalance(rows: Int32Array): number[][] {
@@ -150,7 +152,7 @@ class Propensity extends Classification {
 }
 
 export function propensityLearner(problem: Problem): Learner {
-  const { codes: labels, levels: classes } = problem.variables[problem.treatment as number]
+  const { codes: labels, levels: classes } = categoryAt(problem.variables, problem.treatment as number)
   const asClasses: Problem = {
     ...problem,
     options: { ...problem.options, priors: 'equal' },

@@ -10,7 +10,7 @@ import { withEnoughEvents } from '../../tree/costs.js'
 import type { Learner, SplitCost, SupportParts } from '../../tree/family.js'
 import { leavesOf, listNodes, type TreeNode } from '../../tree/node.js'
 import { pruneAt, weakestLink } from '../../tree/prune.js'
-import { ranked } from '../../tree/variable.js'
+import { categoryAt, ranked } from '../../tree/variable.js'
 import type { Inference } from '../linear/coefficients.js'
 import { evaluateRows } from '../linear/evaluate.js'
 import { LinearFamily, type LineFit, type Workspace, workspaceFor } from '../linear/family.js'
@@ -168,7 +168,7 @@ class Survival extends LinearFamily {
 
   override describe(rows: Int32Array, fit: LineFit): Partial<NodeSummary> {
     const { response, treatment, variables } = this.workspace.problem
-    const arms = treatment === undefined ? undefined : variables[treatment]
+    const arms = treatment === undefined ? undefined : categoryAt(variables, treatment)
     const groups = arms ? arms.levels.map((_, arm) => rows.filter((row) => arms.codes[row] === arm)) : [rows]
     return { ...super.describe(rows, fit), kaplanMeier: groups.map((group) => kaplanMeier(response, group)) }
   }

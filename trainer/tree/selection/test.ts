@@ -1,10 +1,12 @@
 /** The test that a contrast asks for, in the node that the workspace has taken up. */
+
 import { LIMITS } from '../../limits.js'
 import { weightedLabelTest } from '../../stats/contingency.js'
 import { gather } from '../../stats/order.js'
 import type { GroupTest } from '../../stats/score.js'
 import type { Contrast } from '../family.js'
 import type { Variable } from '../variable.js'
+import { categoryAt } from '../variable.js'
 import type { Workspace } from '../workspace.js'
 
 export const hasResiduals = ({ residuals, tallied }: Contrast): boolean => !!(residuals ?? tallied?.tally.scored)
@@ -55,7 +57,7 @@ export class NodeTest {
     const { rows } = this
     const { groups } = this.workspace.buffers
     const { values, flag } = variables[variable]
-    const flags = variables[flag as number]
+    const flags = categoryAt(variables, flag as number)
     if (this.workspace.kernels.groupVariable(variable) === 0) groups.fill(0, 0, rows.length)
     const numbers = new Map<number, number>()
     for (let i = 0; i < rows.length; i++) {
