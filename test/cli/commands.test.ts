@@ -1,7 +1,8 @@
 // @module-tag slow
-import { spawn } from 'node:child_process'
+import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, readdirSync } from 'node:fs'
+import { resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
@@ -145,3 +146,16 @@ test('importance draws bars, and writes descriptions that keep or drop the selec
       .map(({ name }) => name)
   expect([used('kept.dsc'), used('rest.dsc')]).toEqual([['x', 'z', 'g'], ['day']])
 })
+
+test.runIf(process.platform === 'linux')(
+  'a limit on addresses, as clusters set, changes neither the model nor an exit code',
+  () => {
+    const data = resolve('examples/trial.csv')
+    const limited = (...args) =>
+      spawnSync('sh', ['-c', 'ulimit -v 8000000; exec "$@"', 'sh', process.execPath, CLI, data, ...args], {
+        encoding: 'utf8',
+      })
+    expect(limited('--target', 'age', '--threads', '2').stdout).toBe(ok(data, '--target', 'age'))
+    expect(limited('--target', 'none').status).toBe(2)
+  },
+)
