@@ -141,6 +141,15 @@ function echoWorker() {
   return { 'index.js': outputFiles[0].text }
 }
 
+/** The least that logging can cost: no framework and no model, only the echo and a line like the worker's. */
+const BARE_LOGGER = {
+  'index.js': `export default { async fetch(request) {
+    const response = Response.json(await request.json())
+    console.log(JSON.stringify({ id: '0'.repeat(36), status: 200, ms: 0, model: 'm', version: '0' }))
+    return response
+  } }`,
+}
+
 const bundle = ({ training: _, ...model }, { log = 'false', dist = 'dist' } = {}) => ({
   'index.js': `import { createApp } from './app.js'; import m from './m.json'; export default createApp({ models: { m }, versions: { m: '0' }, log: ${log} })`,
   'app.js': readFileSync(join(dist, 'assets/app.js'), 'utf8'),
@@ -160,10 +169,11 @@ export async function worker({ births, letters }) {
   ]
   const [treeBody, forestBody] = [oneRowBodies(tree, [births[0]]), oneRowBodies(forest, [letters[0]])]
   const big = bundle(forest)
-  const [base, small, logged, large] = await inTurn(5, [
+  const [base, small, logged, bare, large] = await inTurn(5, [
     () => serve(echo, treeBody),
     () => serve(bundle(tree), treeBody),
     () => serve(bundle(tree, { log: 'undefined' }), treeBody),
+    () => serve(BARE_LOGGER, treeBody),
     () => serve(big, forestBody),
   ])
   report(
@@ -174,6 +184,7 @@ export async function worker({ births, letters }) {
     `99th percentile ${short(small.p99)} ms against ${short(base.p99)} ms; logging off`,
   )
   report('The same, logging each request', logged.rate, base.rate, '/s', 'the log is read and discarded')
+  report('An echo without Hono that logs each request', bare.rate, base.rate, '/s')
   report('CPU per request, tree; echo', small.cpu, base.cpu, 'ms')
   report('CPU per request, 500-tree letter forest; echo', large.cpu, base.cpu, 'ms', 'the same row each time')
   report('CPU to start workerd and answer once, tree; echo', small.cold, base.cold, 'ms')

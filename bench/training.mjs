@@ -95,15 +95,16 @@ export async function javascript({ letters }) {
   )
 }
 
-export async function scale({ scratch }) {
-  const file = (problem, count) => writeCsv(join(scratch, `${problem}${count}.csv`), stream(problem, count, 1))
-  const [small, large, wide] = [file('tall', 1e5), file('tall', 1e6), file('wide', 500)].map((path) => ours(path))
+export async function scale({ scratch, flags }) {
+  const fitted = (problem, count) => ours(writeCsv(join(scratch, 'scale.csv'), stream(problem, count, 1)))
+  const rows = Number(flags.rows ?? 1e6)
+  const [small, large, wide] = [fitted('tall', rows / 10), fitted('tall', rows), fitted('wide', 500)]
   report(
-    '1,000,000 × 20, 10 folds, whole process; 100,000 rows',
+    `${rows.toLocaleString('en')} × 20, 10 folds, whole process; a tenth of the rows`,
     large.whole,
     small.whole,
     's',
-    `${Math.round(large.megabytes)} MB; ${losses('CV error', large, small)}`,
+    `${Math.round(large.megabytes)} MB against ${Math.round(small.megabytes)} MB; ${losses('CV error', large, small)}`,
   )
   report('500 × 5,000, 10 folds, whole process', wide.whole, undefined, 's', losses('CV error', wide))
 }
@@ -152,7 +153,7 @@ export async function survival({ scratch }) {
   const path = writeCsv(join(scratch, 'survival.csv'), rows)
   const peer = (library, call) =>
     hasR(library) ? [() => inR(`library(survival); library(${library}); ${read(path)}; say(fit = took(${call}))`)] : []
-  const [own, rpart] = await inTurn(3, [
+  const [own, rpart] = await inTurn(7, [
     () => ours(path, { time: 'time' }),
     ...peer(
       'rpart',
@@ -160,6 +161,7 @@ export async function survival({ scratch }) {
     ),
   ])
   report('Survival tree, 20,000 rows, 10 folds, fit; rpart', own.fit, rpart?.fit, 's')
+  report('The same, whole process', own.whole, rpart?.whole, 's')
   const [trees, ranger] = await inTurn(1, [
     () => ours(path, { time: 'time', ensemble: 'forest', trees: 2, threads: 2 }),
     ...peer('ranger', 'ranger(Surv(time, y) ~ ., d, num.trees = 2, num.threads = 2, verbose = FALSE)'),
