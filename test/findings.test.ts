@@ -161,3 +161,22 @@ test('a forest that is cut to --max-size says so, having compressed each candida
   expect(texts.length).toBeGreaterThan(1)
   expect(new Set(texts).size).toBe(texts.length)
 })
+
+test('an option that changes nothing in a fit is told of', async () => {
+  const rows = Array.from({ length: 60 }, (_, i) => ({ x: i, y: (i * 7) % 11 }))
+  const idle = async (options) => {
+    const warnings = []
+    await train(rows, { target: 'y', ...options, onWarning: (message) => warnings.push(message) })
+    return warnings.filter((message) => message.includes('nothing here')).map((message) => message.split(' do')[0])
+  }
+  expect(await idle({ alpha: 0.1, permutations: 50 })).toEqual(['--alpha, --permutations'])
+  expect(await idle({ alpha: 0.1, permutations: 50, importance: true })).toEqual([])
+  expect(await idle({ ensemble: 'boosting', trees: 5, grouping: 'guide' })).toEqual(['--grouping'])
+  expect(await idle({ ensemble: 'boosting', trees: 5, preset: 'guide' })).toEqual([])
+})
+
+test('a number that is either one value or missing still counts as varying', async () => {
+  const rows = Array.from({ length: 60 }, (_, i) => ({ x: i % 2 ? 1 : null, y: i >> 1 }))
+  const { message } = (await train(rows, { target: 'y' })).training.findings.find(({ code }) => code === 'root_only')
+  expect(message).not.toContain('varies')
+})

@@ -67,13 +67,19 @@ const IDLE_IN_SCORES = [
   'calibrate',
 ] as const
 
-/** Prepares for importance scores alone, without the options that would do nothing. */
-export function prepareToScore(data: Table | object[], options: TrainOptions): Promise<Prepared> {
-  const idle = IDLE_IN_SCORES.filter((name) => options[name] !== undefined)
+/** Tells of those among the options that were given, and returns them. */
+function warnIdle(options: TrainOptions, names: readonly (keyof GivenOptions)[], reason: string): string[] {
+  const idle = names.filter((name) => options[name] !== undefined)
   if (idle.length > 0)
     options.onWarning?.(
-      `${idle.map(flagOf).join(', ')} ${idle.length > 1 ? 'do' : 'does'} nothing here, since importance scores come from four unpruned levels of one tree`,
+      `${idle.map(flagOf).join(', ')} ${idle.length > 1 ? 'do' : 'does'} nothing here, since ${reason}`,
     )
+  return idle
+}
+
+/** Prepares for importance scores alone, without the options that would do nothing. */
+export function prepareToScore(data: Table | object[], options: TrainOptions): Promise<Prepared> {
+  const idle = warnIdle(options, IDLE_IN_SCORES, 'importance scores come from four unpruned levels of one tree')
   return prepareFrom(data, { ...options, ...Object.fromEntries(idle.map((name) => [name, undefined])) })
 }
 
@@ -99,11 +105,13 @@ export async function fitModel(prepared: Prepared, watchers: Watchers): Promise<
   return (await fitTree(prepared, watchers.onProgress)).model
 }
 
-export async function fitPrepared(
-  prepared: Prepared,
-  { onProgress, onWarning }: TrainOptions,
-): Promise<Model & { training: Training }> {
+export async function fitPrepared(prepared: Prepared, given: TrainOptions): Promise<Model & { training: Training }> {
+  const { onProgress, onWarning } = given
   const { options } = prepared.problem
+  if (!options.importance && !options.dif) {
+    warnIdle(given, ['alpha', 'threshold', 'permutations'], 'no scores were asked for; add --importance')
+    if (options.ensemble === 'boosting') warnIdle(given, ['variableTest', 'grouping'], 'boosting has tests of its own')
+  }
   const model = (await fitModel(prepared, { onProgress, onWarning })) as Model & { training: Training }
   if (options.importance || options.dif) model.training.importance = await scorePrepared(prepared, { onProgress })
   const { training } = model

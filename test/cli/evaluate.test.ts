@@ -92,7 +92,30 @@ test('a table without the outcome is refused', async () => {
   })
 })
 
-test('a model of delayed entry is told that the measures do not allow for it', async () => {
+test('with delayed entry, an event is compared only with those who had entered before it', async () => {
+  const rows = simulate(300, 1, (r) => {
+    const x = Math.round(10 * r.normal()) / 10
+    const entry = r.poisson(2 * Math.exp(x / 2))
+    return { x, entry, time: entry + Math.ceil((6 * r.exponential()) / Math.exp(x)), event: +(r.uniform() < 0.7) }
+  })
+  const options = { target: 'event', time: 'time', entry: 'entry', nodeModel: 'multiple', maxDepth: 0, prune: 'none' }
+  const measures = json(
+    'evaluate',
+    write('cox.json', await train(rows, options)),
+    write('cox.csv', toCsv(rows)),
+    '--json',
+  )
+  const atRisk = (own) =>
+    rows.filter(({ entry, time, event }) => entry < own.time && (time > own.time || (time === own.time && !event)))
+  const pairs = rows
+    .filter(({ event }) => event)
+    .flatMap((own) => atRisk(own).map(({ x }) => (1 + Math.sign(own.x - x)) / 2))
+  expect(measures.concordance).toBeCloseTo(pairs.reduce((a, b) => a + b) / pairs.length, 9)
+  // A Cox model is calibrated on the rows that it was fitted to.
+  expect(measures.calibrationSlope).toBeCloseTo(1, 4)
+})
+
+test('a model of delayed entry is told which measures do not allow for it', async () => {
   const rows = mixedRows(200, 1)
   const data = write('late.csv', toCsv(rows))
   const warningsFor = async (options) => run(['evaluate', write('late.json', await train(rows, options)), data]).stderr

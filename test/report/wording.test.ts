@@ -118,3 +118,8 @@ test('arms that differ by the same amount everywhere have a p-value just short o
   expect(report).toContain('Whether the effect varies: p >0.9999')
   expect(report).toContain('no evidence of subgroups (p >0.99,')
 })
+
+test('a logistic leaf gives the share of its class, in words that cannot be read as odds', async () => {
+  const rows = Array.from({ length: 40 }, (_, i) => ({ x: 1, y: +(i < 10) }))
+  expect(renderers.text(await train(rows, { target: 'y', family: 'logistic' }))).toContain('25% are 1')
+})

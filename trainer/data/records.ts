@@ -59,6 +59,8 @@ export interface Records {
   batches: AsyncIterable<Batch> | Iterable<Batch>
   /** By column. Like `names`, it may grow while the batches are read. */
   hints?: (Hint | undefined)[]
+  /** Set for a stream of objects. R leaves missing values out of a row, so a sparse column's name may come late. */
+  streamsNames?: true
   /** Blank rows get a prediction, which keeps the output aligned, but are mere spacing to training. */
   blankRowsAreSpacing?: boolean
   /** The separator, where it bears on how numbers are written. */

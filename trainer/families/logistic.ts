@@ -51,7 +51,7 @@ export const logistic: Definition<'logistic'> = {
   measure: classMeasures,
   diagnose: diagnoseClasses,
   words: { title: 'Logistic', loss: 'deviance', logOf: { value: 'odds', ratio: 'odds ratio' } },
-  phrases: ({ classes }, { value }) => [`${classes[1]} in ${formatShare(Number(value))}`],
+  phrases: ({ classes }, { value }) => [`${formatShare(Number(value))} are ${classes[1]}`],
   plot: ({ classes }) => ({ kind: 'shares', classes }),
   fitted: ({ classes }, { y, estimates }) => [
     ['observed', (_, row) => y[row]],

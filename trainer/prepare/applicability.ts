@@ -1,4 +1,4 @@
-/** Which options and roles go with which models. Anything that would have no effect is refused, never ignored. */
+/** Which options and roles go with which models. One that would have no effect is refused, or else train.ts warns of it. */
 
 import { InputError } from '../../shared/errors.js'
 import { FAMILIES } from '../../shared/families/index.js'

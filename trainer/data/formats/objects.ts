@@ -12,13 +12,6 @@ import { cutArray } from './json-array.js'
 
 const BATCH_ROWS = 2000
 
-/** Objects that are read as a stream. R leaves missing values out of a row, so a sparse column's name may come late. */
-interface Streamed extends Records {
-  streamsNames: true
-}
-
-export const streamsNames = (records: Records): records is Streamed => 'streamsNames' in records
-
 interface Objects {
   rows: unknown[]
   lines: number[]
@@ -102,7 +95,7 @@ function rowsOf(data: unknown, source: string): unknown[] {
 
 export const isJson = (head: string): boolean => /^\s*(\{\s*["}]|\[\s*([{[]|\]\s*$))/.test(head)
 
-function streamArray(pieces: AsyncIterable<string>, source: string): Streamed {
+function streamArray(pieces: AsyncIterable<string>, source: string): Records {
   const { names, hints, tabulate } = tabulator(source, 'row')
   async function* batches(): AsyncGenerator<Batch> {
     let line = 1
@@ -134,7 +127,7 @@ async function readWhole(pieces: AsyncIterable<string>, source: string): Promise
   return { source, unit: 'row', names, hints, batches }
 }
 
-function streamLines(pieces: AsyncIterable<string>, source: string): Streamed {
+function streamLines(pieces: AsyncIterable<string>, source: string): Records {
   const { names, hints, tabulate } = tabulator(source, 'line')
   async function* batches(): AsyncGenerator<Batch> {
     let line = 0

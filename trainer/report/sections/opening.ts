@@ -34,7 +34,7 @@ function measured(measures: Record<string, number>, model: Model): string | unde
   const { auc, errorRate, nullErrorRate, concordance, devianceExplained, checkLossExplained, intervalCoverage, rmse } =
     measures
   const rSquared = measures.rSquared ?? measures.meanRSquared
-  const two = (value: number): string => value.toFixed(2)
+  const two = (value: number): string => value.toFixed(2).replace('-0.00', '0.00')
   if (auc !== undefined)
     return `its AUC is ${two(auc)} and it misclassifies ${formatShare(errorRate)}, against 0.50${nullErrorRate === undefined ? '' : ` and ${formatShare(nullErrorRate)}`} with no predictors`
   if (concordance !== undefined) return `its concordance is ${two(concordance)}, against 0.50 with no predictors`
