@@ -37,17 +37,24 @@ function cutByMoments(variable: Variable, count: i32): i32 {
   return MISSING + 1
 }
 
-/** Returns the group of the greatest value. */
+/** Returns the group of the greatest value. A bin's rank is doubled, and is that of its middle or else of its first row. */
 function cutByRank(binCount: i32, count: i32, parts: i32, byMidrank: bool): i32 {
-  let group = 0
+  const ownPart = byMidrank ? -1 : 0
+  let group = -1
+  let lastRank = -1
   let bin = 0
-  for (let below = 0; below < count; below += binSizes[bin++]) {
-    if (byMidrank) while ((2 * below + binSizes[bin]) * parts > 2 * count * (group + 1)) group++
-    else while (group + 1 < parts && below > positionOf(count, group + 1, parts)) group++
+  for (let below = 0; below < count; bin++) {
+    const size = binSizes[bin]
+    const rank = 2 * below + (size & ownPart)
+    while (rank > lastRank) {
+      const k = ++group + 1
+      lastRank = k === parts ? i32.MAX_VALUE : byMidrank ? (2 * count * k) / parts : 2 * positionOf(count, k, parts)
+    }
     groupOfBin[bin] = group
+    below += size
   }
   for (; bin <= binCount; bin++) groupOfBin[bin] = parts
-  return group
+  return max(0, group)
 }
 
 /** Returns a bound on the number of groups; 0 if the variable is constant, or −1 if its bins are too coarse. */
