@@ -2,14 +2,9 @@
 import { nodeCount, unpacker } from './ensembles/packing.js'
 import { type Cut, MAX_DEPTH, type Model, type Tree } from './model.js'
 
-/** `goesLeft` for a threshold, as 1 or 0. It has no branch, since in a hot loop this one could not be predicted. */
-export const belowThreshold = (value: number, cut: number, missingLeft: number): number =>
-  +(value <= cut) | (+Number.isNaN(value) & missingLeft)
-
 export function goesLeft(value: number, cut: Cut, missingLeft: boolean): boolean {
-  if (typeof cut === 'number') return belowThreshold(value, cut, +missingLeft) === 1
   if (Number.isNaN(value)) return missingLeft
-  return cut === null || cut.includes(value)
+  return typeof cut === 'number' ? value <= cut : cut === null || cut.includes(value)
 }
 
 /** One step of a row's path. */

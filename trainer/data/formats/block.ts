@@ -1,7 +1,9 @@
 /** Regular pieces of CSV as columns, by way of the kernels. */
 import { type Exports, newInstance } from '../../stats/kernels.js'
+import { indices } from '../../stats/order.js'
 import { countLines } from '../io/text.js'
-import type { Block, BlockColumn } from '../records.js'
+import type { Batch, Block, BlockColumn } from '../records.js'
+import { parse } from './quoting.js'
 
 /** Undefined if a line has other than `width` cells, is blank, or has a quote inside a cell. The text ends at a line end. */
 export type BlockParser = (text: string, width: number) => Pick<Block, 'rowCount' | 'columns'> | undefined
@@ -39,5 +41,63 @@ export function blockParser(delimiter: string): BlockParser {
     for (let t = 1; t <= textCount; t++)
       columns[spans[4 * t + 2]].texts.push(bytes.toString('utf8', spans[4 * t], spans[4 * t + 1]))
     return { rowCount, columns }
+  }
+}
+
+/** A table that is read whole, from a file of this many bytes if that is known. */
+export interface Whole {
+  bytes?: number
+}
+
+/** Each block costs a little for every column, so those of a wide table are made long enough to repay it. */
+const FEWEST_LINES = 32
+
+/** Cuts the top from the first piece, so that the rest of it can be a block. */
+export async function* forBlocks(pieces: AsyncIterable<string>, topLines: number): AsyncGenerator<string> {
+  let [held, first] = ['', true]
+  let heldLines = 0
+  for await (const piece of pieces) {
+    let start = 0
+    for (let k = 0; first && k < topLines && start < piece.length; k++)
+      start = piece.indexOf('\n', start) + 1 || piece.length
+    if (first) yield piece.slice(0, start)
+    first = false
+    held += piece.slice(start)
+    heldLines += countLines(piece.slice(start))
+    if (heldLines < FEWEST_LINES) continue
+    yield held
+    held = ''
+    heldLines = 0
+  }
+  if (held) yield held
+}
+
+/** A class, since V8 keeps the getters of an object literal, and with them the text, until its next full collection. */
+export class BlockBatch implements Batch {
+  readonly block: Block
+  private parsed: Batch | undefined
+
+  constructor(
+    private readonly text: string,
+    private readonly delimiter: string,
+    { rowCount, columns }: Pick<Block, 'rowCount' | 'columns'>,
+    firstLine: number,
+    { bytes }: Whole,
+  ) {
+    this.block = { rowCount, columns, firstLine, expectedRows: bytes && (rowCount * bytes) / text.length }
+  }
+
+  private get plain(): Batch {
+    const { rowCount, firstLine } = this.block
+    this.parsed ??= { rows: parse(this.text, this.delimiter).data, lines: Array.from(indices(rowCount, firstLine)) }
+    return this.parsed
+  }
+
+  get rows(): Batch['rows'] {
+    return this.plain.rows
+  }
+
+  get lines(): number[] {
+    return this.plain.lines
   }
 }

@@ -1,54 +1,18 @@
 /** CSV and its relatives. */
 
-import Papa from 'papaparse'
 import { InputError, quote } from '../../../shared/errors.js'
 import { LIMITS } from '../../limits.js'
 import type { ReadOptions } from '../../options/reading.js'
-import { indices } from '../../stats/order.js'
 import type { Peeked } from '../io/bytes.js'
 import { countLines } from '../io/text.js'
 import { aboveNotes } from '../layout/footer.js'
 import { mostCommon, withHeader } from '../layout/header.js'
-import { type Batch, type Block, isBlank, type Records } from '../records.js'
-import { blockParser } from './block.js'
-import { splitFields } from './fields.js'
+import { type Batch, isBlank, type Records } from '../records.js'
+import { BlockBatch, blockParser, forBlocks, type Whole } from './block.js'
+import { parse } from './quoting.js'
 
-interface Parsed {
-  data: string[][]
-  /** The first record with a stray quote. */
-  malformed?: number
-  /** Whether the text ends inside a quoted value, whose record is left out. */
-  unfinished?: boolean
-}
-
-/** Parses text that ends at a line end. */
-function parse(text: string, delimiter: string): Parsed {
-  if (delimiter === ' ') {
-    const data = text
-      .slice(0, -1)
-      .split('\n')
-      .map((line) => splitFields(line, false) ?? [line])
-    return { data }
-  }
-  // The parser knows a quote only at the very start of a field, so padding before one is removed.
-  const padded = text.includes(`${delimiter} "`) || text.includes(`${delimiter}  `) || /(^|\n) +"/.test(text)
-  const tight = padded && text.includes('"') ? unpad(text, delimiter) : text
-  const { data, errors } = Papa.parse<string[]>(tight, { delimiter, newline: '\n' })
-  // The last record is either unfinished or the nothing that follows the last line end.
-  data.pop()
-  return {
-    data,
-    malformed: errors.find(({ code }) => code === 'InvalidQuotes')?.row,
-    unfinished: errors.some(({ code }) => code === 'MissingQuotes'),
-  }
-}
-
-/** Moves padding from before an opening quote to just inside it, which keeps every position in the text. */
-function unpad(text: string, delimiter: string): string {
-  const mark = delimiter.replace(/[\\^\]-]/, '\\$&')
-  const quotedField = new RegExp(`(?<=^|[\\n${mark}])( *)"[^"]*(?:""[^"]*)*"?`, 'g')
-  return text.replace(quotedField, (field, padding) => `"${padding}${field.slice(padding.length + 1)}`)
-}
+/** The layout is told from no more rows than this. */
+const TOP_LINES = 400
 
 /** The separator that gives the most rows of one width. Spaces must do clearly better, since text holds them too. */
 function detectDelimiter(head: string): string {
@@ -86,67 +50,6 @@ async function* withoutLast(pieces: AsyncIterable<string>, count: number, delimi
     const cut = startOfLast(held, count, held.indexOf('\n', end) + 1)
     if (cut > 0) yield held.slice(0, cut)
     held = held.slice(cut)
-  }
-}
-
-/** A table that is read whole, from a file of this many bytes if that is known. */
-export interface Whole {
-  bytes?: number
-}
-
-/** The layout is told from no more rows than this. */
-const TOP_LINES = 400
-
-/** Each block costs a little for every column, so those of a wide table are made long enough to repay it. */
-const FEWEST_LINES = 32
-
-/** Cuts the top from the first piece, so that the rest of it can be a block. */
-async function* forBlocks(pieces: AsyncIterable<string>, topLines: number): AsyncGenerator<string> {
-  let [held, first] = ['', true]
-  let heldLines = 0
-  for await (const piece of pieces) {
-    let start = 0
-    for (let k = 0; first && k < topLines && start < piece.length; k++)
-      start = piece.indexOf('\n', start) + 1 || piece.length
-    if (first) yield piece.slice(0, start)
-    first = false
-    held += piece.slice(start)
-    heldLines += countLines(piece.slice(start))
-    if (heldLines < FEWEST_LINES) continue
-    yield held
-    held = ''
-    heldLines = 0
-  }
-  if (held) yield held
-}
-
-/** A class, since V8 keeps the getters of an object literal, and with them the text, until its next full collection. */
-class BlockBatch implements Batch {
-  readonly block: Block
-  private parsed: Batch | undefined
-
-  constructor(
-    private readonly text: string,
-    private readonly delimiter: string,
-    { rowCount, columns }: Pick<Block, 'rowCount' | 'columns'>,
-    firstLine: number,
-    { bytes }: Whole,
-  ) {
-    this.block = { rowCount, columns, firstLine, expectedRows: bytes && (rowCount * bytes) / text.length }
-  }
-
-  private get plain(): Batch {
-    const { rowCount, firstLine } = this.block
-    this.parsed ??= { rows: parse(this.text, this.delimiter).data, lines: Array.from(indices(rowCount, firstLine)) }
-    return this.parsed
-  }
-
-  get rows(): Batch['rows'] {
-    return this.plain.rows
-  }
-
-  get lines(): number[] {
-    return this.plain.lines
   }
 }
 
