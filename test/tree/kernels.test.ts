@@ -2,8 +2,9 @@ import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
 import { bin, rank } from '../../trainer/stats/ranks.js'
+import { workspaceOf } from '../../trainer/tree/workspace.js'
 import { mixedRows } from '../support/kinds.js'
-import { simulate } from '../support/simulate.js'
+import { leafNodes, simulate } from '../support/simulate.js'
 
 const SPREADS = {
   even: (r) => r.uniform(),
@@ -125,4 +126,18 @@ test('ranks of a long, skewed column are those of a plain sort', () => {
   expect([...codes]).toEqual(
     [...values].map((value) => (Number.isNaN(value) ? distinct.length : distinct.indexOf(value))),
   )
+})
+
+test('more rows than the kernels can address are refused, with the cure', () => {
+  expect(() => workspaceOf([], 30_000_000)).toThrow(/^30000000 rows .* train on a sample/)
+})
+
+test('a bootstrap sample of groups may hold more rows than the table', async () => {
+  const rows = simulate(400, 1, (r, i) => {
+    const [x, arm] = [r.uniform(), r.pick(['a', 'b'])]
+    return { site: `s${i < 200 ? 0 : i % 8}`, x, arm, y: (arm === 'b' && x > 0.5 ? 3 : 0) + r.normal() }
+  })
+  const model = await train(rows, { target: 'y', treatment: 'arm', group: 'site', folds: 4, calibrate: 30 })
+  const [low, high] = leafNodes(model).at(-1).effects[0].calibrated
+  expect([low < 3 && 3 < high, high - low < 3]).toEqual([true, true])
 })

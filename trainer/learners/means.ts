@@ -23,9 +23,25 @@ export function fiveNumbers(y: Float64Array, rows: Int32Array): number[] {
   return orderStatistics(gather(y, rows), places).sort((a, b) => a - b)
 }
 
+/** About the weighted mean. Sums about one of the values keep their digits when the response is far from zero. */
+function squaredError(y: Float64Array, weight: Float64Array, rows: Int32Array): number {
+  const origin = y[rows[0]]
+  const sums = new Float64Array(3)
+  for (let i = 0; i < rows.length; i++) {
+    const deviation = y[rows[i]] - origin
+    sums[0] += weight[rows[i]]
+    sums[1] += weight[rows[i]] * deviation
+    sums[2] += weight[rows[i]] * deviation * deviation
+  }
+  return sums[2] - (sums[1] * sums[1]) / sums[0]
+}
+
 /** The share of the response's weighted variance that the leaves explain on the training rows. */
-export function explainedVariance(problem: Problem, leaves: { fit: { loss: number } }[]): { rSquared?: number } {
-  const total = fitMean(problem, meansOf(problem), problem.rows).loss
+export function explainedVariance(
+  { response, rows }: Problem,
+  leaves: { fit: { loss: number } }[],
+): { rSquared?: number } {
+  const total = squaredError(response.y[0], response.weight, rows)
   return total > 0 ? { rSquared: 1 - leaves.reduce((loss, leaf) => loss + leaf.fit.loss, 0) / total } : {}
 }
 

@@ -3,7 +3,7 @@ import { sum } from './order.js'
 import type { GroupTest } from './score.js'
 
 /** Pearson's χ² of a row-major table, empty rows and columns dropped, on the one-degree scale. */
-export function tableScore(table: Int32Array | Float64Array, rowCount: number, width: number): number {
+function tableScore(table: Int32Array | Float64Array, rowCount: number, width: number): number {
   const totals = new Float64Array(width)
   for (let r = 0, at = 0; r < rowCount; r++) for (let j = 0; j < width; j++) totals[j] += table[at++]
   let total = 0
@@ -58,7 +58,7 @@ export function weightedLabelTest(labels: Int32Array, labelCount: number, weight
 }
 
 /** χ² = n (Σ O² / (row total × column total) − 1). Single precision lets equal tables tie whatever their order. */
-export function scoreFromRatio(ratio: number, total: number, rows: number, columns: number): number {
+function scoreFromRatio(ratio: number, total: number, rows: number, columns: number): number {
   if (rows < 2 || columns < 2) return 0
   return Math.fround(toOneDegree(ratio - 1 < 1e-13 ? 0 : total * (ratio - 1), (rows - 1) * (columns - 1)))
 }

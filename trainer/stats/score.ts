@@ -20,7 +20,7 @@ export type GroupTest = (groups: Int32Array, groupCount: number) => number
 export const signedRoot = (residual: number): number => Math.sign(residual) * Math.sqrt(Math.abs(residual))
 
 /** Writes each position's three terms, centred, with the variances scaled by the rows' own dispersion. */
-export function writeTerms(
+function writeTerms(
   rows: Int32Array,
   { values, expected, variances = expected }: Residuals,
   weight: Float64Array | undefined,
@@ -51,7 +51,7 @@ export function writeTerms(
 }
 
 /** Cochran's Q of the groups' summed terms, on the one-degree scale. With no weights it is Σ (O − E)² / V. */
-export function scoreOfSums(sums: Float64Array, groupCount: number): number {
+function scoreOfSums(sums: Float64Array, groupCount: number): number {
   let squares = 0
   let pooled = 0
   let precision = 0

@@ -9,8 +9,6 @@ import type { Variable } from '../variable.js'
 import { categoryAt } from '../variable.js'
 import type { Workspace } from '../workspace.js'
 
-export const hasResiduals = ({ residuals, tallied }: Contrast): boolean => !!(residuals ?? tallied?.tally.scored)
-
 /** Statistics are on the scale of a χ² with one degree of freedom, and −1 where a variable is constant in the node. */
 export class NodeTest {
   readonly byResiduals: boolean
@@ -24,7 +22,7 @@ export class NodeTest {
     labelCount: number,
     weight: Float64Array | undefined,
   ) {
-    this.byResiduals = hasResiduals(contrast)
+    this.byResiduals = !!(contrast.residuals ?? contrast.tallied?.tally.scored)
     this.own =
       contrast.test ??
       (weight && !this.byResiduals
