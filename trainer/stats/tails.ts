@@ -62,16 +62,21 @@ export function twoSidedP(t: number, df: number): number {
   return Math.exp(Number.isFinite(df) ? logFTail(t * t, 1, df) : logChiSquareTail(t * t, 1))
 }
 
-/** Where a falling log tail reaches `logP`, by bisection. */
+/** Where a falling log tail reaches `logP`: by false position, halving the weight of an end that stays (the Illinois rule). */
 function invert(logTail: (x: number) => number, logP: number): number {
   if (logP >= 0) return 0
-  let low = 0
-  let high = 1
-  while (logTail(high) > logP && high < 1e280) [low, high] = [high, 2 * high]
-  for (let k = 0; k < 60 && high - low > 1e-11 * high; k++) {
-    const middle = (low + high) / 2
-    if (logTail(middle) > logP) low = middle
-    else high = middle
+  let [low, above] = [0, -logP]
+  let [high, below] = [1, logTail(1) - logP]
+  while (below > 0 && high < 1e280) [low, above, high, below] = [high, below, 2 * high, logTail(2 * high) - logP]
+  for (let k = 0, lastSide = 0; k < 100 && high - low > 1e-11 * high; k++) {
+    const secant = low + ((high - low) * above) / (above - below)
+    const x = secant > low && secant < high ? secant : (low + high) / 2
+    const gap = logTail(x) - logP
+    if (Math.abs(gap) <= -1e-13 * logP) return x
+    const side = Math.sign(gap)
+    if (side > 0) [low, above, below] = [x, gap, side === lastSide ? below / 2 : below]
+    else [high, below, above] = [x, gap, side === lastSide ? above / 2 : above]
+    lastSide = side
   }
   return (low + high) / 2
 }
