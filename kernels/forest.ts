@@ -7,8 +7,9 @@ import { found } from './search/found'
 import { search } from './search/search'
 import { cutForSingles } from './selection/cuts'
 import { testVariables } from './selection/singles'
+import { sumNode } from './sums'
 import { buffers, node, variableAt } from './table'
-import { scoreNode, sumNode, tally, weighNode } from './tally'
+import { scoreNode, tally, weighNode } from './tally'
 
 @unmanaged
 class Rules {

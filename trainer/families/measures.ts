@@ -4,7 +4,7 @@ import type { Model } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import type { Subject } from '../learners/survival/measures.js'
 import { errorMeasures } from '../stats/metrics.js'
-import { leastSquares } from '../stats/regression/least-squares.js'
+import { extent, mean, productsAbout, squaresAbout } from '../stats/order.js'
 import type { Sample, Solver } from '../stats/regression/solver.js'
 
 /** One row's prediction and what happened: a value per target column, and a time for each where there are times. */
@@ -35,10 +35,18 @@ export function calibrationSlope(
   )
 }
 
-export const measureErrors = (_: Model, cases: Case[]): object => ({
-  ...errorMeasures(observedOf(cases), predictedOf(cases)),
-  calibrationSlope: calibrationSlope(predictedOf(cases), observedOf(cases), leastSquares),
-})
+/** The least-squares slope, or null if the predictions do not vary. */
+function slopeOf(observed: Float64Array, predicted: Float64Array): number | null {
+  const [least, most] = extent(predicted)
+  if (!(most - least > 1e-12 * Math.abs(most))) return null
+  const center = mean(predicted)
+  return productsAbout(predicted, center, observed, mean(observed)) / squaresAbout(predicted, center)
+}
+
+export function measureErrors(_: Model, cases: Case[]): object {
+  const [observed, predicted] = [new Float64Array(observedOf(cases)), new Float64Array(predictedOf(cases))]
+  return { ...errorMeasures(observed, predicted), calibrationSlope: slopeOf(observed, predicted) }
+}
 
 /** Pairs of an observed and a predicted value, of which either may be absent. */
 export function measurePairs(pairs: (number | null)[][]): ReturnType<typeof errorMeasures> & { observations: number } {

@@ -12,7 +12,7 @@ function typicalOf({ kind, levels }: Variable, present: Float64Array, whole: boo
   if (kind !== 'categorical')
     return whole || kind === 'date' ? Math.round(median(present)) + 0 : Number(median(present).toPrecision(3)) + 0
   const counts = new Int32Array(levels.length)
-  for (const code of present) counts[code]++
+  for (let i = 0; i < present.length; i++) counts[present[i]]++
   return levels[counts.indexOf(extent(counts)[1])]
 }
 
@@ -23,11 +23,8 @@ export function inputOf(variable: Variable, rows: Int32Array): Input {
   // A number of few values lists them all.
   const distinct = own === values && kind !== 'categorical' && variable.tops.length === size ? variable.tops : own
   const whole = kind !== 'categorical' && distinct.every((value) => Number.isSafeInteger(value) || Number.isNaN(value))
-  const typical = typicalOf(
-    variable,
-    gather(values, thinned(rows, SAMPLE)).filter((value) => !Number.isNaN(value)),
-    whole,
-  )
+  const sample = gather(values, thinned(rows, SAMPLE))
+  const typical = typicalOf(variable, complete ? sample : sample.filter((value) => !Number.isNaN(value)), whole)
   const seen: Seen = {
     ...(complete && { complete }),
     ...(whole && { whole }),

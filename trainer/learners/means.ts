@@ -40,8 +40,8 @@ function squaredError(y: Float64Array, weight: Float64Array, rows: Int32Array): 
 export function explainedVariance(
   { response, rows }: Problem,
   leaves: { fit: { loss: number } }[],
+  total = squaredError(response.y[0], response.weight, rows),
 ): { rSquared?: number } {
-  const total = squaredError(response.y[0], response.weight, rows)
   return total > 0 ? { rSquared: 1 - leaves.reduce((loss, leaf) => loss + leaf.fit.loss, 0) / total } : {}
 }
 
@@ -78,7 +78,7 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
   const family: Family<MeanFit> = {
     tally,
     fit: (rows) => fitMean(problem, tally, rows),
-    assess: (leaves) => explainedVariance(problem, leaves),
+    assess: (leaves) => explainedVariance(problem, leaves, fitMean(problem, tally, problem.rows).loss),
     support: (leaves, held) => residualSupport(problem, leaves, held, 2),
     contrast: (_, { mean, tolerance }) => ({ labelCount: 2, tallied: { tally, center: mean, tolerance } }),
     splitCost(rows, { mean }) {
@@ -86,7 +86,9 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
       for (let i = 0; i < rows.length; i++) residuals[rows[i]] = weight[rows[i]] * (y[rows[i]] - mean)
       return new MeanCost(residuals, weight)
     },
-    losses(rows, { mean }, result = new Float64Array(rows.length)) {
+    lossSums: (rows, { mean }) => workspaceOf(problem.variables, rowCount).lossSums(rows, tally, mean),
+    losses(rows, { mean }) {
+      const result = new Float64Array(rows.length)
       for (let i = 0; i < rows.length; i++) result[i] = weight[rows[i]] * (y[rows[i]] - mean) * (y[rows[i]] - mean)
       return result
     },

@@ -110,12 +110,6 @@ export function poissonObjective(
     return { intercept: Math.log(rate), loss: deviance > 1e-13 * (sums[0] + Math.abs(sums[2])) ? deviance : 0 }
   }
 
-  function constantLosses(rows: Int32Array, rate: number, into: Float64Array): Float64Array {
-    for (let i = 0; i < rows.length; i++)
-      into[i] = weight[rows[i]] * poissonDeviance(y[rows[i]], exposure[rows[i]] * rate)
-    return into
-  }
-
   function means(rows: Int32Array, linear: Float64Array): Float64Array {
     const result = new Float64Array(rows.length)
     let rate = 0
@@ -156,7 +150,7 @@ export function poissonObjective(
     quadratic: false,
     onResponseScale: false,
     closedForm: true,
-    constant: layout.features.length === 0 ? { tally, fit: fitConstant, losses: constantLosses } : undefined,
+    constant: layout.features.length === 0 ? { tally, fit: fitConstant } : undefined,
     counts: true,
     truncate: options.extrapolate ? undefined : 'fitted',
     solver: (own, rows) =>

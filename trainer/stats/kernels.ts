@@ -38,6 +38,7 @@ export interface Exports {
   setTally(kind: number, weighted: Flag, leastEvents: number): void
   saturate(rowCount: number, usualRate: number): void
   sumNode(): void
+  sumLosses(center: number, usualRate: number): void
   weighNode(center: number, tolerance: number): number
   scoreNode(weightedTest: Flag): void
   search(variable: number, minNode: number): Flag

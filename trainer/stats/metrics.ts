@@ -1,6 +1,6 @@
 /** Measures of predictions against outcomes. */
-import { mean, median, squaresAbout, sum } from './order.js'
-import { rank } from './ranks.js'
+import { mean, squaresAbout, sum } from './order.js'
+import { orderStatistics, rank } from './ranks.js'
 
 /** The chance that a positive row scores above a negative one, ties counting half; null without both kinds. */
 export function auc(scores: number[], positive: boolean[]): number | null {
@@ -21,8 +21,8 @@ export function auc(scores: number[], positive: boolean[]): number | null {
 }
 
 export function errorMeasures(
-  observed: number[],
-  predicted: number[],
+  observed: ArrayLike<number>,
+  predicted: ArrayLike<number>,
 ): { rmse: number; mae: number; medianAbsoluteError: number; rSquared: number | null } {
   const n = observed.length
   const sizes = new Float64Array(n)
@@ -33,7 +33,7 @@ export function errorMeasures(
   return {
     rmse: Math.sqrt(squared),
     mae: mean(sizes),
-    medianAbsoluteError: median(sizes),
+    medianAbsoluteError: mean(orderStatistics(sizes, n > 0 ? [(n - 1) >> 1, n >> 1] : [])),
     rSquared: variance > 0 ? 1 - squared / variance : null,
   }
 }

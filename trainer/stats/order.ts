@@ -44,11 +44,19 @@ export function sum(values: ArrayLike<number>): number {
 
 export const mean = (values: ArrayLike<number>): number => sum(values) / values.length
 
-export function squaresAbout(values: ArrayLike<number>, center: number): number {
-  let squares = 0
-  for (let i = 0; i < values.length; i++) squares += (values[i] - center) * (values[i] - center)
-  return squares
+export function productsAbout(
+  one: ArrayLike<number>,
+  center: number,
+  other: ArrayLike<number>,
+  otherCenter: number,
+): number {
+  let total = 0
+  for (let i = 0; i < one.length; i++) total += (one[i] - center) * (other[i] - otherCenter)
+  return total
 }
+
+export const squaresAbout = (values: ArrayLike<number>, center: number): number =>
+  productsAbout(values, center, values, center)
 
 export const standardDeviation = (values: ArrayLike<number>): number =>
   values.length > 1 ? Math.sqrt(squaresAbout(values, mean(values)) / (values.length - 1)) : 0

@@ -55,14 +55,16 @@ export interface Family<Fit extends Fitted = Fitted> {
   fit(rows: Int32Array, parent?: Fit): Fit
   contrast(rows: Int32Array, fit: Fit): Contrast
   splitCost(rows: Int32Array, fit: Fit): SplitCost
-  /** The loss of each of `rows`, seen in training or not, in their order. It may be written at the start of `room`. */
-  losses(rows: Int32Array, fit: Fit, room?: Float64Array): Float64Array
+  /** The loss of each of `rows`, seen in training or not, in their order. */
+  losses(rows: Int32Array, fit: Fit): Float64Array
   leaf(fit: Fit): Leaf
   outcome(leaves: Leaf[]): Outcome
   describe(rows: Int32Array, fit: Fit): Partial<NodeSummary>
 
   /** If every fit is this tally's, a forest's trees can be grown without the family. */
   tally?: Tally
+  /** The sum of `losses`, and of their squares, where that is quicker than listing them. */
+  lossSums?(rows: Int32Array, fit: Fit): ArrayLike<number>
   /** Rules out the splits that would leave a side too little to fit. */
   restrict?(cost: SplitCost): SplitCost
   /** Where the tree is pruned by a finer loss than the one that is reported: the reported loss of each row. */

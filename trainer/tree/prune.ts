@@ -1,4 +1,5 @@
 /** Cost-complexity pruning (Breiman, Friedman, Olshen and Stone 1984). */
+import { squaresAbout, sum } from '../stats/order.js'
 import type { Family } from './family.js'
 import { type Fitted, listNodes, type Step, type TreeNode, type Visit } from './node.js'
 
@@ -62,40 +63,30 @@ export function pruneAt<Fit extends Fitted>(node: TreeNode<Fit>, alpha: number):
   return { ...node, branch: { ...branch, left: pruneAt(branch.left, alpha), right: pruneAt(branch.right, alpha) } }
 }
 
-/** Adds some losses to the subtrees from one step up to another. */
-function addLosses({ sums, squares }: Scores, losses: Float64Array, count: number, from: number, to: number): void {
-  let sum = 0
-  let square = 0
-  for (let i = 0; i < count; i++) {
-    sum += losses[i]
-    square += losses[i] * losses[i]
-  }
-  for (let k = from; k < to; k++) {
-    sums[k] += sum
-    squares[k] += square
-  }
-}
+const sumsOf = (losses: Float64Array): number[] => [sum(losses), squaresAbout(losses, 0)]
 
 /** A node is a leaf from its own step until its parent's, so one descent scores the whole sequence. */
 function scoreBy<Fit extends Fitted>(
-  family: Family<Fit>,
+  family: Pick<Family<Fit>, 'losses' | 'lossSums' | 'summarize'>,
   steps: Step[],
   visits: Visit<Fit>[],
-  lossesOf: Family<Fit>['losses'],
 ): Scores {
   const count = visits[0]?.reached.length ?? 0
   const alphas = steps.map((step) => step.alpha)
   const stepOf = new Map(alphas.map((alpha, k) => [alpha, k]))
-  const scores = { alphas, sums: new Float64Array(steps.length), squares: new Float64Array(steps.length), count }
+  const [sums, squares] = [new Float64Array(steps.length), new Float64Array(steps.length)]
   const kept: Float64Array[][] = family.summarize && count > 0 ? steps.map(() => []) : []
-  const room = family.summarize ? undefined : new Float64Array(count)
   for (const { node, reached, parent } of visits) {
     const from = stepOf.get(node.alpha) as number
     const to = parent ? (stepOf.get(parent.alpha) as number) : steps.length
     if (from >= to) continue
-    const losses = lossesOf.call(family, reached, node.fit, room)
-    addLosses(scores, losses, reached.length, from, to)
-    for (let k = from; k < Math.min(to, kept.length); k++) kept[k].push(losses)
+    const losses = family.lossSums ? undefined : family.losses(reached, node.fit)
+    const own = losses ? sumsOf(losses) : (family.lossSums?.(reached, node.fit) as ArrayLike<number>)
+    for (let k = from; k < to; k++) {
+      sums[k] += own[0]
+      squares[k] += own[1]
+      if (losses) kept[k]?.push(losses)
+    }
   }
   kept.forEach((parts, k) => {
     const losses = new Float64Array(count)
@@ -103,12 +94,12 @@ function scoreBy<Fit extends Fitted>(
       losses.set(part, offset)
       return offset + part.length
     }, 0)
-    scores.sums[k] = (family.summarize?.(losses) as number) * count
+    sums[k] = (family.summarize?.(losses) as number) * count
   })
-  return scores
+  return { alphas, sums, squares, count }
 }
 
 export function scoreSequence<Fit extends Fitted>(family: Family<Fit>, steps: Step[], visits: Visit<Fit>[]): Scores {
-  const { losses, errors } = family
-  return { ...scoreBy(family, steps, visits, losses), errors: errors && scoreBy(family, steps, visits, errors) }
+  const errors = family.errors && { losses: family.errors.bind(family), summarize: family.summarize }
+  return { ...scoreBy(family, steps, visits), errors: errors && scoreBy(errors, steps, visits) }
 }

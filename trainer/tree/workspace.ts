@@ -147,6 +147,13 @@ export class Workspace implements Partial<Host> {
     return this.buffers.results
   }
 
+  /** The sum of the rows' losses about a mean or at a rate, and of their squares. They hold until the next call. */
+  lossSums(rows: Int32Array, tally: Tally, center: number): Float64Array {
+    this.load(rows).adopt(tally)
+    this.kernels.sumLosses(center, (tally.kind === 'rates' && tally.usualRate) || 1)
+    return this.buffers.results
+  }
+
   /** Readies a node for the search of a split. */
   weigh(rows: Int32Array, tallied: Tallied): void {
     this.load(rows).adopt(tallied.tally)

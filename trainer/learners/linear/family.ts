@@ -9,6 +9,7 @@ import type { GroupTest, Residuals } from '../../stats/score.js'
 import type { Contrast, Family, HeldOut, SplitCost, SupportParts } from '../../tree/family.js'
 import type { TreeNode } from '../../tree/node.js'
 import { type Category, categoryAt } from '../../tree/variable.js'
+import { workspaceOf } from '../../tree/workspace.js'
 import { coefficientTable, effectsOf, type Inference, shortened, withRatios } from './coefficients.js'
 import { Design, type Layout, layoutOf } from './design.js'
 import { dispersionOf, leafInference, needsSandwich } from './errors.js'
@@ -62,6 +63,7 @@ interface Request {
 
 export class LinearFamily implements Family<LineFit> {
   readonly summarize: Family['summarize']
+  readonly lossSums: Family<LineFit>['lossSums']
   private globalRange: [number, number] | undefined
   /** The grower asks for a node's labels and split cost right after its fit, and both need its fitted values. */
   private latest: { rows: Int32Array; fit: LineFit; linear: Float64Array } | undefined
@@ -72,6 +74,10 @@ export class LinearFamily implements Family<LineFit> {
     protected readonly sample: Int32Array,
   ) {
     this.summarize = objective.summarize
+    const { variables, rowCount } = workspace.problem
+    const tally = objective.constant?.tally
+    this.lossSums =
+      tally && ((rows, { line }) => workspaceOf(variables, rowCount).lossSums(rows, tally, boundedExp(line.intercept)))
   }
 
   private solve(rows: Int32Array, layout: Layout, { parent, columns, withInference }: Request): Omit<LineFit, 'loss'> {
@@ -264,9 +270,7 @@ export class LinearFamily implements Family<LineFit> {
     return scan.load({ rows, columns: design.load(rows).columns, response, weight })
   }
 
-  losses(rows: Int32Array, fit: LineFit, room?: Float64Array): Float64Array {
-    const { constant } = this.objective
-    if (constant) return constant.losses(rows, boundedExp(fit.line.intercept), room ?? new Float64Array(rows.length))
+  losses(rows: Int32Array, fit: LineFit): Float64Array {
     return this.objective.losses(rows, evaluateRows(fit.line, this.workspace.problem.variables, rows))
   }
 

@@ -29,7 +29,6 @@ export interface Objective {
   constant?: {
     tally: Tally
     fit(rows: Int32Array): { intercept: number; loss: number }
-    losses(rows: Int32Array, rate: number, into: Float64Array): Float64Array
   }
   losses(rows: Int32Array, linear: Float64Array): Float64Array
   /** Writes 1 for each row above its fitted value and 0 for the rest. */
