@@ -8,7 +8,7 @@ import { search } from './search/search'
 import { cutForSingles } from './selection/cuts'
 import { testVariables } from './selection/singles'
 import { sumNode } from './sums'
-import { buffers, node, variableAt } from './table'
+import { buffers, enterNode, variableAt } from './table'
 import { scoreNode, tally, weighNode } from './tally'
 
 @unmanaged
@@ -71,8 +71,7 @@ function partition(rows: List<i32>, n: i32, variable: i32, cut: f64): i32 {
 /** The rows left out of the sample follow it down the tree. */
 function grow(from: i32, n: i32, leftOut: List<i32>, leftOutCount: i32, depth: i32): void {
   const rows = buffers.rows.from(from)
-  node.rows = rows
-  node.size = n
+  enterNode(rows, n)
   const variable = n >= 2 * rules.minNode && depth < rules.maxDepth ? chooseSplit() : -1
   if (variable < 0) {
     sumNode()

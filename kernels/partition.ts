@@ -2,7 +2,7 @@
 import { BINS } from './constants'
 import { gather } from './host'
 import { List } from './list'
-import { buffers, table, Variable, variableAt } from './table'
+import { buffers, node, table, Variable, variableAt } from './table'
 
 const RIGHT: u8 = 0
 const LEFT: u8 = 1
@@ -16,7 +16,10 @@ function sideByBins(variable: Variable, rows: List<i32>, n: i32, sides: List<u8>
   const width = table.width as i32
   const binned = variable.binned
   let count = 0
-  for (let i = 0; i < n; i++) sides[i] = binned ? sideOfBin[bins[rows[i] * width]] : UNDECIDED
+  const binAt = buffers.binAt
+  const known = node.binsOf === variable.index && rows === node.rows
+  if (known) for (let i = 0; i < n; i++) sides[i] = sideOfBin[binAt[i]]
+  else for (let i = 0; i < n; i++) sides[i] = binned ? sideOfBin[bins[rows[i] * width]] : UNDECIDED
   for (let i = 0; i < n; i++) if (sides[i] === UNDECIDED) undecided[count++] = i
   for (let k = 0; k < count; k++) buffers.spareInts[k] = rows[undecided[k]]
   if (count > 0) gather(variable.index, buffers.spareInts, count, buffers.spareKeys)

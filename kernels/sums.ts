@@ -23,13 +23,16 @@ function sumMeans(): void {
   let weights: f64 = weighted ? 0 : n
   let total: f64 = 0
   let squares: f64 = 0
+  const own = buffers.numerators
+  for (let i = 0; i < n; i++) own[i] = response[rows[i]]
+  node.hasResponse = true
   for (let i = 0; !weighted && i < n; i++) {
-    const deviation = response[rows[i]] - origin
+    const deviation = own[i] - origin
     total += deviation
     squares += deviation * deviation
   }
   for (let i = 0; weighted && i < n; i++) {
-    const deviation = response[rows[i]] - origin
+    const deviation = own[i] - origin
     const w = weight[rows[i]]
     weights += w
     total += w * deviation

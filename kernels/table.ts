@@ -70,6 +70,7 @@ class Buffers {
   counts!: List<i32>
   masks!: List<u64>
   groupOfBit!: List<u8>
+  binAt!: List<u8>
 }
 export const buffers = changetype<Buffers>(memory.data(offsetof<Buffers>()))
 
@@ -96,6 +97,11 @@ class Node {
   labelCount!: i32
   /** Which of the first two labels was the greater before they were renumbered. */
   laterLabel!: i32
+  // In a large table, a read by row is a read from memory, so what has been gathered by position is used again.
+  /** Whether `numerators` holds the response. */
+  hasResponse!: bool
+  /** The variable whose bins are in `binAt`, or −1. */
+  binsOf!: i32
 }
 export const node = changetype<Node>(memory.data(offsetof<Node>()))
 
@@ -123,6 +129,7 @@ export function reserveTable(rowCount: i32, variableCount: i32, topCount: i32, m
   buffers.rows = list<i32>(rowCount)
   buffers.labels = list<i32>(rowCount)
   buffers.groups = list<i32>(rowCount)
+  buffers.binAt = list<u8>(rowCount)
   buffers.residuals = list<f64>(rowCount + 1)
   buffers.numerators = list<f64>(rowCount + 1)
   buffers.spareInts = list<i32>(rowCount + 64)
@@ -186,10 +193,16 @@ export function addVariable(index: i32, categorical: bool, size: i32, rowCount: 
   for (let row = 0; row < rowCount; row++) bins[row * width] = source[row]
 }
 
+export function enterNode(rows: List<i32>, size: i32): void {
+  node.rows = rows
+  node.size = size
+  node.hasResponse = false
+  node.binsOf = -1
+}
+
 /** Takes up the node whose rows the trainer has written. */
 export function setNode(size: i32): void {
-  node.rows = buffers.rows
-  node.size = size
+  enterNode(buffers.rows, size)
 }
 
 /** Writes the bin of each of the node's rows to `groups`, and counts them. */

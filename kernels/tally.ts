@@ -19,6 +19,7 @@ export const tally = changetype<Tally>(memory.data(offsetof<Tally>()))
 
 /** Takes up the columns that the trainer has written by row. */
 export function setTally(kind: i32, weighted: bool, leastEvents: f64): void {
+  node.hasResponse = false
   tally.kind = kind
   tally.weighted = weighted
   tally.leastEvents = leastEvents
@@ -46,9 +47,12 @@ function weighMeans(mean: f64, tolerance: f64): i32 {
   const labels = buffers.labels
   const numerators = buffers.numerators
   const response = buffers.response
+  const n = node.size
+  if (!node.hasResponse) for (let i = 0; i < n; i++) numerators[i] = response[rows[i]]
+  node.hasResponse = false
   let above = 0
-  for (let i = 0, n = node.size; i < n; i++) {
-    const residual = response[rows[i]] - mean
+  for (let i = 0; i < n; i++) {
+    const residual = numerators[i] - mean
     const label = i32(residual > tolerance)
     labels[i] = label
     numerators[i] = residual

@@ -20,7 +20,7 @@ const promising = changetype<List<u8>>(memory.data(BINS + 1))
 function sumBins(variable: Variable): void {
   const rows = node.rows
   const bins = variable.bins
-  const binAt = changetype<List<u8>>(buffers.groups)
+  const binAt = buffers.binAt
   const numerators = buffers.numerators
   const denominators = buffers.denominators
   const width = table.width as i32
@@ -30,6 +30,7 @@ function sumBins(variable: Variable): void {
   const n = node.size
   // On its own, this loop has many rows on their way from memory at once.
   for (let i = 0; i < n; i++) binAt[i] = bins[rows[i] * width]
+  node.binsOf = variable.index
   for (let i = 0; i < n; i++) {
     const bin = binAt[i]
     sums.add(bin, f64x2(numerators[i], unit ? 1 : denominators[i]))
@@ -102,7 +103,7 @@ function markBins(side: f64, minNode: i32, gain: f64): void {
 /** Sorts the rows of the promising bins into `order`, with their values in `spareKeys`. */
 function sortPromising(variable: Variable): void {
   const rows = node.rows
-  const binAt = changetype<List<u8>>(buffers.groups)
+  const binAt = buffers.binAt
   const order = buffers.order
   const chosen = buffers.spareInts
   let count = 0

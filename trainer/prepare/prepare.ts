@@ -130,7 +130,9 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   }
   if (test && testRows.length === 0)
     throw new InputError(`${test.source} has no row with a response, so it cannot prune; use --prune cv`)
-  const rows = frame.trainingRows()
+  const training = frame.trainingRows()
+  const rows = sharedInts(training.length)
+  rows.set(training)
   const draft = {
     family,
     options,

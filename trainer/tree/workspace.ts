@@ -144,6 +144,7 @@ export class Workspace implements Partial<Host> {
   sums(rows: Int32Array, tally: Tally): Float64Array {
     this.load(rows).adopt(tally)
     this.kernels.sumNode()
+    this.weighed = this.contrast = undefined
     return this.buffers.results
   }
 
