@@ -114,10 +114,10 @@ export const membersJob: Job<undefined, Member> = {
       const { weighted, sample, leftOut } = resample(problem, random)
       const learner = makeLearner(weighted)
       const finish = (leaf: Leaf): Leaf => (index === 0 ? shrink(round(leaf)) : round(leaf))
-      const own = learner(sample)
-      if (own.tally && kernelsCanGrow(problem, own.tally))
-        return { leftOut, ...growTallied(problem, own, { sample, leftOut }, random, finish) }
-      const { family, root: whole } = growTree(learner, sample, { variables, rules, random })
+      const first = learner(sample)
+      if (first.tally && kernelsCanGrow(problem, first.tally))
+        return { leftOut, ...growTallied(problem, first, { sample, leftOut }, random, finish) }
+      const { family, root: whole } = growTree(() => first, sample, { variables, rules, random })
       const root = options.ensemble === 'bagging' ? pruned(problem, learner, whole, random) : whole
       const { flat } = new Flattener(variables.length).add(root, (node) => finish(family.leaf(node.fit)))
       return { flat, leftOut, reached: leavesReached(flat, leftOut, variables) }

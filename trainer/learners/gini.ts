@@ -1,4 +1,5 @@
 /** Class totals and the Gini split cost. */
+import { MOST_SUBSET_LEVELS } from '../../kernels/constants.js'
 import { LIMITS } from '../limits.js'
 import { withScratch } from '../stats/scratch.js'
 import type { SplitCost } from '../tree/family.js'
@@ -74,7 +75,7 @@ export const classCounter = withScratch((capacity) => {
     if (own !== masses) factorOf.set(own.factors)
     masses = own
     // With two classes the best subset is found by ordering the levels.
-    gini.subsetLimit = classesPresent > 2 ? 11 : 2
+    gini.subsetLimit = classesPresent > 2 ? MOST_SUBSET_LEVELS : 2
     return gini
   }
   return { count, costFor }

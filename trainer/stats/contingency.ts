@@ -3,7 +3,7 @@ import { sum } from './order.js'
 import type { GroupTest } from './score.js'
 
 /** Pearson's χ² of a row-major table, empty rows and columns dropped, on the one-degree scale. */
-function tableScore(table: Int32Array | Float64Array, rowCount: number, width: number): number {
+function tableScore(table: Float64Array, rowCount: number, width: number): number {
   const totals = new Float64Array(width)
   for (let r = 0, at = 0; r < rowCount; r++) for (let j = 0; j < width; j++) totals[j] += table[at++]
   let total = 0

@@ -15,7 +15,7 @@ import { workspaceOf } from './workspace.js'
 
 const MOST_CUTS = 100
 /** All subsets of this many levels number 63. */
-const MOST_SUBSET_LEVELS = 7
+const MOST_LEVELS_AHEAD = 7
 
 /** Cuts between the sorted values, at about as many quantiles as may be tried. NaN comes last. */
 function thresholds(sorted: Float64Array): Candidate[] {
@@ -110,7 +110,7 @@ export class Lookahead {
   /** Many levels are ordered by how their labels go with the other variable, since their own shares may be level. */
   private levelCuts({ size }: Variable, other: number, rows: Int32Array, contrast: Contrast): Candidate[] {
     const { runs } = this
-    if (runs.count <= MOST_SUBSET_LEVELS) {
+    if (runs.count <= MOST_LEVELS_AHEAD) {
       return Array.from({ length: 2 ** (runs.count - 1) - 1 }, (_, k) =>
         levelCandidate(runs, size, (run) => ((k + 1) & (1 << run)) !== 0, 0),
       )

@@ -1,7 +1,7 @@
 /** Standard errors from Cox's partial likelihood, which allow for the baseline hazard having been estimated. */
 
 import type { Problem } from '../../problem/problem.js'
-import { joined, sum } from '../../stats/order.js'
+import { joined, productsAbout, sum } from '../../stats/order.js'
 import { Cholesky } from '../../stats/regression/cholesky.js'
 import type { SupportParts } from '../../tree/family.js'
 import type { TreeNode } from '../../tree/node.js'
@@ -144,12 +144,6 @@ function covarianceOf(
   return bread.map((row) => row.map((value) => value * designEffect))
 }
 
-function dot(one: number[], other: Float64Array): number {
-  let total = 0
-  for (let a = 0; a < one.length; a++) total += one[a] * other[a]
-  return total
-}
-
 /**
  * Tsiatis (1981): at a row x, the log cumulative hazard varies by the baseline's own noise, plus (x − m)'Σ(x − m), where
  * m averages the risk sets' means so far. That is kept at knots which thin out as events accrue.
@@ -168,9 +162,9 @@ function curveVariances(
   })
   const result: ReturnType<typeof curveVariances> = { knots: [], variances: [], drifts: [] }
   const keep = (knot: number, totals: Float64Array, mass: number, noise: number): void => {
-    const drift = covariance.map((row) => -dot(row, totals) / mass)
+    const drift = covariance.map((row) => -productsAbout(row, 0, totals, 0) / mass)
     result.knots.push(knot)
-    result.variances.push(noise / (mass * mass) - dot(drift, totals) / mass)
+    result.variances.push(noise / (mass * mass) - productsAbout(drift, 0, totals, 0) / mass)
     result.drifts.push(drift)
   }
   const accumulate = (
