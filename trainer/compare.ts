@@ -10,7 +10,7 @@ import { casesOf, numbersIn } from './fit/held-out.js'
 import { NOT_OF_THE_MODEL } from './fit/uncertainty.js'
 import type { GivenOptions } from './options/training.js'
 import type { Prepared } from './prepare/prepare.js'
-import { assignFolds, type Folds, splitFold } from './problem/sampling.js'
+import { assignFolds, type Folds, splitFold } from './problem/design/folds.js'
 import { mean, standardDeviation } from './stats/order.js'
 import { seededRandom } from './stats/random.js'
 import { fitModel, prepareFrom, type TrainOptions } from './train.js'
@@ -97,7 +97,7 @@ export async function compareModels(
       `the ${problem.family} family has no measures to compare by; fit it, and read its report`,
       'invalid_option',
     )
-  const folds = assignFolds(problem.rows, problem, foldCount, seededRandom(problem.options.seed, 'test'))
+  const folds = assignFolds(problem.rows, problem.design, foldCount, seededRandom(problem.options.seed, 'test'))
   if (folds.count < 2) throw new InputError(`${table.source} has too few rows to hold any out`)
   const models: Compared[] = []
   for (const [name, options] of Object.entries(contenders(plain))) {

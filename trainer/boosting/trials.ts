@@ -4,8 +4,8 @@ import type { Boosting } from '../../shared/model.js'
 import { loadLoss } from '../families/index.js'
 import type { FlatTrees } from '../fit/flatten.js'
 import type { Columns } from '../learners/losses/loss.js'
+import { assignFolds, splitFold } from '../problem/design/folds.js'
 import type { Problem } from '../problem/problem.js'
-import { assignFolds, splitFold } from '../problem/sampling.js'
 import { seededRandom } from '../stats/random.js'
 import type { Job } from '../threads/pool.js'
 import { Booster, type Workshop } from './booster.js'
@@ -67,7 +67,7 @@ export function boostAll(workshop: Workshop, depth: number, rounds: number, onRo
 export function tryDepth(workshop: Workshop, depth: number, onRound?: OnRound): Trial | undefined {
   const { problem, loss } = workshop
   const { rows, options } = problem
-  const { count, foldOf } = assignFolds(rows, problem, options.folds ?? 10, seededRandom(options.seed, 'folds'))
+  const { count, foldOf } = assignFolds(rows, problem.design, options.folds ?? 10, seededRandom(options.seed, 'folds'))
   if (count < 2) return undefined
   const folds = Array.from({ length: options.folds ? count : 1 }, (_, fold) => {
     const { kept, held } = splitFold(rows, foldOf, fold)

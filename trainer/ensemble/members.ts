@@ -6,8 +6,9 @@ import type { LearnerMaker } from '../families/definition.js'
 import { loadFamily, loadLoss } from '../families/index.js'
 import { type FlatTrees, Flattener, leavesReached } from '../fit/flatten.js'
 import { scoreFold } from '../fit/folds.js'
+import { bootstrapCopies } from '../problem/design/bootstrap.js'
+import { assignFolds, splitFold } from '../problem/design/folds.js'
 import type { Problem } from '../problem/problem.js'
-import { assignFolds, bootstrapCopies, splitFold } from '../problem/sampling.js'
 import { gather, standardDeviation } from '../stats/order.js'
 import { type Random, seededRandom } from '../stats/random.js'
 import type { Job } from '../threads/pool.js'
@@ -30,7 +31,7 @@ function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Rand
   const sample = root.rows.slice().sort()
   const { folds, seOf } = problem.options
   if (!folds) return root
-  const { count, foldOf } = assignFolds(sample, problem, folds, random)
+  const { count, foldOf } = assignFolds(sample, problem.design, folds, random)
   if (count < 2) return root
   const scores = Array.from(
     { length: count },
@@ -84,7 +85,7 @@ function leafShrinker(problem: Problem, makeLearner: LearnerMaker): (leaf: Leaf)
  */
 function resample(problem: Problem, random: Random): { weighted: Problem; sample: Int32Array; leftOut: Int32Array } {
   const { rows, response } = problem
-  const copies = bootstrapCopies(problem, random)
+  const copies = bootstrapCopies(rows, problem.design, random)
   const weight = response.weight.slice()
   const [drawn, leftOut] = [new Int32Array(rows.length), new Int32Array(rows.length)]
   let count = 0

@@ -42,9 +42,10 @@ function chanceOfMatch(values: Float64Array): number {
 }
 
 /** Copies fall on both sides of a fold, so held-out losses reward a tree for remembering them. */
-export function repeatedRows({ rows: all, variables, response, groups, options }: Problem): Finding | undefined {
+export function repeatedRows({ rows: all, variables, response, design, options }: Problem): Finding | undefined {
   const predictors = variables.filter(({ splits, fits }) => splits || fits)
-  if (groups || options.count || response.visits || !predictors.some(({ size }) => size > COARSE)) return undefined
+  if (design.groups || options.count || response.visits || !predictors.some(({ size }) => size > COARSE))
+    return undefined
   const rows = all.subarray(0, MOST_ROWS)
   const n = rows.length
   const columns = [...predictors.map(({ values }) => values), ...response.y, response.time, response.labels].filter(

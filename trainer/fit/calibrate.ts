@@ -2,8 +2,8 @@
 
 import type { NodeSummary } from '../../shared/training.js'
 import { loadFamily } from '../families/index.js'
+import { bootstrapCopies } from '../problem/design/bootstrap.js'
 import type { Problem } from '../problem/problem.js'
-import { bootstrapCopies } from '../problem/sampling.js'
 import { seededRandom } from '../stats/random.js'
 import { type Job, type Progress, runJob } from '../threads/pool.js'
 import { growTree } from '../tree/grow.js'
@@ -22,7 +22,7 @@ export const calibrationJob: Job<number, number[]> = {
     return (index) => {
       const random = seededRandom(options.seed, 'calibration', index)
       const sample = Int32Array.from(
-        Array.from(bootstrapCopies(problem, random), (copies, i) => Array(copies).fill(rows[i])).flat(),
+        Array.from(bootstrapCopies(rows, problem.design, random), (copies, i) => Array(copies).fill(rows[i])).flat(),
       )
       const grown = growTree(learner, sample, { variables, rules, random })
       const root = pruneAt(grown.root, weakestLink(grown.root).find((step) => step.leaves <= leaves)?.alpha ?? 0)

@@ -1,8 +1,8 @@
 /** Cross-validation: each fold relearns everything from its own rows, and is scored on the rest. */
 
 import { loadFamily } from '../families/index.js'
+import { splitFold } from '../problem/design/folds.js'
 import type { Problem } from '../problem/problem.js'
-import { splitFold } from '../problem/sampling.js'
 import { type Random, seededRandom } from '../stats/random.js'
 import type { Job } from '../threads/pool.js'
 import type { Learner } from '../tree/family.js'

@@ -6,8 +6,8 @@ import type { Support } from '../../shared/support.js'
 import type { NodeSummary, PruningRow, Training } from '../../shared/training.js'
 import { loadFamily } from '../families/index.js'
 import type { Prepared } from '../prepare/prepare.js'
+import { assignFolds } from '../problem/design/folds.js'
 import type { Problem } from '../problem/problem.js'
-import { assignFolds } from '../problem/sampling.js'
 import { sum } from '../stats/order.js'
 import { seededRandom } from '../stats/random.js'
 import { type Progress, runJob } from '../threads/pool.js'
@@ -39,7 +39,7 @@ async function growAndPrune(
     grown = growTree(learner, rows, { variables, rules, random: seededRandom(seed, 'tree'), observe })
   }
   const results: Fold[] = []
-  const folds = options.folds && assignFolds(rows, problem, options.folds, seededRandom(seed, 'folds'))
+  const folds = options.folds && assignFolds(rows, problem.design, options.folds, seededRandom(seed, 'folds'))
   if (folds && folds.count > 1) {
     await runJob(foldsJob, problem, {
       setup: folds.foldOf,

@@ -3,17 +3,18 @@
 import { InputError, quote } from '../../shared/errors.js'
 import type { FamilyName } from '../../shared/model.js'
 import type { ColumnSummary, Training } from '../../shared/training.js'
-import { asCategorical, type Column, type Table } from '../data/table.js'
+import type { Column, Table } from '../data/table.js'
 import { DEFINITIONS, definitionOf } from '../families/index.js'
 import { withPreset } from '../options/presets.js'
 import { checkOptions } from '../options/spec.js'
 import { type GivenOptions, type Options, trainingSpecs } from '../options/training.js'
+import { readGroups } from '../problem/design/design.js'
+import { testSample } from '../problem/design/folds.js'
 import { Frame } from '../problem/frame.js'
 import { MOST_REGRESSORS, readPredictors, regressorsOf } from '../problem/predictors.js'
 import type { Draft, Problem } from '../problem/problem.js'
 import { bareResponse, withRelativeWeights } from '../problem/response.js'
 import { type Assigned, assignRoles, type Roles } from '../problem/roles.js'
-import { testSample } from '../problem/sampling.js'
 import { sharedInts } from '../stats/memory.js'
 import { countOf, extent } from '../stats/order.js'
 import { seededRandom } from '../stats/random.js'
@@ -80,19 +81,6 @@ function adjustsByDefault({ all, having }: Roles, given: GivenOptions, options: 
   return having('r').length > 0 && options.adjust === 'regression' && !shaped && count > 0 && count <= MOST_REGRESSORS
 }
 
-/** A row without a group is a group of its own. */
-function groupsOf(frame: Frame, column: Column): Int32Array {
-  const { codes, levels } = asCategorical(column, frame.table.rowCount)
-  const groups = sharedInts(frame.rowCount)
-  for (let row = 0; row < groups.length; row++) groups[row] = codes[row] >= 0 ? codes[row] : levels.length + row
-  const rows = frame.trainingRows()
-  if (rows.every((row) => groups[row] === groups[rows[0]]))
-    throw new InputError(
-      `${frame.table.source}: ${quote(column.name)} makes one group of all the rows, so none can be held out; check --group`,
-    )
-  return groups
-}
-
 export function prepare(original: Table, given: GivenOptions, originalTest?: Table): Prepared {
   const options = checkOptions(trainingSpecs, withPreset(given))
   const expand = (own: Table): Expanded =>
@@ -120,8 +108,9 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   const frame = new Frame(table, test)
   if (uncounted) frame.omitted.push({ reason: 'a zero or missing count', rows: uncounted })
   const takesWeights = definition.roles.weights && !['kernel', 'neighbor'].includes(options.nodeModel)
-  const response = { ...bareResponse(frame, roles, takesWeights), ...definition.readResponse(frame, roles, options) }
-  const groups = roles.group && groupsOf(frame, roles.group)
+  const bare = bareResponse(frame, roles, takesWeights)
+  const response = { ...bare, ...definition.readResponse(frame, roles, options) }
+  const groups = roles.group && readGroups(frame, roles.group)
   let testRows = frame.testRows()
   if (options.testFraction) {
     testRows = testSample(frame.trainingRows(), groups, options.testFraction, seededRandom(options.seed, 'test'))
@@ -133,17 +122,21 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   const training = frame.trainingRows()
   const rows = sharedInts(training.length)
   rows.set(training)
+  const sampled = withRelativeWeights(bare, rows)
   const draft = {
     family,
     options,
     rowCount: frame.rowCount,
-    response: withRelativeWeights(response, rows),
+    response:
+      response.weight === bare.weight
+        ? { ...response, weight: sampled.weight, weighted: sampled.weighted }
+        : withRelativeWeights(response, rows),
     rows,
-    groups,
+    design: { weight: sampled.weighted ? sampled.weight : undefined, groups },
     testRows,
     ...readPredictors(frame, roles, rows, options, adjusts),
   }
-  const problem = withDefaults({ ...draft, strata: strataOf(draft) }, given)
+  const problem = withDefaults({ ...draft, design: { ...draft.design, strata: strataOf(draft) } }, given)
 
   const notes = [...table.notes, ...(test?.notes ?? []), ...frame.notes]
   for (const { column, role, reason } of roles.all) {

@@ -3,6 +3,7 @@ import type { FamilyName } from '../../shared/model.js'
 import type { Options } from '../options/training.js'
 import type { GrowthRules } from '../tree/family.js'
 import type { Variable } from '../tree/variable.js'
+import type { Design } from './design/design.js'
 
 /** Row r's observations are `times` and `values` from `starts[r]` to `ends[r]`. */
 export interface Visits {
@@ -49,10 +50,7 @@ export interface Problem {
   /** The training rows, ascending. */
   rows: Int32Array
   testRows: Int32Array
-  /** Folds take an even share of each. */
-  strata?: Int32Array
-  /** Rows with the same number are sampled together. */
-  groups?: Int32Array
+  design: Design
 }
 
 /** A problem before its defaults are filled in. */

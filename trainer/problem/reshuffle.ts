@@ -6,7 +6,7 @@ import { numericVariable } from './variables.js'
 
 /** Gives each training row the response of its donor. The weight, offset and arm go with the response. */
 export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
-  const { rows, response, rules, variables, treatment, offset } = problem
+  const { rows, response, design, rules, variables, treatment, offset } = problem
   const moved = <T extends Uint8Array | Int32Array | Float64Array>(values: T): T => {
     const result = values.slice() as T
     if (values.length > 0) for (let i = 0; i < rows.length; i++) result[rows[i]] = values[donors[i]]
@@ -23,6 +23,7 @@ export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
   return {
     ...problem,
     rules: { ...rules, weight: rules.weight && moved(rules.weight) },
+    design: { ...design, weight: design.weight && moved(design.weight) },
     variables: treatment === undefined && offset === undefined ? variables : variables.map(move),
     response: {
       ...response,
@@ -39,7 +40,7 @@ export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
 
 /** A small problem of just these rows, for the families with linear leaves. */
 export function restrictedTo(problem: Problem, rows: Int32Array): Problem {
-  const { response, rules } = problem
+  const { response, design, rules } = problem
   const take = (values: Float64Array): Float64Array => (values.length > 0 ? gather(values, rows) : values)
   const restrict = (variable: Variable): Variable => {
     const { name, splits, fits, bins } = variable
@@ -58,6 +59,7 @@ export function restrictedTo(problem: Problem, rows: Int32Array): Problem {
     rowCount: rows.length,
     rows: indices(rows.length),
     rules: { ...rules, weight: rules.weight && take(rules.weight) },
+    design: { weight: design.weight && take(design.weight) },
     variables: problem.variables.map(restrict),
     response: {
       ...response,

@@ -16,7 +16,7 @@ export const termColumns = ({ terms }: Equation, variables: Variable[], rows: In
 ]
 
 /** Whether rows are not independent and alike, so that only a sandwich estimate will do. */
-export const needsSandwich = ({ options, response, groups }: Problem): boolean =>
+export const needsSandwich = ({ options, response, design: { groups } }: Problem): boolean =>
   options.standardErrors === 'robust' && (response.weighted || groups !== undefined)
 
 /** Bread × meat × bread, from each coefficient's score by position. Also gives the number of independent units. */
@@ -54,7 +54,8 @@ export function leafInference(
   rows: Int32Array,
   line: Equation,
 ): Inference | undefined {
-  const { variables, options, groups } = problem
+  const { variables, options } = problem
+  const { groups } = problem.design
   const columns = termColumns(line, variables, rows)
   const working = objective.working(rows, evaluateRows({ ...line, limits: undefined }, variables, rows))
   const cholesky = new Cholesky().factor([...columns.keys()], crossProducts(columns, working.weight))

@@ -139,7 +139,7 @@ function covarianceOf(
   if (!needsSandwich(problem)) return bread
   const rows = rowsOf(blocks)
   if (rows.length * size * size <= 10 * MOST_WORK)
-    return sandwich(bread, scoreResiduals(blocks, means, sets, jumps, problem), rows, problem.groups).covariance
+    return sandwich(bread, scoreResiduals(blocks, means, sets, jumps, problem), rows, problem.design.groups).covariance
   const designEffect = rows.reduce((total, row) => total + weight[row] ** 2, 0) / rows.length
   return bread.map((row) => row.map((value) => value * designEffect))
 }

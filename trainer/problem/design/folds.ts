@@ -1,23 +1,12 @@
-/** Folds, test samples, bootstrap samples and permutations. Where rows have groups, a group is drawn whole. */
-import { sharedInts } from '../stats/memory.js'
-import { indices } from '../stats/order.js'
-import { bootstrapCounts, type Random, shuffled } from '../stats/random.js'
-import type { Problem } from './problem.js'
-
-type Design = Pick<Problem, 'strata' | 'groups'>
+/** Folds and test samples. Where rows have groups, a group is held out whole. */
+import { sharedInts } from '../../stats/memory.js'
+import { type Random, shuffled } from '../../stats/random.js'
+import { type Design, membersOf } from './design.js'
 
 export interface Folds {
   count: number
   /** By row. */
   foldOf: Int32Array
-}
-
-/** The rows of each group, in random order of the groups if `random` is given. */
-function membersOf(rows: Int32Array, groups: Int32Array, random?: Random): number[][] {
-  const members = new Map<number, number[]>()
-  for (const row of rows) if (!members.get(groups[row])?.push(row)) members.set(groups[row], [row])
-  const lists = [...members.values()]
-  return random ? Array.from(shuffled(indices(lists.length), random), (k) => lists[k]) : lists
 }
 
 /** Each group goes to the fold with the fewest rows so far; taking them stratum by stratum spreads each evenly. */
@@ -90,28 +79,4 @@ export function testSample(
   for (const own of membersOf(rows, groups, random).slice(1))
     if (held.length < wanted) for (const row of own) held.push(row)
   return Int32Array.from(held).sort()
-}
-
-/** How often each training row is drawn, by its position. */
-export function bootstrapCopies({ rows, groups }: Problem, random: Random): Int32Array {
-  if (!groups) return bootstrapCounts(rows.length, random)
-  const places = new Map<number, number>()
-  const units = rows.map((row) => places.get(groups[row]) ?? places.set(groups[row], places.size).size - 1)
-  const copies = bootstrapCounts(places.size, random)
-  return units.map((unit) => copies[unit])
-}
-
-/** A donor for each training row. Groups move as blocks, which keeps their rows' responses alike. */
-export function permutedRows({ rows, groups, rowCount }: Problem, random: Random): Int32Array {
-  if (!groups) return shuffled(rows, random)
-  const [takers, donors] = [0, 1].map(() =>
-    membersOf(rows, groups, random)
-      .sort((a, b) => a.length - b.length)
-      .flat(),
-  )
-  const donorOf = new Int32Array(rowCount)
-  takers.forEach((row, i) => {
-    donorOf[row] = donors[i]
-  })
-  return rows.map((row) => donorOf[row])
 }
