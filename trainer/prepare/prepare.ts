@@ -3,7 +3,7 @@
 import { InputError, quote } from '../../shared/errors.js'
 import type { FamilyName } from '../../shared/model.js'
 import type { ColumnSummary, Training } from '../../shared/training.js'
-import type { Column, Table } from '../data/table.js'
+import type { Table } from '../data/table.js'
 import { DEFINITIONS, definitionOf } from '../families/index.js'
 import { withPreset } from '../options/presets.js'
 import { checkOptions } from '../options/spec.js'
