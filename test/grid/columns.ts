@@ -1,0 +1,115 @@
+/**
+ * The columns of the grid: every family, in each learner that its definition lists. A new family or learner joins by
+ * itself. A situation gives each row an effect; a column turns that into a response, and its prediction back again.
+ */
+import { train } from 'guide-trees'
+import { loadModel } from 'guide-trees/predict'
+import { DEFINITIONS } from '../../trainer/families/index.js'
+
+const logistic = (score) => 1 / (1 + Math.exp(-score))
+const logit = (share) => Math.log(share / (1 - share))
+
+/** Survival is read at this time, and means are restricted to it. */
+export const HORIZON = 0.5
+
+/** The log of the constant hazard that gives this mean time up to the horizon. */
+function logHazardOfMean(mean) {
+  let [low, high] = [-15, 15]
+  while (high - low > 1e-9) {
+    const middle = (low + high) / 2
+    if (-Math.expm1(-Math.exp(middle) * HORIZON) / Math.exp(middle) > mean) low = middle
+    else high = middle
+  }
+  return low
+}
+
+const twoClasses = {
+  options: { target: 'y' },
+  respond: (r, effect) => ({ y: r.uniform() < logistic(effect) ? 'yes' : 'no' }),
+  effectOf: ({ probabilities }) => logit(probabilities.yes),
+}
+
+/**
+ * By what a family's response holds. An effect is a mean, or the log of odds, a rate or a hazard. `spread` is the SD
+ * of a number's noise.
+ */
+const RESPONSES = {
+  class: twoClasses,
+  binary: twoClasses,
+  arm: {
+    options: { target: 'y', treatment: 'arm' },
+    respond: (r, effect) => ({ y: r.normal(), arm: r.uniform() < logistic(effect) ? 'drug' : 'control' }),
+    effectOf: ({ probabilities }) => logit(probabilities.drug),
+  },
+  number: {
+    options: { target: 'y' },
+    respond: (r, effect, spread = 1) => ({ y: effect + spread * r.normal() }),
+    effectOf: ({ prediction }) => prediction,
+  },
+  numbers: {
+    options: { target: ['y', 'y2'] },
+    respond: (r, effect, spread = 1) => ({ y: effect + spread * r.normal(), y2: spread * r.normal() - effect }),
+    effectOf: ({ prediction }) => prediction.y,
+  },
+  visits: {
+    options: { target: ['y', 'y2'], time: ['time', 'time2'] },
+    respond: (r, effect, spread = 1) => ({
+      y: effect + spread * r.normal(),
+      y2: effect + spread * r.normal(),
+      time: HORIZON * r.uniform(),
+      time2: HORIZON * (1 + r.uniform()),
+    }),
+    effectOf: ({ prediction }) => prediction[0].value,
+  },
+  count: {
+    options: { target: 'y' },
+    respond: (r, effect) => ({ y: r.poisson(Math.exp(effect)) }),
+    effectOf: ({ rate }) => Math.log(rate),
+  },
+  event: {
+    options: { target: 'y', time: 'time' },
+    respond(r, effect) {
+      const [death, end] = [r.exponential() / Math.exp(effect), 4 * HORIZON * r.uniform()]
+      return { y: Number(death <= end), time: Math.min(death, end) }
+    },
+    effectOf: ({ survival, prediction }) =>
+      survival ? Math.log(-Math.log(survival[0].probability) / HORIZON) : logHazardOfMean(prediction),
+  },
+}
+
+/** Ensembles are kept small, so that the whole grid runs in minutes. */
+const ENSEMBLES = { forest: { trees: 60 }, bagging: { trees: 12 }, boosting: {} }
+
+function learnersOf({ nodeModels, ensembles }) {
+  return [
+    ['constant', {}],
+    ...(nodeModels.includes('multiple') ? [['linear', { nodeModel: 'multiple' }]] : []),
+    ...(ensembles?.kinds ?? []).map((ensemble) => [ensemble, { ensemble, ...ENSEMBLES[ensemble] }]),
+  ]
+}
+
+export const COLUMNS = Object.entries(DEFINITIONS).flatMap(([family, definition]) => {
+  const { options, respond, effectOf } = RESPONSES[definition.roles.response]
+  const horizon = definition.options.includes('horizon') ? { horizon: HORIZON } : {}
+  const asked = options.time && !horizon.horizon ? { times: [HORIZON] } : {}
+  return learnersOf(definition).map(([learner, own]) => ({
+    name: `${family}, ${learner}`,
+    family,
+    learner,
+    definition,
+    options: { family, ...options, ...horizon, ...own, threads: 1 },
+    respond,
+    /** The effect that a model predicts for each row. */
+    effects: (model, rows) => loadModel(model).predictMany(rows, asked).map(effectOf),
+  }))
+})
+
+/** One column for each family. */
+export const TREES = COLUMNS.filter(({ learner }) => learner === 'constant')
+
+/** The model, with all that training warned of. */
+export async function fit(column, rows, options = {}) {
+  const warnings = []
+  const model = await train(rows, { ...column.options, ...options, onWarning: (message) => warnings.push(message) })
+  return { model, warnings }
+}
