@@ -13,13 +13,23 @@ export interface Case {
   observed: (string | number | null)[]
   times: (number | null)[]
   entry?: number
+  /** How much of the population it stands for, relative to the others; 1 if absent. */
+  weight?: number
+  /** Cases with the same number were sampled together. */
+  group?: number
 }
 
 export const observedOf = (cases: Case[]): number[] => cases.map((own) => own.observed[0] as number)
 export const predictedOf = (cases: Case[]): number[] => cases.map((own) => own.predicted.prediction as number)
+export const weightsOf = (cases: Case[]): number[] => cases.map(({ weight = 1 }) => weight)
 
 export const subjectsOf = (cases: Case[]): Subject[] =>
-  cases.map((own) => ({ time: own.times[0] as number, event: own.observed[0] === 1, entry: own.entry }))
+  cases.map(({ times, observed, entry, weight }) => ({
+    time: times[0] as number,
+    event: observed[0] === 1,
+    entry,
+    weight,
+  }))
 
 /** The coefficient of the predictions, on the family's own scale, when the outcome is regressed on them. */
 export function calibrationSlope(

@@ -107,7 +107,7 @@ export function predictFromLeaves(
 }
 
 export function casesOf(problem: Problem, held: Predicted[]): Case[] {
-  const { response, variables, treatment = -1 } = problem
+  const { response, design, variables, treatment = -1 } = problem
   const arms = definitionOf(problem).roles.response === 'arm' ? categoryAt(variables, treatment) : undefined
   const [classes, labels] = arms ? [arms.levels, arms.codes] : [response.classes, response.labels]
   return held.map(({ row, prediction }) => ({
@@ -116,6 +116,8 @@ export function casesOf(problem: Problem, held: Predicted[]): Case[] {
       classes.length > 0 ? [classes[labels[row]]] : response.y.map((own) => (Number.isNaN(own[row]) ? null : own[row])),
     times: [response.time[row]],
     entry: response.entry?.[row],
+    weight: design.weight?.[row],
+    group: design.groups?.[row],
   }))
 }
 

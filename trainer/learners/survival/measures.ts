@@ -6,6 +6,8 @@ export interface Subject {
   event: boolean
   /** With delayed entry, a subject is at risk only after this, which is before its time. */
   entry?: number
+  /** Its sampling weight; 1 if absent. */
+  weight?: number
 }
 
 const timesOf = (subjects: Subject[]): number[] => subjects.map(({ time }) => time)
