@@ -1,5 +1,6 @@
 /** The covariance of a leaf's coefficients, allowing for overdispersion, weights and groups. */
 import type { Equation } from '../../../shared/model.js'
+import { sandwich } from '../../problem/design/variance.js'
 import type { Problem } from '../../problem/problem.js'
 import { Cholesky } from '../../stats/regression/cholesky.js'
 import { crossProducts } from '../../stats/regression/cross-products.js'
@@ -19,30 +20,6 @@ export const termColumns = ({ terms }: Equation, variables: Variable[], rows: In
 export const needsSandwich = ({ options, response, design: { groups } }: Problem): boolean =>
   options.standardErrors === 'robust' && (response.weighted || groups !== undefined)
 
-/** Bread × meat × bread, from each coefficient's score by position. Also gives the number of independent units. */
-export function sandwich(
-  bread: number[][],
-  scores: Float64Array[],
-  rows: Int32Array,
-  groups?: Int32Array,
-): { covariance: number[][]; units: number } {
-  const places = new Map<number, number>()
-  const unitOf = rows.map(
-    (row) => places.get(groups?.[row] ?? row) ?? places.set(groups?.[row] ?? row, places.size).size - 1,
-  )
-  const summed = scores.map((own) => {
-    const totals = new Float64Array(places.size)
-    for (let i = 0; i < rows.length; i++) totals[unitOf[i]] += own[i]
-    return totals
-  })
-  const meat = crossProducts(summed, new Float64Array(places.size).fill(1))
-  const half = bread.map((row) => row.map((_, b) => row.reduce((total, value, k) => total + value * meat(k, b), 0)))
-  const covariance = half.map((row) =>
-    bread.map((other) => row.reduce((total, value, k) => total + value * other[k], 0)),
-  )
-  return { covariance, units: places.size }
-}
-
 /** Pearson's χ² over its degrees of freedom, and never under one. */
 export function dispersionOf({ response, weight }: ReturnType<Objective['working']>, fitted: number): number {
   return response.length > fitted ? Math.max(1, dot(response, response, weight) / (response.length - fitted)) : 1
@@ -55,7 +32,6 @@ export function leafInference(
   line: Equation,
 ): Inference | undefined {
   const { variables, options } = problem
-  const { groups } = problem.design
   const columns = termColumns(line, variables, rows)
   const working = objective.working(rows, evaluateRows({ ...line, limits: undefined }, variables, rows))
   const cholesky = new Cholesky().factor([...columns.keys()], crossProducts(columns, working.weight))
@@ -68,10 +44,10 @@ export function leafInference(
   const hasEvents = !objective.counts || rows.some((row) => problem.response.y[0][row] > 0)
   if (needsSandwich(problem) && hasEvents && df > 0) {
     const scores = columns.map((column) => column.map((x, i) => x * working.weight[i] * working.response[i]))
-    const { covariance, units } = sandwich(bread, scores, rows, groups)
+    const { covariance, units } = sandwich(problem.design, rows, bread, scores)
     if (units < 2) return undefined
     const factor = (units / (units - 1)) * ((rows.length - 1) / df)
-    return { covariance: scaled(covariance, factor), df: groups ? units - 1 : df, testsIntercept }
+    return { covariance: scaled(covariance, factor), df: problem.design.groups ? units - 1 : df, testsIntercept }
   }
   if (!objective.counts)
     return {

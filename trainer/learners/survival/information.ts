@@ -1,12 +1,13 @@
 /** Standard errors from Cox's partial likelihood, which allow for the baseline hazard having been estimated. */
 
+import { sandwich } from '../../problem/design/variance.js'
 import type { Problem } from '../../problem/problem.js'
 import { joined, productsAbout, sum } from '../../stats/order.js'
 import { Cholesky } from '../../stats/regression/cholesky.js'
 import type { SupportParts } from '../../tree/family.js'
 import type { TreeNode } from '../../tree/node.js'
 import { shortened } from '../linear/coefficients.js'
-import { needsSandwich, sandwich, termColumns } from '../linear/errors.js'
+import { needsSandwich, termColumns } from '../linear/errors.js'
 import { evaluateRows } from '../linear/evaluate.js'
 import type { LineFit } from '../linear/family.js'
 import type { RiskSets } from './baseline.js'
@@ -139,7 +140,7 @@ function covarianceOf(
   if (!needsSandwich(problem)) return bread
   const rows = rowsOf(blocks)
   if (rows.length * size * size <= 10 * MOST_WORK)
-    return sandwich(bread, scoreResiduals(blocks, means, sets, jumps, problem), rows, problem.design.groups).covariance
+    return sandwich(problem.design, rows, bread, scoreResiduals(blocks, means, sets, jumps, problem)).covariance
   const designEffect = rows.reduce((total, row) => total + weight[row] ** 2, 0) / rows.length
   return bread.map((row) => row.map((value) => value * designEffect))
 }
