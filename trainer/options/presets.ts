@@ -6,6 +6,7 @@ const PRESETS: Record<NonNullable<GivenOptions['preset']>, GivenOptions> = {
     variableTest: 'sign',
     grouping: 'guide',
     testWeights: 'ignore',
+    runOff: 1,
     levelOrder: 'text',
     shrinkage: 0,
     sizes: 'guide',
