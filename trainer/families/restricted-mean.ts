@@ -10,7 +10,7 @@ import { extent, sum } from '../stats/order.js'
 import { formatNumber } from '../view/format.js'
 import type { Definition } from './definition.js'
 import { leastSquares } from './least-squares.js'
-import { observedOf, predictedOf, subjectsOf } from './measures.js'
+import { observedOf, predictedOf, subjectsOf, weightsOf } from './measures.js'
 import { readTimes } from './survival.js'
 
 function byArm(frame: Frame, roles: Roles, rows: Int32Array): Int32Array[] {
@@ -50,9 +50,11 @@ function readRestricted(frame: Frame, roles: Roles, options: Options): Partial<R
   options.horizon = horizon
   const [given] = roles.having('w')
   const weight = given ? frame.numbers(given).slice() : new Float64Array(frame.rowCount).fill(1)
+  // GUIDE's way of reading survival curves, which its preset asks for, includes its estimate of the censoring curve.
+  const estimate = options.median === 'interpolated' ? 'nelson-aalen' : 'product-limit'
   for (const rows of [...arms, ...byArm(frame, roles, frame.testRows())]) {
     const subjects = Array.from(rows, (row) => ({ time: time[row], event: event[row] === 1, weight: weight[row] }))
-    censoringWeights(subjects, horizon).forEach((factor, i) => {
+    censoringWeights(subjects, horizon, estimate).forEach((factor, i) => {
       weight[rows[i]] *= factor
     })
   }
@@ -72,7 +74,8 @@ export const restrictedMean: Definition<'restricted-mean'> = {
   measure({ horizon }, cases) {
     const [events, predicted] = [observedOf(cases), predictedOf(cases)]
     const subjects = subjectsOf(cases)
-    const weights = censoringWeights(subjects, horizon)
+    const factors = censoringWeights(subjects, horizon)
+    const weights = weightsOf(cases).map((weight, i) => weight * factors[i])
     const squares = sum(subjects.map(({ time }, i) => weights[i] * (Math.min(time, horizon) - predicted[i]) ** 2))
     return {
       events: sum(events),
@@ -80,7 +83,7 @@ export const restrictedMean: Definition<'restricted-mean'> = {
         subjects,
         predicted.map((mean) => -mean),
       ),
-      rmse: Math.sqrt(squares / sum(weights)),
+      rmse: sum(weights) > 0 ? Math.sqrt(squares / sum(weights)) : null,
     }
   },
   lossOnly: true,
