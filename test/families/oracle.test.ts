@@ -88,7 +88,7 @@ test('logistic regression agrees with glm', async () => {
 
 test('restricted means agree with survfit, by weights and from a curve', async () => {
   const [rows, options] = [only('time', 'event'), { target: 'event', time: 'time' }]
-  const direct = loadModel(await train(rows, { ...options, horizon: 8 })).predict({}).prediction
+  const direct = loadModel(await train(rows, { ...options, horizon: 8, preset: 'guide' })).predict({}).prediction
   const { restrictedMean } = loadModel(await train(rows, { ...options, nodeModel: 'kaplan-meier' })).predict(
     {},
     { horizon: 8.5 },
