@@ -54,7 +54,7 @@ describe('a table of counts', () => {
       '1',
     ])
     expect(stdout).toContain('no (75%)')
-    expect(stdout).toContain('by weight, 25% are misclassified')
+    expect(stdout).toContain('By weight, 25% are misclassified')
     expect(stderr).toMatch(/add up to 200.*--count/)
   })
 

@@ -6,9 +6,11 @@ import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
 import { measureHeldOut, predictFromLeaves } from '../fit/held-out.js'
 import { Classification } from '../learners/classification.js'
+import { confusionOf } from '../learners/confusion.js'
 import { explainedVariance } from '../learners/means.js'
 import { residualTable } from '../learners/residuals.js'
 import type { Problem } from '../problem/problem.js'
+import { gather, sum } from '../stats/order.js'
 
 export interface Held {
   rows: Int32Array
@@ -25,26 +27,24 @@ export function meanSupport(problem: Problem, { rows, leafAt }: Held): Support |
 function meanStatistics(problem: Problem, { rows, leafAt }: Held): Partial<Training> {
   const { weight, y } = problem.response
   const loss = rows.reduce((total, row) => total + weight[row] * (y[0][row] - (leafAt(row) as number)) ** 2, 0)
-  return { oobLoss: loss / rows.length, ...explainedVariance({ ...problem, rows }, [{ fit: { loss } }]) }
+  return { oobLoss: loss / sum(gather(weight, rows)), ...explainedVariance({ ...problem, rows }, [{ fit: { loss } }]) }
 }
 
 /** Every class must be listed in the leaves. */
 function classStatistics(problem: Problem, { rows, leafAt }: Held): Partial<Training> {
   const { classes, labels, weight, weighted } = problem.response
   const family = new Classification(problem, problem.rows)
-  const confusion = classes.map(() => classes.map(() => 0))
-  let [loss, wrong, weights] = [0, 0, 0]
-  for (const row of rows) {
-    const predicted = cheapestClass(
+  const predicted = rows.map((row) =>
+    cheapestClass(
       (leafAt(row) as Shares).filter((_, k) => k % 2 === 1),
       family.costs,
-    )
-    confusion[predicted][labels[row]]++
-    weights += weight[row]
-    if (predicted !== labels[row]) wrong += weight[row]
-    loss += family.massOf(row) * family.costOf(predicted, labels[row])
+    ),
+  )
+  const loss = rows.reduce((total, row, i) => total + family.massOf(row) * family.costOf(predicted[i], labels[row]), 0)
+  return {
+    oobLoss: loss / sum(gather(weight, rows)),
+    ...confusionOf(classes.length, [{ rows, predicted }], labels, weighted ? weight : undefined),
   }
-  return { oobLoss: loss / rows.length, confusion, ...(weighted && { weightedErrorRate: wrong / weights }) }
 }
 
 export function statisticsOf(problem: Problem, outcome: Outcome, held: Held): Partial<Training> {

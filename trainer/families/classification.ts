@@ -10,14 +10,14 @@ import type { Draft, Response } from '../problem/problem.js'
 import type { Roles } from '../problem/roles.js'
 import { categoricalVariable } from '../problem/variables.js'
 import { sharedInts } from '../stats/memory.js'
-import { auc } from '../stats/metrics.js'
+import { auc, weightedMean } from '../stats/metrics.js'
 import { mean, sum } from '../stats/order.js'
 import { logisticRegression } from '../stats/regression/glm.js'
 import { formatShare } from '../view/format.js'
 import { classShares } from '../view/tree.js'
 import { type Definition, EVERY_ENSEMBLE } from './definition.js'
 import { classDiagnostics } from './diagnostics.js'
-import { type Case, calibrationSlope } from './measures.js'
+import { areWeighted, type Case, calibrationSlope, rowsIn, weightsOf } from './measures.js'
 
 /** A class with fewer rows than this cannot earn a leaf in cross-validation, so it does not shrink the leaves. */
 const FEWEST_TO_FIND = 10
@@ -74,45 +74,58 @@ export const diagnoseClasses = ({ classes }: { classes: string[] }, cases: Case[
 export function classMeasures({ classes: known }: { classes: string[] }, cases: Case[]): object {
   const labels = labelsOf(known, cases)
   const classes = [...new Set([...known, ...labels])]
-  const strangers = labels.filter((label) => !known.includes(label))
-  if (2 * strangers.length > labels.length || classes.length > 2 * known.length + 10)
+  const strangers = cases.filter((_, i) => !known.includes(labels[i]))
+  if (2 * rowsIn(strangers) > rowsIn(cases) || classes.length > 2 * known.length + 10)
     throw new InputError(
-      `${strangers.length} of the ${labels.length} observed labels, such as ${quote(strangers[0])}, are unknown to the model, whose classes are ${known.slice(0, 12).map(quote).join(', ')}; correct their spelling, or check --target`,
+      `${rowsIn(strangers)} of the ${rowsIn(cases)} observed labels, such as ${quote(classes[known.length])}, are unknown to the model, whose classes are ${known.slice(0, 12).map(quote).join(', ')}; correct their spelling, or check --target`,
     )
   const shares = cases.map(({ predicted }) =>
     classes.map((name, j) => (j < known.length ? (predicted.probabilities?.[name] ?? 0) : 0)),
   )
   const truths = labels.map((name) => classes.indexOf(name))
-  const confusion = classes.map(() => classes.map(() => 0))
-  cases.forEach(({ predicted }, i) => {
-    confusion[classes.indexOf(predicted.prediction as string)][truths[i]]++
+  const weights = weightsOf(cases)
+  const [confusion, masses] = [0, 1].map(() => classes.map(() => classes.map(() => 0)))
+  cases.forEach(({ predicted, count = 1 }, i) => {
+    const named = classes.indexOf(predicted.prediction as string)
+    confusion[named][truths[i]] += count
+    masses[named][truths[i]] += weights[i]
   })
+  const totals = classes.map((_, j) => sum(masses.map((row) => row[j])))
   const areas = classes
     .map((_, j) =>
       auc(
         shares.map((own) => own[j]),
         truths.map((truth) => truth === j),
+        weights,
       ),
     )
     .filter((area) => area !== null)
-  const squares = mean(shares.map((own, i) => sum(own.map((share, j) => (share - Number(j === truths[i])) ** 2))))
+  const squares = weightedMean(
+    shares.map((own, i) => sum(own.map((share, j) => (share - Number(j === truths[i])) ** 2))),
+    weights,
+  )
   return {
-    errorRate: 1 - sum(confusion.map((row, j) => row[j])) / cases.length,
+    errorRate: 1 - sum(masses.map((row, j) => row[j])) / sum(totals),
     auc: areas.length > 0 ? mean(areas) : null,
-    logLoss: -mean(shares.map((own, i) => Math.log(Math.max(LEAST_PROBABILITY, own[truths[i]])))),
+    logLoss: -weightedMean(
+      shares.map((own, i) => Math.log(Math.max(LEAST_PROBABILITY, own[truths[i]]))),
+      weights,
+    ),
     // Two classes make the same error twice, and by convention it is counted once.
     brier: classes.length === 2 ? squares / 2 : squares,
     // What always naming the commonest class would give.
-    nullErrorRate: 1 - Math.max(...classes.map((_, j) => sum(confusion.map((row) => row[j])))) / cases.length,
+    nullErrorRate: 1 - Math.max(...totals) / sum(totals),
     ...(classes.length === 2 && {
       calibrationSlope: calibrationSlope(
         shares.map(([no, yes]) => Math.log((yes + LEAST_PROBABILITY) / (no + LEAST_PROBABILITY))),
         truths,
+        weights,
         logisticRegression,
       ),
     }),
     classes,
     confusion,
+    ...(areWeighted(cases) && { weightedConfusion: masses }),
   }
 }
 

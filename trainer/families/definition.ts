@@ -68,7 +68,7 @@ export interface Definition<F extends FamilyName = FamilyName> {
   /** The ensembles that it has, and the loss that they are boosted or judged by. */
   ensembles?: { kinds: NonNullable<Options['ensemble']>[]; loss(problem: Problem): Promise<Loss> }
 
-  /** What its field expects to be told of a model on new data. Every row counts once. */
+  /** What its field expects to be told of a model on new data, by the cases' weights and counts. */
   measure(model: ModelOf<F>, cases: Case[]): object
   diagnose?(model: ModelOf<F>, cases: Case[]): Diagnostic[]
   /** Set where a training row does not hold what `measure` needs, so that only the loss is known on held-out rows. */

@@ -1,11 +1,12 @@
-/** Pictures of predictions against what happened. */
+/** Pictures of predictions against what happened. Groups have like numbers of rows, and their means are weighted. */
 
 import type { Diagnostic } from '../../shared/training.js'
 import { survivalAt } from '../learners/survival/measures.js'
-import { extent, gather, mean } from '../stats/order.js'
+import { weightedMean } from '../stats/metrics.js'
+import { extent, gather, sum } from '../stats/order.js'
 import { orderOf } from '../stats/ranks.js'
 import { formatNumber } from '../view/format.js'
-import { type Case, observedOf, predictedOf, subjectsOf } from './measures.js'
+import { type Case, observedOf, predictedOf, rowsIn, subjectsOf, weightsOf } from './measures.js'
 
 type Point = [number, number]
 
@@ -18,24 +19,33 @@ const short = (points: Point[]): Point[] =>
     .map((point) => point.map((value) => Number(value.toPrecision(5)) + 0) as Point)
 
 /** Positions in order of their score, in at most about `count` groups of like size. Ties stay together. */
-function groupsOf(scores: number[], count: number, least = 1): Int32Array[] {
+function groupsOf(cases: Case[], scores: number[], count: number, least = 1): Int32Array[] {
   const order = orderOf(scores)
-  const size = Math.max(least, order.length / count)
+  let rest = rowsIn(cases)
+  const size = Math.max(least, rest / count)
   const groups: Int32Array[] = []
-  for (let from = 0; from < order.length; ) {
-    let to = from + Math.ceil(size)
-    while (to < order.length && !(scores[order[to]] > scores[order[to - 1]])) to++
-    if (order.length - to < size / 2) to = order.length
+  for (let from = 0, to = 0; from < order.length; from = to) {
+    const before = rest
+    do rest -= cases[order[to++]].count ?? 1
+    while (to < order.length && (before - rest < size || !(scores[order[to]] > scores[order[to - 1]])))
+    if (rest < size / 2) to = order.length
     groups.push(order.subarray(from, to))
-    from = to
   }
   return groups
 }
 
-const meanAt = (values: number[], group: Int32Array): number => mean(gather(values, group))
+const meanAt = (values: number[], weights: number[], group: Int32Array): number =>
+  weightedMean(gather(values, group), gather(weights, group))
 
-const binned = (predicted: number[], observed: number[], count: number): Point[] =>
-  short(groupsOf(predicted, count, 10).map((group) => [meanAt(predicted, group), meanAt(observed, group)]))
+function binned(cases: Case[], predicted: number[], observed: number[], count: number): Point[] {
+  const weights = weightsOf(cases)
+  return short(
+    groupsOf(cases, predicted, count, 10).map((group) => [
+      meanAt(predicted, weights, group),
+      meanAt(observed, weights, group),
+    ]),
+  )
+}
 
 function againstDiagonal(title: string, across: string, up: string, series: Diagnostic['series']): Diagnostic[] {
   const [low, high] = extent(series.flatMap(({ points }) => points.flat()))
@@ -55,14 +65,15 @@ function againstDiagonal(title: string, across: string, up: string, series: Diag
     : []
 }
 
-function roc(scores: number[], truths: number[]): Point[] {
-  const positives = truths.filter(Boolean).length
-  let [hits, misses] = [0, 0]
-  const points = groupsOf(scores, ROC_POINTS)
+function roc(cases: Case[], scores: number[], truths: number[]): Point[] {
+  const weights = weightsOf(cases)
+  const [negatives, positives] = [0, 1].map((side) => sum(weights.filter((_, i) => truths[i] === side)))
+  const passed = [0, 0]
+  const points = groupsOf(cases, scores, ROC_POINTS)
     .reverse()
     .map((group): Point => {
-      for (const i of group) truths[i] ? hits++ : misses++
-      return [misses / (truths.length - positives), hits / positives]
+      for (const i of group) passed[truths[i]] += weights[i]
+      return [passed[0] / negatives, passed[1] / positives]
     })
   return short([[0, 0], ...points])
 }
@@ -80,20 +91,20 @@ export function classDiagnostics(classes: string[], labels: string[], cases: Cas
       `ROC curve${of}`,
       'false positive rate',
       'true positive rate; chance is dashed',
-      shown.map(({ name, scores, truths }) => ({ name, points: roc(scores, truths) })),
+      shown.map(({ name, scores, truths }) => ({ name, points: roc(cases, scores, truths) })),
     ),
     ...againstDiagonal(
       'Calibration',
       `predicted probability${of}`,
       'observed share, in groups of rows',
-      shown.map(({ name, scores, truths }) => ({ name, dots: true, points: binned(scores, truths, 10) })),
+      shown.map(({ name, scores, truths }) => ({ name, dots: true, points: binned(cases, scores, truths, 10) })),
     ),
   ]
 }
 
 export const numberDiagnostics = (_: unknown, cases: Case[]): Diagnostic[] =>
   againstDiagonal('Observed against predicted', 'mean prediction', 'mean observed, in groups of rows', [
-    { dots: true, points: binned(predictedOf(cases), observedOf(cases), 20) },
+    { dots: true, points: binned(cases, predictedOf(cases), observedOf(cases), 20) },
   ])
 
 export function coverageDiagnostics({ quantiles }: { quantiles: number[] }, cases: Case[]): Diagnostic[] {
@@ -103,10 +114,11 @@ export function coverageDiagnostics({ quantiles }: { quantiles: number[] }, case
   const [low, high] = extent(quantiles)
   const [lower, upper, predicted] = [below(low), below(high), predictedOf(cases)]
   const overall = againstDiagonal('Coverage of each quantile', 'quantile', 'share of rows at or below it', [
-    { dots: true, points: short(quantiles.map((tau) => [tau, mean(below(tau))])) },
+    { dots: true, points: short(quantiles.map((tau) => [tau, weightedMean(below(tau), weightsOf(cases))])) },
   ])
   if (low === high) return overall
   const points = binned(
+    cases,
     predicted,
     upper.map((own, i) => own - lower[i]),
     10,
@@ -129,12 +141,12 @@ export function coverageDiagnostics({ quantiles }: { quantiles: number[] }, case
 }
 
 export function survivalDiagnostics(_: unknown, cases: Case[]): Diagnostic[] {
-  const subjects = subjectsOf(cases)
+  const [subjects, weights] = [subjectsOf(cases), weightsOf(cases)]
   const series = (cases[0].predicted.survival ?? []).slice(0, MOST_SERIES).map(({ time }, k) => {
     const predicted = cases.map((own) => own.predicted.survival?.[k].probability as number)
-    const points = groupsOf(predicted, 6, 20).map(
+    const points = groupsOf(cases, predicted, 6, 20).map(
       (group): Point => [
-        meanAt(predicted, group),
+        meanAt(predicted, weights, group),
         survivalAt(
           Array.from(group, (i) => subjects[i]),
           time,

@@ -15,13 +15,11 @@ export const longitudinal: Definition<'longitudinal'> = {
   readResponse: (frame, roles) => ({ visits: readVisits(frame, roles) }),
   learner: async () => (await import('../learners/longitudinal.js')).longitudinalLearner,
   measure: (_, cases) =>
-    measurePairs(
-      cases.flatMap((own) =>
-        (own.predicted.prediction as { value: number }[]).map(({ value }, k) => [
-          own.times[k] === null ? null : (own.observed[k] as number),
-          value,
-        ]),
-      ),
+    measurePairs(cases, (own) =>
+      (own.predicted.prediction as { value: number }[]).map(({ value }, k) => [
+        own.times[k] === null ? null : (own.observed[k] as number),
+        value,
+      ]),
     ),
   lossOnly: true,
   words: { title: 'Longitudinal', loss: 'squared error, summed over a subject' },

@@ -3,8 +3,8 @@
 import type { Model } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import type { Subject } from '../learners/survival/measures.js'
-import { errorMeasures } from '../stats/metrics.js'
-import { extent, mean, productsAbout, squaresAbout } from '../stats/order.js'
+import { errorMeasures, weightedCovariance } from '../stats/metrics.js'
+import { extent } from '../stats/order.js'
 import type { Sample, Solver } from '../stats/regression/solver.js'
 
 /** One row's prediction and what happened: a value per target column, and a time for each where there are times. */
@@ -15,52 +15,78 @@ export interface Case {
   entry?: number
   /** How much of the population it stands for, relative to the others; 1 if absent. */
   weight?: number
+  /** How many identical rows it stands for; 1 if absent. */
+  count?: number
   /** Cases with the same number were sampled together. */
   group?: number
 }
 
 export const observedOf = (cases: Case[]): number[] => cases.map((own) => own.observed[0] as number)
 export const predictedOf = (cases: Case[]): number[] => cases.map((own) => own.predicted.prediction as number)
-export const weightsOf = (cases: Case[]): number[] => cases.map(({ weight = 1 }) => weight)
 
-export const subjectsOf = (cases: Case[]): Subject[] =>
-  cases.map(({ times, observed, entry, weight }) => ({
+/** The rows that the cases stand for, whatever their weights. */
+export const rowsIn = (cases: Case[]): number => cases.reduce((total, { count = 1 }) => total + count, 0)
+export const eventsIn = (cases: Case[]): number => rowsIn(cases.filter(({ observed }) => observed[0] === 1))
+export const areWeighted = (cases: Case[]): boolean => cases.some(({ weight }) => weight !== cases[0].weight)
+
+/** Each case's weight times its count, scaled so that a row of average weight counts one. */
+export function weightsOf(cases: Case[]): number[] {
+  const masses = cases.map(({ weight = 1, count = 1 }) => weight * count)
+  const average = masses.reduce((a, b) => a + b, 0) / rowsIn(cases)
+  return average === 1 ? masses : masses.map((mass) => mass / average)
+}
+
+export function subjectsOf(cases: Case[]): Subject[] {
+  const weights = weightsOf(cases)
+  return cases.map(({ times, observed, entry }, i) => ({
     time: times[0] as number,
     event: observed[0] === 1,
     entry,
-    weight,
+    weight: weights[i],
   }))
+}
 
 /** The coefficient of the predictions, on the family's own scale, when the outcome is regressed on them. */
 export function calibrationSlope(
   predicted: number[],
   observed: number[],
+  weights: number[],
   regress: (sample: Sample) => Solver,
 ): number | null {
-  const ones = new Float64Array(observed.length).fill(1)
-  const x = new Float64Array(predicted).map((value) => value - predicted[0])
-  return (
-    regress({ columns: [ones, x], y: new Float64Array(observed), weight: ones, intercept: true }).solve([0, 1])
-      ?.coefficients[1] ?? null
-  )
+  const columns = [
+    new Float64Array(observed.length).fill(1),
+    new Float64Array(predicted).map((value) => value - predicted[0]),
+  ]
+  const sample = { columns, y: new Float64Array(observed), weight: new Float64Array(weights), intercept: true }
+  return regress(sample).solve([0, 1])?.coefficients[1] ?? null
 }
 
 /** The least-squares slope, or null if the predictions do not vary. */
-function slopeOf(observed: Float64Array, predicted: Float64Array): number | null {
+function slopeOf(observed: number[], predicted: number[], weights: number[]): number | null {
   const [least, most] = extent(predicted)
   if (!(most - least > 1e-12 * Math.abs(most))) return null
-  const center = mean(predicted)
-  return productsAbout(predicted, center, observed, mean(observed)) / squaresAbout(predicted, center)
+  return weightedCovariance(predicted, observed, weights) / weightedCovariance(predicted, predicted, weights)
 }
 
 export function measureErrors(_: Model, cases: Case[]): object {
-  const [observed, predicted] = [new Float64Array(observedOf(cases)), new Float64Array(predictedOf(cases))]
-  return { ...errorMeasures(observed, predicted), calibrationSlope: slopeOf(observed, predicted) }
+  const [observed, predicted, weights] = [observedOf(cases), predictedOf(cases), weightsOf(cases)]
+  return { ...errorMeasures(observed, predicted, weights), calibrationSlope: slopeOf(observed, predicted, weights) }
 }
 
-/** Pairs of an observed and a predicted value, of which either may be absent. */
-export function measurePairs(pairs: (number | null)[][]): ReturnType<typeof errorMeasures> & { observations: number } {
-  const whole = pairs.filter((pair) => !pair.includes(null)) as number[][]
-  const [observed, predicted] = [0, 1].map((side) => whole.map((pair) => pair[side]))
-  return { observations: whole.length, ...errorMeasures(observed, predicted) }
+/** `pairsOf` gives a case's pairs of an observed and a predicted value, of which either may be absent. */
+export function measurePairs(
+  cases: Case[],
+  pairsOf: (own: Case) => (number | null)[][],
+): ReturnType<typeof errorMeasures> & { observations: number } {
+  const owners: Case[] = []
+  const [observed, predicted]: number[][] = [[], []]
+  for (const own of cases) {
+    for (const [value, prediction] of pairsOf(own)) {
+      if (value === null || prediction === null) continue
+      owners.push(own)
+      observed.push(value)
+      predicted.push(prediction)
+    }
+  }
+  return { observations: rowsIn(owners), ...errorMeasures(observed, predicted, weightsOf(owners)) }
 }

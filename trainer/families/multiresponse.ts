@@ -17,9 +17,9 @@ export const multiresponse: Definition<'multiresponse'> = {
   measure(model, cases) {
     const responses = model.responses.map((response, k) => ({
       response,
-      ...measurePairs(
-        cases.map((own) => [own.observed[k] as number, (own.predicted.prediction as Record<string, number>)[response]]),
-      ),
+      ...measurePairs(cases, (own) => [
+        [own.observed[k] as number, (own.predicted.prediction as Record<string, number>)[response]],
+      ]),
     }))
     return { meanRSquared: mean(responses.map(({ rSquared }) => rSquared ?? 0)), responses }
   },

@@ -1,12 +1,11 @@
 import { readNumbers } from '../problem/response.js'
 import { poissonDeviance } from '../stats/losses.js'
-import { errorMeasures } from '../stats/metrics.js'
-import { sum } from '../stats/order.js'
+import { errorMeasures, weightedMean } from '../stats/metrics.js'
 import { poissonRegression } from '../stats/regression/glm.js'
 import { formatNumber } from '../view/format.js'
 import { type Definition, EVERY_ENSEMBLE, observedAndPredicted } from './definition.js'
 import { numberDiagnostics } from './diagnostics.js'
-import { calibrationSlope, observedOf, predictedOf } from './measures.js'
+import { calibrationSlope, observedOf, predictedOf, rowsIn, weightsOf } from './measures.js'
 
 export const poisson: Definition<'poisson'> = {
   roles: { response: 'count', offset: true, subgroups: true, weights: true },
@@ -28,18 +27,22 @@ export const poisson: Definition<'poisson'> = {
     loss: async (problem) => (await import('../learners/losses/rates.js')).countLoss(problem),
   },
   measure(_, cases) {
-    const [observed, predicted] = [observedOf(cases), predictedOf(cases)]
+    const [observed, predicted, weights] = [observedOf(cases), predictedOf(cases), weightsOf(cases)]
     const rates = cases.map((own) => own.predicted.rate as number)
     const exposure = Float64Array.from(predicted, (count, i) => count / rates[i])
-    const devianceOf = (expected: ArrayLike<number>): number =>
-      sum(observed.map((count, i) => poissonDeviance(count, expected[i])))
-    const [deviance, overall] = [devianceOf(predicted), sum(observed) / sum(exposure)]
+    const meanDevianceOf = (expected: ArrayLike<number>): number =>
+      weightedMean(
+        observed.map((count, i) => poissonDeviance(count, expected[i])),
+        weights,
+      )
+    const meanDeviance = meanDevianceOf(predicted)
+    const overall = weightedMean(observed, weights) / weightedMean(exposure, weights)
     return {
-      deviance,
-      meanDeviance: deviance / cases.length,
-      devianceExplained: 1 - deviance / devianceOf(exposure.map((own) => own * overall)),
-      ...errorMeasures(observed, predicted),
-      calibrationSlope: calibrationSlope(rates.map(Math.log), observed, (sample) =>
+      deviance: meanDeviance * rowsIn(cases),
+      meanDeviance,
+      devianceExplained: 1 - meanDeviance / meanDevianceOf(exposure.map((own) => own * overall)),
+      ...errorMeasures(observed, predicted, weights),
+      calibrationSlope: calibrationSlope(rates.map(Math.log), observed, weights, (sample) =>
         poissonRegression(sample, exposure),
       ),
     }

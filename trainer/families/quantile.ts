@@ -1,10 +1,12 @@
 import { readNumbers } from '../problem/response.js'
 import { checkLoss } from '../stats/losses.js'
-import { extent, mean, sum } from '../stats/order.js'
+import { quantilesOfOrdered, weightedMean } from '../stats/metrics.js'
+import { extent, sum } from '../stats/order.js'
+import { orderOf } from '../stats/ranks.js'
 import { formatNumber } from '../view/format.js'
 import type { Definition, FittedColumns } from './definition.js'
 import { coverageDiagnostics } from './diagnostics.js'
-import { observedOf } from './measures.js'
+import { observedOf, weightsOf } from './measures.js'
 
 export const quantile: Definition<'quantile'> = {
   roles: { response: 'number', offset: false, subgroups: false, weights: true },
@@ -23,7 +25,8 @@ export const quantile: Definition<'quantile'> = {
     loss: async (problem) => (await import('../learners/losses/quantiles.js')).quantileLoss(problem),
   },
   measure(model, cases) {
-    const observed = observedOf(cases)
+    const [observed, weights] = [observedOf(cases), weightsOf(cases)]
+    const mean = (values: number[]): number => weightedMean(values, weights)
     const quantiles = model.quantiles.map((tau) => {
       const residuals = cases.map((own, i) => observed[i] - (own.predicted.quantiles?.[tau] as number))
       return {
@@ -33,11 +36,9 @@ export const quantile: Definition<'quantile'> = {
       }
     })
     const total = sum(quantiles.map((own) => own.checkLoss))
-    const sorted = Float64Array.from(observed).sort()
+    const overall = quantilesOfOrdered(orderOf(observed), observed, weights, model.quantiles)
     const plain = sum(
-      model.quantiles.map((tau) =>
-        mean(sorted.map((value) => checkLoss(value - sorted[Math.floor(tau * sorted.length)], tau))),
-      ),
+      model.quantiles.map((tau, q) => mean(observed.map((value) => checkLoss(value - overall[q], tau)))),
     )
     const [low, high] = extent(quantiles.map(({ coverage }) => coverage))
     return {

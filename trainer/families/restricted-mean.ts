@@ -10,7 +10,7 @@ import { extent, sum } from '../stats/order.js'
 import { formatNumber } from '../view/format.js'
 import type { Definition } from './definition.js'
 import { leastSquares } from './least-squares.js'
-import { observedOf, predictedOf, subjectsOf, weightsOf } from './measures.js'
+import { eventsIn, predictedOf, subjectsOf, weightsOf } from './measures.js'
 import { readTimes } from './survival.js'
 
 function byArm(frame: Frame, roles: Roles, rows: Int32Array): Int32Array[] {
@@ -72,13 +72,13 @@ export const restrictedMean: Definition<'restricted-mean'> = {
   readResponse: readRestricted,
   learner: leastSquares.learner,
   measure({ horizon }, cases) {
-    const [events, predicted] = [observedOf(cases), predictedOf(cases)]
+    const predicted = predictedOf(cases)
     const subjects = subjectsOf(cases)
     const factors = censoringWeights(subjects, horizon)
     const weights = weightsOf(cases).map((weight, i) => weight * factors[i])
     const squares = sum(subjects.map(({ time }, i) => weights[i] * (Math.min(time, horizon) - predicted[i]) ** 2))
     return {
-      events: sum(events),
+      events: eventsIn(cases),
       concordance: concordance(
         subjects,
         predicted.map((mean) => -mean),

@@ -12,7 +12,7 @@ import { formatNumber, plural } from '../view/format.js'
 import { armsOf } from '../view/tree.js'
 import { type Definition, EVERY_ENSEMBLE } from './definition.js'
 import { survivalDiagnostics } from './diagnostics.js'
-import { observedOf, predictedOf, subjectsOf } from './measures.js'
+import { eventsIn, predictedOf, subjectsOf } from './measures.js'
 
 function readEntry(frame: Frame, column: Column, time: Float64Array): Float64Array {
   const entry = frame.numbers(column, (value) => value >= 0, 'a time of entry cannot be negative')
@@ -93,7 +93,6 @@ export const survival: Definition<'survival'> = {
     loss: async (problem) => (await import('../learners/losses/rates.js')).hazardLoss(problem),
   },
   measure(_, cases) {
-    const observed = observedOf(cases)
     const [subjects, risks] = [subjectsOf(cases), predictedOf(cases)]
     const brier = cases[0].predicted.survival?.map(({ time }, k) => ({
       time,
@@ -104,7 +103,7 @@ export const survival: Definition<'survival'> = {
       ),
     }))
     return {
-      events: sum(observed),
+      events: eventsIn(cases),
       concordance: concordance(subjects, risks),
       calibrationSlope: coxSlope(subjects, risks.map(Math.log)),
       brier,

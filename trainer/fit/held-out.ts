@@ -129,15 +129,18 @@ export function measureHeldOut(
   problem: Problem,
   outcome: Outcome,
   held: Predicted[],
-): Pick<Training, 'heldOut' | 'diagnostics'> {
+): Pick<Training, 'heldOut' | 'heldOutWeighted' | 'diagnostics'> {
   const { measure, diagnose, lossOnly } = definitionOf(problem)
   const { labels } = problem.response
   const cases = casesOf(
     problem,
     held.filter(({ row }) => !(labels[row] < 0)),
   )
-  if (lossOnly || cases.length === 0) return {}
+  if (cases.length === 0) return {}
+  const weighted = problem.design.weight && { heldOutWeighted: true }
+  if (lossOnly) return { ...weighted }
   return {
+    ...weighted,
     heldOut: { rows: cases.length, ...numbersIn(measure(outcome as Model, cases)) },
     diagnostics: diagnose?.(outcome as Model, cases) ?? [],
   }

@@ -8,6 +8,7 @@ import { gather, sum } from '../stats/order.js'
 import type { Contrast, Family, SplitCost, SupportParts } from '../tree/family.js'
 import type { TreeNode } from '../tree/node.js'
 import type { Tally } from '../tree/tally.js'
+import { confusionOf } from './confusion.js'
 import { classCounter, type Masses } from './gini.js'
 
 export interface ClassFit {
@@ -109,18 +110,8 @@ export class Classification implements Family<ClassFit> {
   }
 
   assess(leaves: TreeNode<ClassFit>[]): Partial<Training> {
-    const confusion = this.classes.map(() => this.classes.map(() => 0))
-    const { weight } = this.masses
-    let [wrong, total] = [0, 0]
-    for (const { rows, fit } of leaves) {
-      const predicted = this.classify(rows, fit)
-      for (let i = 0; i < rows.length; i++) {
-        confusion[predicted[i]][this.labels[rows[i]]]++
-        total += weight?.[rows[i]] ?? 0
-        if (predicted[i] !== this.labels[rows[i]]) wrong += weight?.[rows[i]] ?? 0
-      }
-    }
-    return { confusion, ...(weight && { weightedErrorRate: wrong / total }) }
+    const parts = leaves.map(({ rows, fit }) => ({ rows, predicted: this.classify(rows, fit) }))
+    return confusionOf(this.classes.length, parts, this.labels, this.masses.weight)
   }
 
   /** Weighted counts are scaled to the leaf's effective number of rows. */

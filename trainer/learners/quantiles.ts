@@ -4,6 +4,7 @@ import { clamp } from '../../shared/leaves/line.js'
 import type { Line } from '../../shared/model.js'
 import type { Problem } from '../problem/problem.js'
 import { checkLoss } from '../stats/losses.js'
+import { quantilesOfOrdered } from '../stats/metrics.js'
 import { extent } from '../stats/order.js'
 import type { Family, Learner, SplitCost } from '../tree/family.js'
 import { Runs } from '../tree/runs.js'
@@ -82,26 +83,12 @@ class Side {
   }
 }
 
-/** The inverse of the weighted empirical distribution, averaged where it is flat. */
-export function weightedQuantiles(
+export const weightedQuantiles = (
   { rows, starts, count }: Runs,
   y: Float64Array,
   weight: Float64Array,
   taus: number[],
-): number[] {
-  const n = starts[count]
-  let total = 0
-  for (let i = 0; i < n; i++) total += weight[rows[i]]
-  return taus.map((tau) => {
-    let through = 0
-    let i = 0
-    for (; i < n - 1; i++) {
-      through += weight[rows[i]]
-      if (through >= tau * total * (1 - 1e-12)) break
-    }
-    return i < n - 1 && through <= tau * total * (1 + 1e-12) ? y[rows[i]] / 2 + y[rows[i + 1]] / 2 : y[rows[i]]
-  })
-}
+): number[] => quantilesOfOrdered(rows.subarray(0, starts[count]), y, weight, taus)
 
 export function quantilesLearner(problem: Problem): Learner<QuantileFit> {
   const { response, options, rowCount } = problem

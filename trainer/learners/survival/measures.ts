@@ -11,6 +11,7 @@ export interface Subject {
 }
 
 const timesOf = (subjects: Subject[]): number[] => subjects.map(({ time }) => time)
+const weightOf = ({ weight = 1 }: Subject): number => weight
 const latestFirst = (subjects: Subject[]): Int32Array => orderOf(timesOf(subjects)).reverse()
 
 /** At one time, events come before censoring. */
@@ -29,14 +30,16 @@ function lateEntrants(subjects: Subject[]): (time: number, leave: (i: number) =>
   }
 }
 
-/** Harrell's C. A subject censored at an event's time outlived it, and events at one time are not compared. */
+/** Harrell's C, in which a pair counts for the product of its weights. A subject censored at an event's time outlived it, and events at one time are not compared. */
 export function concordance(subjects: Subject[], risks: number[]): number | null {
   const ranks = new Int32Array(risks.length)
   const size = rank(risks, ranks).length
   // A Fenwick tree over the risks of those who are known to have lived longer.
   const tree = new Float64Array(size + 1)
-  const add = (i: number, count: number): void => {
-    for (let at = ranks[i] + 1; at <= size; at += at & -at) tree[at] += count
+  let survivors = 0
+  const add = (i: number, sign: number): void => {
+    survivors += sign
+    for (let at = ranks[i] + 1; at <= size; at += at & -at) tree[at] += sign * weightOf(subjects[i])
   }
   const countBelow = (limit: number): number => (limit > 0 ? tree[limit] + countBelow(limit - (limit & -limit)) : 0)
   const order = latestFirst(subjects)
@@ -50,36 +53,48 @@ export function concordance(subjects: Subject[], risks: number[]): number | null
       if (subjects[order[from]].event) events.push(order[from])
       else add(order[from], 1)
     }
-    for (const i of events) {
-      pairs += countBelow(size)
-      agreeing += (countBelow(ranks[i]) + countBelow(ranks[i] + 1)) / 2
+    // Weights that were added and taken away again may leave a little behind.
+    for (const i of survivors > 0 ? events : []) {
+      pairs += weightOf(subjects[i]) * countBelow(size)
+      agreeing += (weightOf(subjects[i]) * (countBelow(ranks[i]) + countBelow(ranks[i] + 1))) / 2
     }
     for (const i of events) add(i, 1)
   }
   return pairs > 0 ? agreeing / pairs : null
 }
 
+/** The weight of each subject in `order` together with all that come after it, and then 0. */
+function remainingWeights(subjects: Subject[], order: Int32Array): Float64Array {
+  const remaining = new Float64Array(order.length + 1)
+  for (let k = order.length - 1; k >= 0; k--) remaining[k] = remaining[k + 1] + weightOf(subjects[order[k]])
+  return remaining
+}
+
 /** The Brier score weighted by the inverse chance of being uncensored (Graf et al. 1999); null once no one is left. */
 export function survivalBrier(subjects: Subject[], survival: number[], time: number): number | null {
   const order = inTimeOrder(subjects)
+  const remaining = remainingWeights(subjects, order)
   let uncensored = 1
   let total = 0
   order.forEach((i, k) => {
-    if (subjects[i].time > time) total += (1 - survival[i]) ** 2 / uncensored
-    else if (subjects[i].event) total += survival[i] ** 2 / uncensored
-    else uncensored *= 1 - 1 / (order.length - k)
+    const weight = weightOf(subjects[i]) / uncensored
+    if (subjects[i].time > time) total += weight * (1 - survival[i]) ** 2
+    else if (subjects[i].event) total += weight * survival[i] ** 2
+    else uncensored *= remaining[k + 1] / remaining[k]
   })
-  return uncensored > 0 ? total / subjects.length : null
+  return uncensored > 0 ? total / remaining[0] : null
 }
 
 /** Kaplan and Meier's estimate at one time; NaN once no one is followed any longer. */
 export function survivalAt(subjects: Subject[], time: number): number {
-  const order = Array.from(inTimeOrder(subjects), (i) => subjects[i])
+  const order = inTimeOrder(subjects)
+  const remaining = remainingWeights(subjects, order)
   const alive = order.reduce(
-    (share, own, k) => (own.event && own.time <= time ? share * (1 - 1 / (order.length - k)) : share),
+    (share, i, k) =>
+      subjects[i].event && subjects[i].time <= time ? (share * remaining[k + 1]) / remaining[k] : share,
     1,
   )
-  return alive > 0 && order[order.length - 1].time < time ? Number.NaN : alive
+  return alive > 0 && subjects[order[order.length - 1]].time < time ? Number.NaN : alive
 }
 
 /** The coefficient of the log risks in a Cox model, with Breslow's ties. It is 1 when they are as far apart as they should be. */
@@ -110,8 +125,8 @@ function coxScore(
   const result = new Float64Array(2)
   /** Of the risks of those at risk, times 1, x and x². */
   const sums = new Float64Array(3)
-  const add = (i: number, count: number): void => {
-    const risk = count * risks[kinds[i]]
+  const add = (i: number, sign: number): void => {
+    const risk = sign * weightOf(subjects[i]) * risks[kinds[i]]
     sums[0] += risk
     sums[1] += risk * xs[kinds[i]]
     sums[2] += risk * xs[kinds[i]] * xs[kinds[i]]
@@ -125,9 +140,10 @@ function coxScore(
     for (; from < order.length && subjects[order[from]].time === time; from++) {
       add(order[from], 1)
       if (!subjects[order[from]].event) continue
-      events++
-      result[0] += xs[kinds[order[from]]]
+      events += weightOf(subjects[order[from]])
+      result[0] += weightOf(subjects[order[from]]) * xs[kinds[order[from]]]
     }
+    if (events === 0) continue
     const mean = sums[1] / sums[0]
     result[0] -= events * mean
     result[1] += events * (sums[2] / sums[0] - mean * mean)

@@ -2,20 +2,32 @@
 import type { Model } from '../../../shared/model.js'
 import type { Training } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
+import { sum } from '../../stats/order.js'
 import { formatNumber, type Section, statedP } from '../../view/format.js'
 import { measureName } from '../wording.js'
 
-export function confusionSection(title: string, classes: string[], confusion: number[][]): Section {
-  const total = confusion.flat().reduce((a, b) => a + b, 0)
-  const wrong = total - confusion.reduce((right, row, i) => right + (row[i] ?? 0), 0)
-  const table =
-    classes.length > 30
-      ? undefined
-      : [['predicted \\ observed', ...classes], ...confusion.map((row, i) => [classes[i], ...row.map(String)])]
+/** Shows the table by weight, where there is one. */
+export function confusionSection(
+  title: string,
+  classes: string[],
+  confusion: number[][],
+  byWeight?: number[][],
+): Section {
+  const errorsOf = (table: number[][]): number => sum(table.flatMap((row, i) => row.filter((_, j) => j !== i)))
+  const percentOf = (table: number[][]): string => formatNumber((100 * errorsOf(table)) / sum(table.flat()), 3)
+  const cells = byWeight?.map((row) => row.map((mass) => mass.toFixed(1))) ?? confusion.map((row) => row.map(String))
+  const counted = `${errorsOf(confusion)} of ${sum(confusion.flat())} rows`
   return {
     title,
-    table,
-    notes: [`${wrong} of ${total} rows are misclassified (${formatNumber((100 * wrong) / total, 3)}%).`],
+    table:
+      classes.length > 30
+        ? undefined
+        : [['predicted \\ observed', ...classes], ...cells.map((row, i) => [classes[i], ...row])],
+    notes: [
+      byWeight
+        ? `By weight, ${percentOf(byWeight)}% are misclassified (${counted}). The table is weighted: a row of average weight counts one.`
+        : `${counted} are misclassified (${percentOf(confusion)}%).`,
+    ],
   }
 }
 
@@ -23,6 +35,7 @@ export function fitSection(
   model: Model,
   {
     confusion,
+    weightedConfusion,
     weightedErrorRate,
     rSquared,
     oobLoss,
@@ -30,14 +43,16 @@ export function fitSection(
     regressorFactor,
     proportionality,
     heldOut = {},
+    heldOutWeighted,
   }: Training,
 ): Section | undefined {
   const title = model.boosting ? 'Fit to held-out rows' : model.ensemble ? 'Out-of-bag fit' : 'Fit to the training rows'
   const section: Section =
-    confusion && 'classes' in model ? confusionSection(title, model.classes, confusion) : { title }
+    confusion && 'classes' in model ? confusionSection(title, model.classes, confusion, weightedConfusion) : { title }
   const notes = [
     ...(section.notes ?? []),
     weightedErrorRate !== undefined &&
+      !weightedConfusion &&
       `The table counts rows; by weight, ${formatNumber(100 * weightedErrorRate, 3)}% are misclassified.`,
     rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
     oobLoss !== undefined && `Out-of-bag loss (${definitionOf(model).words.loss}) is ${formatNumber(oobLoss)}.`,
@@ -45,6 +60,7 @@ export function fitSection(
       (key) =>
         !!model.ensemble && key in heldOut && `The ${measureName(key)} is ${formatNumber(heldOut[key] as number)}.`,
     ),
+    !!heldOutWeighted && (!!model.ensemble || rSquared !== undefined) && 'These figures are weighted.',
     proportionality !== undefined &&
       `Test of proportional hazards: ${statedP(proportionality.p)}, allowing for the leaves and each variable.`,
     secondBest !== undefined && `The second-best variable at the root is ${secondBest}.`,
@@ -54,14 +70,14 @@ export function fitSection(
   return notes.length > 0 ? { ...section, notes } : undefined
 }
 
-export function heldOutSection({ heldOut }: Training): Section | undefined {
+export function heldOutSection({ heldOut, heldOutWeighted }: Training): Section | undefined {
   if (!heldOut) return undefined
   const rows = Object.entries(heldOut).map(([key, value]) => [measureName(key), formatNumber(Number(value))])
   return {
     title: 'On held-out rows',
     table: [['measure', 'value'], ...rows],
     notes: [
-      "Each row counts once, and is predicted by trees that did not see it. The same rows chose the model's size, which flatters it a little; guide-train compare does not.",
+      `Each row counts ${heldOutWeighted ? 'by its weight' : 'once'}, and is predicted by trees that did not see it. The same rows chose the model's size, which flatters it a little; guide-train compare does not.`,
     ],
   }
 }

@@ -57,7 +57,8 @@ function howGood(model: Model, training: Training): string {
     `its loss (${definitionOf(model).words.loss}) is ${formatNumber(chosen.loss, 3)}, against ${formatNumber(points[points.length - 1].loss, 3)} with no split`
   const verdict = (training.heldOut && measured(training.heldOut as Record<string, number>, model)) ?? byLoss
   if (model.inputs.length === 0) return 'Every row gets the same prediction.'
-  return verdict ? `On held-out rows ${verdict}.` : 'No rows were held out, so its accuracy on new rows is unknown.'
+  const rows = training.heldOutWeighted ? 'held-out rows, counted by their weights,' : 'held-out rows'
+  return verdict ? `On ${rows} ${verdict}.` : 'No rows were held out, so its accuracy on new rows is unknown.'
 }
 
 function onTreatment({ heterogeneity, averageEffects = [] }: Training): string[] {
