@@ -11,7 +11,9 @@ import { NOT_OF_THE_MODEL } from './fit/uncertainty.js'
 import type { GivenOptions } from './options/training.js'
 import type { Prepared } from './prepare/prepare.js'
 import { assignFolds, type Folds, splitFold } from './problem/design/folds.js'
-import { mean, standardDeviation } from './stats/order.js'
+import { varianceOf } from './problem/design/variance.js'
+import { weightedMean } from './stats/metrics.js'
+import { gather, indices, sum } from './stats/order.js'
 import { seededRandom } from './stats/random.js'
 import { fitModel, prepareFrom, type TrainOptions } from './train.js'
 
@@ -19,7 +21,7 @@ export interface Compared {
   name: string
   /** What it adds to the options that were given. */
   options: GivenOptions
-  /** Means over the folds, and their standard errors. */
+  /** Means over the folds, each counting for the weight of its rows, and their standard errors. */
   measures: Record<string, number>
   errors: Record<string, number>
   /** Of the compiled JSON of a fold's model. */
@@ -43,13 +45,29 @@ function contenders({ problem }: Prepared): Record<string, GivenOptions> {
   }
 }
 
+interface Score {
+  measures: Record<string, number>
+  /** Of the fold's rows. */
+  weight: number
+}
+
+/** No group is in two folds, so the folds can be taken for the units that were sampled. */
+function overFolds(scores: Score[], key: string): { mean: number; error: number } {
+  const known = scores.filter(({ measures }) => key in measures)
+  const values = Float64Array.from(known, ({ measures }) => measures[key])
+  const weight = Float64Array.from(known, (score) => score.weight)
+  const mean = weightedMean(values, weight)
+  const influence = values.map((value, k) => (weight[k] * (value - mean)) / sum(weight))
+  return { mean, error: Math.sqrt(varianceOf({ weight }, indices(known.length), influence)?.variance ?? Number.NaN) }
+}
+
 async function measureOn(
   prepared: Prepared,
   { count, foldOf }: Folds,
   onFold: (done: number) => void,
 ): Promise<Omit<Compared, 'name' | 'options'>> {
   const { problem, table, origins } = prepared
-  const scores: Record<string, number>[] = []
+  const scores: Score[] = []
   let [text, fastest] = ['', Number.POSITIVE_INFINITY]
   for (let fold = 0; fold < count; onFold(++fold)) {
     const { kept, held } = splitFold(problem.rows, foldOf, fold)
@@ -69,15 +87,21 @@ async function measureOn(
       problem,
       predictions.map((prediction, i) => ({ row: held[i], prediction })),
     )
-    scores.push(numbersIn(definitionOf(problem).measure(model, cases)))
+    const { weight } = problem.design
+    scores.push({
+      measures: numbersIn(definitionOf(problem).measure(model, cases)),
+      weight: weight ? sum(gather(weight, held)) : held.length,
+    })
     text = canonicalText(model)
   }
-  const keys = [...new Set(scores.flatMap(Object.keys))].filter((key) => !NOT_OF_THE_MODEL.includes(key))
-  const each = (summary: (values: number[]) => number): Record<string, number> =>
-    numbersIn(Object.fromEntries(keys.map((key) => [key, summary(scores.flatMap((own) => own[key] ?? []))])))
+  const keys = [...new Set(scores.flatMap(({ measures }) => Object.keys(measures)))].filter(
+    (key) => !NOT_OF_THE_MODEL.includes(key),
+  )
+  const each = (summary: 'mean' | 'error'): Record<string, number> =>
+    numbersIn(Object.fromEntries(keys.map((key) => [key, overFolds(scores, key)[summary]])))
   return {
-    measures: each(mean),
-    errors: each((values) => standardDeviation(values) / Math.sqrt(values.length)),
+    measures: each('mean'),
+    errors: each('error'),
     bytes: Buffer.byteLength(text),
     gzipped: gzipSync(text).length,
     microseconds: 1000 * fastest,
@@ -88,7 +112,7 @@ export async function compareModels(
   table: Table,
   given: TrainOptions,
   foldCount: number,
-): Promise<{ folds: number; models: Compared[] }> {
+): Promise<{ folds: number; weighted: boolean; grouped: boolean; models: Compared[] }> {
   const plain = await prepareFrom(table, given)
   const { problem } = plain
   const { lossOnly, roles } = definitionOf(problem)
@@ -108,5 +132,5 @@ export async function compareModels(
     const onFold = (done: number): void => given.onProgress?.({ stage: name, done, total: folds.count })
     if (prepared) models.push({ name, options, ...(await measureOn(prepared, folds, onFold)) })
   }
-  return { folds: folds.count, models }
+  return { folds: folds.count, weighted: !!problem.design.weight, grouped: !!problem.design.groups, models }
 }

@@ -12,6 +12,7 @@ import { readingSpecs } from '../options/reading.js'
 import { listOf, pickOptions } from '../options/spec.js'
 import { eventIndicator } from '../problem/events.js'
 import type { Flags, ReadingFlags } from './flags.js'
+import { type Sampling, SamplingReader } from './sampling.js'
 import { warn } from './terminal.js'
 
 /** A compiled model knows its target's name but not its time columns; the flags fill in or override. */
@@ -70,13 +71,16 @@ export async function readCases(
   records: Records,
   flags: Flags<'evaluate'> & ReadingFlags,
   notes: string[],
-): Promise<Case[]> {
+): Promise<{ cases: Case[]; sampling: Sampling }> {
   const predictor = predictorFor(model)
   const { response } = definitionOf(model).roles
   const { targets, times, event } = outcomeColumns(model, flags)
   const outcomes = outcomeInputs(model, targets, times)
   const entries = listOf(model.training?.options.entry as string | undefined)
   const aliases = new Map(outcomes[0].kind === 'categorical' ? outcomes[0].aliases : [])
+  const read = [...model.inputs, ...outcomeInputs(model, targets, [...times, ...entries])]
+  const sampling = new SamplingReader(model, flags)
+  const spare = sampling.inputsBeside(read)
   const cases: Case[] = []
   const places: string[] = []
   let skipped = 0
@@ -84,9 +88,9 @@ export async function readCases(
   let warned = 0
   for await (const { rows, place } of modelRows(
     records,
-    { ...model, inputs: [...model.inputs, ...outcomeInputs(model, targets, [...times, ...entries])] },
-    pickOptions(readingSpecs, flags),
-    outcomes.map(({ name }) => name),
+    { ...model, inputs: [...read, ...spare] },
+    { ...pickOptions(readingSpecs, flags), spare: spare.map(({ name }) => name) },
+    [...outcomes.map(({ name }) => name), ...sampling.required],
     warn,
   )) {
     const cells = (names: string[]): (number | null)[][] =>
@@ -112,6 +116,7 @@ export async function readCases(
       else if (entry !== undefined && entry >= Number(when[r][0])) unfollowed++
       else {
         cases.push({ predicted, observed: observed[r], times: when[r], entry })
+        sampling.add(rows[r], () => place(r))
         if (response === 'event') places.push(place(r))
       }
     })
@@ -129,5 +134,5 @@ export async function readCases(
   if (skipped > 0) notes.push(`${skipped} of the rows lack an outcome or a prediction, and were left out`)
   if (unfollowed > 0) notes.push(`${unfollowed} of the rows have no follow-up after their entry, and were left out`)
   if (warned > 0) notes.push(`${warned} of the rows have a level unseen in training, or a value far outside its range`)
-  return cases
+  return sampling.apply(cases, records, notes)
 }

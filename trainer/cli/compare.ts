@@ -30,7 +30,9 @@ function tableOf(models: Compared[]): string[][] {
   const rows = models.map(({ name, measures, errors, gzipped, microseconds }) => [
     name,
     ...keys.map((key) =>
-      key in measures ? `${formatNumber(measures[key], 3)} ± ${formatNumber(errors[key] ?? 0, 2)}` : '',
+      key in measures
+        ? `${formatNumber(measures[key], 3)}${key in errors ? ` ± ${formatNumber(errors[key], 2)}` : ''}`
+        : '',
     ),
     formatBytes(gzipped),
     formatNumber(microseconds, 2),
@@ -40,7 +42,7 @@ function tableOf(models: Compared[]): string[][] {
 
 export async function run([data]: [string], flags: Flags<'compare'> & JobFlags): Promise<void> {
   const { table, options } = await loadJob(data, flags, [])
-  const { folds, models } = await compareModels(table, options, flags.outerFolds)
+  const { folds, weighted, grouped, models } = await compareModels(table, options, flags.outerFolds)
   const specs = { ...trainingSpecs, ...readingSpecs }
   const given = Object.entries(pickOptions(specs, flags)).filter(
     ([name, value]) => value !== undefined && value !== (specs[name as 'seed'] as { fallback?: unknown }).fallback,
@@ -49,8 +51,12 @@ export async function run([data]: [string], flags: Flags<'compare'> & JobFlags):
     ...rest,
     command: ['guide-train', shellWord(data), ...flagWords({ ...Object.fromEntries(given), ...own }).flags].join(' '),
   }))
-  if (flags.json) return emit(`${JSON.stringify({ folds, models: results })}\n`)
-  const notes = [`Each figure is a mean over ${folds} folds, with its standard error. Sizes are of one fold's model.`]
+  if (flags.json) return emit(`${JSON.stringify({ folds, weighted, grouped, models: results })}\n`)
+  const notes = [
+    `Each figure is a mean over ${folds} folds, with its standard error. Sizes are of one fold's model.`,
+    ...(weighted ? ['Rows count by their weights.'] : []),
+    ...(grouped ? ['Each group is held out whole.'] : []),
+  ]
   const commands = {
     title: 'To train one',
     table: results.map(({ name, command }) => [name, command]),

@@ -3,6 +3,7 @@ import { readModel } from '../data/io/model-file.js'
 import { protectInputs } from '../data/io/write.js'
 import { openRecords } from '../data/read.js'
 import { definitionOf } from '../families/index.js'
+import { rowsIn } from '../families/measures.js'
 import { bootstrapIntervals } from '../fit/uncertainty.js'
 import { readingSpecs } from '../options/reading.js'
 import { pickOptions } from '../options/spec.js'
@@ -16,18 +17,23 @@ export async function run([modelPath, data]: [string, string], flags: Flags<'eva
   await protectInputs([flags.report], [modelPath, data])
   const notes: string[] = []
   const records = await openRecords(data, pickOptions(readingSpecs, flags), notes)
-  const cases = await readCases(model, records, flags, notes)
+  const { cases, sampling } = await readCases(model, records, flags, notes)
   const { measure, diagnose } = definitionOf(model)
   const measures = measure(model, cases)
   const result = {
     family: model.family,
-    rows: cases.length,
+    rows: rowsIn(cases),
+    ...(Object.keys(sampling).length > 0 && { sampling }),
     ...measures,
     intervals: bootstrapIntervals(cases, (own) => (own === cases ? measures : measure(model, own))),
   }
   const unknown = 'classes' in model ? (result as { classes?: string[] }).classes?.slice(model.classes.length) : []
   if (unknown?.length)
     notes.push(`the model does not know the labels ${unknown.map(quote).join(', ')}, so their rows count as errors`)
+  if (sampling.group && cases.every(({ group }) => group === cases[0].group) && result.rows > 1)
+    notes.push(
+      `${quote(sampling.group)} makes one group of all the rows, so there are no intervals; --group "" takes the rows as independent`,
+    )
   const entry = model.training?.options.entry
   if (entry !== undefined)
     notes.push(

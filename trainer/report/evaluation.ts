@@ -12,15 +12,30 @@ const shown = (value: unknown): string =>
       : 'undefined'
     : String(value ?? 'undefined')
 
+const samplingNotes = ({ weight, count, group }: Record<string, string | undefined>): string[] => [
+  ...(weight ? [`The measures are weighted by ${weight}.`] : []),
+  ...(count ? [`Each row stands for as many as ${count} says.`] : []),
+  ...(group ? [`The intervals allow for the groups in ${group}.`] : []),
+]
+
 /** The result of `evaluate`: its single numbers, then a table for each list. */
 function sectionsOf(title: string, result: object): Section[] {
   const {
     family: _,
     classes,
     confusion,
+    weightedConfusion,
+    sampling = {},
     intervals = {},
     ...rest
-  } = result as { family: string; classes?: string[]; confusion?: number[][]; intervals?: Record<string, number[]> }
+  } = result as {
+    family: string
+    classes?: string[]
+    confusion?: number[][]
+    weightedConfusion?: number[][]
+    sampling?: Record<string, string>
+    intervals?: Record<string, number[]>
+  }
   const entries = Object.entries(rest)
   const singles = entries
     .filter(([, value]) => !Array.isArray(value))
@@ -39,8 +54,13 @@ function sectionsOf(title: string, result: object): Section[] {
       },
     ]
   })
-  const matrix = classes && confusion ? [confusionSection('Confusion matrix', classes, confusion)] : []
-  return [{ title, table: [['measure', 'value', '95% interval'], ...singles] }, ...lists, ...matrix]
+  const matrix =
+    classes && confusion ? [confusionSection('Confusion matrix', classes, confusion, weightedConfusion)] : []
+  return [
+    { title, table: [['measure', 'value', '95% interval'], ...singles], notes: samplingNotes(sampling) },
+    ...lists,
+    ...matrix,
+  ]
 }
 
 export const evaluationReport = (model: Model, result: object): string =>
