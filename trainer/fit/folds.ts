@@ -2,11 +2,13 @@
 
 import { loadFamily } from '../families/index.js'
 import { splitFold } from '../problem/design/folds.js'
+import { unitsOf } from '../problem/design/variance.js'
 import type { Problem } from '../problem/problem.js'
 import { type Random, seededRandom } from '../stats/random.js'
 import type { Job } from '../threads/pool.js'
 import type { Learner } from '../tree/family.js'
 import { type Grown, growTree } from '../tree/grow.js'
+import type { Units } from '../tree/held-out-error.js'
 import { descend, type Visit } from '../tree/node.js'
 import { type Scores, scoreSequence, weakestLink } from '../tree/prune.js'
 import { type HeldTree, holdOut } from './held-out.js'
@@ -18,15 +20,32 @@ export interface Fold {
   top?: number[][]
 }
 
+/** Undefined where the standard error of a loss takes the rows as independent and of equal weight. */
+export function heldOutUnits({ options, response, design, rowCount }: Problem, rows: Int32Array): Units | undefined {
+  if (options.standardErrors === 'model' || !(response.weighted || design.groups)) return undefined
+  const { of, count } = unitsOf(design, rows)
+  const [unitOf, weights] = [new Int32Array(rowCount), new Float64Array(count)]
+  rows.forEach((row, i) => {
+    unitOf[row] = of[i]
+    weights[of[i]] += response.weight[row]
+  })
+  return { unitOf, weights }
+}
+
 export function scoreFold(
-  { variables, rules }: Problem,
+  problem: Problem,
   learner: Learner,
   { kept, held }: ReturnType<typeof splitFold>,
   random: Random,
 ): { grown: Grown; scores: Scores; visits: Visit[] } {
+  const { variables, rules } = problem
   const grown = growTree(learner, kept, { variables, rules, random })
   const visits = descend(grown.root, held, variables)
-  return { grown, visits, scores: scoreSequence(grown.family, weakestLink(grown.root), visits) }
+  return {
+    grown,
+    visits,
+    scores: scoreSequence(grown.family, weakestLink(grown.root), visits, heldOutUnits(problem, held)),
+  }
 }
 
 export const foldsJob: Job<Int32Array, Fold> = {

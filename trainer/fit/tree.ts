@@ -19,7 +19,7 @@ import { chooseSize, pruningTable, typicalPenalty } from '../tree/validate.js'
 import { assemble } from './assemble.js'
 import { calibrate } from './calibrate.js'
 import { Flattener } from './flatten.js'
-import { type Fold, foldsJob } from './folds.js'
+import { type Fold, foldsJob, heldOutUnits } from './folds.js'
 import { regressorFactor } from './handicap.js'
 import { holdOut, measureHeldOut, predictHeldOut } from './held-out.js'
 import { heterogeneity } from './heterogeneity.js'
@@ -55,7 +55,7 @@ async function growAndPrune(
   if (options.prune === 'test') {
     const visits = descend(grown.root, testRows, variables)
     results.push({
-      scores: scoreSequence(grown.family, steps, visits),
+      scores: scoreSequence(grown.family, steps, visits, heldOutUnits(problem, testRows)),
       held: holdOut(grown.family, testRows, visits, problem),
     })
   }

@@ -1,6 +1,7 @@
 /** Cost-complexity pruning (Breiman, Friedman, Olshen and Stone 1984). */
 import { squaresAbout, sum } from '../stats/order.js'
 import type { Family } from './family.js'
+import { type LeafLosses, type UnitSums, type Units, unitSums } from './held-out-error.js'
 import { type Fitted, listNodes, type Step, type TreeNode, type Visit } from './node.js'
 
 /** Held-out losses of each subtree of one tree's sequence. */
@@ -9,6 +10,8 @@ export interface Scores {
   sums: Float64Array
   squares: Float64Array
   count: number
+  /** Where the standard error allows for weights or groups. */
+  units?: UnitSums
   /** The same for the family's `errors`, if it has them. */
   errors?: Scores
 }
@@ -70,36 +73,44 @@ function scoreBy<Fit extends Fitted>(
   family: Pick<Family<Fit>, 'losses' | 'lossSums' | 'summarize'>,
   steps: Step[],
   visits: Visit<Fit>[],
+  units?: Units,
 ): Scores {
   const count = visits[0]?.reached.length ?? 0
   const alphas = steps.map((step) => step.alpha)
   const stepOf = new Map(alphas.map((alpha, k) => [alpha, k]))
   const [sums, squares] = [new Float64Array(steps.length), new Float64Array(steps.length)]
-  const kept: Float64Array[][] = family.summarize && count > 0 ? steps.map(() => []) : []
+  const byUnit = !!units && count > 0
+  const kept: LeafLosses[][] = byUnit || (family.summarize && count > 0) ? steps.map(() => []) : []
   for (const { node, reached, parent } of visits) {
     const from = stepOf.get(node.alpha) as number
     const to = parent ? (stepOf.get(parent.alpha) as number) : steps.length
     if (from >= to) continue
-    const losses = family.lossSums ? undefined : family.losses(reached, node.fit)
+    const losses = family.lossSums && !byUnit ? undefined : family.losses(reached, node.fit)
     const own = losses ? sumsOf(losses) : (family.lossSums?.(reached, node.fit) as ArrayLike<number>)
     for (let k = from; k < to; k++) {
       sums[k] += own[0]
       squares[k] += own[1]
-      if (losses) kept[k]?.push(losses)
+      if (losses) kept[k]?.push({ rows: reached, losses })
     }
   }
   kept.forEach((parts, k) => {
+    if (!family.summarize) return
     const losses = new Float64Array(count)
-    parts.reduce((offset, part) => {
+    parts.reduce((offset, { losses: part }) => {
       losses.set(part, offset)
       return offset + part.length
     }, 0)
-    sums[k] = (family.summarize?.(losses) as number) * count
+    sums[k] = family.summarize(losses) * count
   })
-  return { alphas, sums, squares, count }
+  return { alphas, sums, squares, count, units: byUnit ? unitSums(units, kept) : undefined }
 }
 
-export function scoreSequence<Fit extends Fitted>(family: Family<Fit>, steps: Step[], visits: Visit<Fit>[]): Scores {
+export function scoreSequence<Fit extends Fitted>(
+  family: Family<Fit>,
+  steps: Step[],
+  visits: Visit<Fit>[],
+  units?: Units,
+): Scores {
   const errors = family.errors && { losses: family.errors.bind(family), summarize: family.summarize }
-  return { ...scoreBy(family, steps, visits), errors: errors && scoreBy(errors, steps, visits) }
+  return { ...scoreBy(family, steps, visits, units), errors: errors && scoreBy(errors, steps, visits, units) }
 }

@@ -6,12 +6,16 @@ import type { HeldOutLoss, PruningRow } from '../../shared/training.js'
 import { median, standardDeviation, sum } from '../stats/order.js'
 import type { Random } from '../stats/random.js'
 import { orderOf } from '../stats/ranks.js'
+import { ratioError } from './held-out-error.js'
 import type { Step } from './node.js'
 import type { Scores } from './prune.js'
 
 const RESAMPLES = 200
 
 const finite = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE)
+
+/** A row of average weight counts one. */
+const weightOf = ({ units, count }: Scores): number => units?.weight ?? count
 
 /** How often each fold is drawn, resample after resample. */
 function resampleFolds(count: number, random: Random): Int32Array {
@@ -49,15 +53,17 @@ function summarizeDraws(
 /** `places` holds, for each subtree, its step in each fold's sequence. */
 function heldOutLosses(folds: Scores[], places: number[][], resamples: Int32Array): HeldOutLoss[] {
   const [drawnMeans, drawnMedians] = [new Float64Array(RESAMPLES), new Float64Array(RESAMPLES)]
-  const n = sum(folds.map((fold) => fold.count))
+  const n = sum(folds.map(weightOf))
+  const units = folds.flatMap((fold) => fold.units ?? [])
   let previous: HeldOutLoss
   return places.map((at, k) => {
     if (k > 0 && at.every((step, f) => step === places[k - 1][f])) return { ...previous }
     const loss = sum(folds.map((fold, f) => fold.sums[at[f]])) / n
     const variance = sum(folds.map((fold, f) => fold.squares[at[f]])) / n - loss * loss
-    previous = { loss: finite(loss), se: finite(Math.sqrt(Math.max(0, variance) / n)) }
+    const se = units.length > 0 ? ratioError(units, at, loss) : Math.sqrt(Math.max(0, variance) / n)
+    previous = { loss: finite(loss), se: finite(se) }
     if (resamples.length > 0) {
-      const means = Float64Array.from(folds, (fold, f) => fold.sums[at[f]] / fold.count)
+      const means = Float64Array.from(folds, (fold, f) => fold.sums[at[f]] / weightOf(fold))
       summarizeDraws(means, orderOf(means), resamples, drawnMeans, drawnMedians)
       previous.bootstrapSe = finite(standardDeviation(drawnMeans))
       previous.medianLoss = finite(median(means))
@@ -73,11 +79,11 @@ function heldOutLosses(folds: Scores[], places: number[][], resamples: Int32Arra
  */
 function addDifferenceErrors(losses: HeldOutLoss[], folds: Scores[], places: number[][]): void {
   const best = places[losses.reduce((least, { loss }, k) => (loss <= losses[least].loss ? k : least), 0)]
-  const n = sum(folds.map((fold) => fold.count))
+  const n = sum(folds.map(weightOf))
   losses.forEach((own, k) => {
     const differences = folds.map((fold, f) => fold.sums[places[k][f]] - fold.sums[best[f]])
     const perRow = sum(differences) / n
-    const squares = sum(differences.map((difference, f) => (difference - perRow * folds[f].count) ** 2))
+    const squares = sum(differences.map((difference, f) => (difference - perRow * weightOf(folds[f])) ** 2))
     own.differenceSe = finite(Math.sqrt((squares * folds.length) / (folds.length - 1)) / n)
   })
 }
