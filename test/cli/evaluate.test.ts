@@ -1,12 +1,12 @@
 // @module-tag slow
 import { readFileSync } from 'node:fs'
 import { train } from 'guide-trees'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { run as runEvaluate } from '../../trainer/cli/evaluate.js'
 import { leastSquares } from '../../trainer/families/least-squares.js'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { scratch } from '../support/shell.js'
-import { noise, simulate, toCsv } from '../support/simulate.js'
+import { average, noise, simulate, toCsv } from '../support/simulate.js'
 
 /** R's answers, from fixtures/metrics.R. */
 const R = JSON.parse(readFileSync('test/fixtures/metrics.json', 'utf8'))
@@ -132,4 +132,110 @@ test('the whole sample is measured once', async () => {
   await runEvaluate(files, {})
   // A resample repeats some rows.
   expect(measure.mock.calls.filter(([, cases]) => new Set(cases).size === 100)).toHaveLength(1)
+})
+
+describe('weights, counts and groups', () => {
+  const rows = simulate(120, 4, (r, i) => {
+    const x = r.uniform()
+    return { x, y: 3 * x + r.normal(), n: 1 + (i % 3), w: 1 + 4 * r.uniform(), site: `site ${i % 12}` }
+  })
+  const data = write('sampled.csv', toCsv(rows))
+  const modelWith = async (options) => {
+    const own = ['x', 'y', ...Object.values(options)]
+    const table = rows.map((row) => Object.fromEntries(own.map((name) => [name, row[name]])))
+    return write('sampled.json', await train(table, { target: 'y', maxDepth: 0, ...options }))
+  }
+
+  test('those of training are used and named, as flags would name them', async () => {
+    const model = await modelWith({ weight: 'w', group: 'site' })
+    const result = json('evaluate', model, data, '--json')
+    const meanOf = (value) => average(rows.map((row) => row.w * value(row))) / average(rows.map(({ w }) => w))
+    const center = meanOf(({ y }) => y)
+    expect(result).toMatchObject({
+      sampling: { weight: 'w', group: 'site' },
+      ...near({ mae: meanOf(({ y }) => Math.abs(y - center)), rSquared: 0 }),
+    })
+    expect(ok('evaluate', model, data)).toMatch(/weighted by w\..*groups in site\./s)
+    ok('compile', model, '--to', 'json', '--out', 'compiled.json')
+    expect(json('evaluate', 'compiled.json', data, '--json', '--weight', 'W', '--group', 'site')).toEqual({
+      ...result,
+      sampling: { weight: 'W', group: 'site' },
+    })
+    const plain = json('evaluate', model, data, '--json', '--weight', '', '--group', '')
+    expect(plain.mae).toBeCloseTo(average(rows.map(({ y }) => Math.abs(y - center))), 9)
+  })
+
+  test('counts give the figures and intervals of the expanded table', async () => {
+    const model = await modelWith({ count: 'n' })
+    const expanded = rows.flatMap(({ x, y, n }) => Array(n).fill({ x, y }))
+    const { stdout, stderr } = run(['evaluate', model, write('expanded.csv', toCsv(expanded)), '--json'])
+    expect(stderr).toMatch(/no column "n".*each row counts once; --count/)
+    const { rmse, mae, medianAbsoluteError, intervals } = JSON.parse(stdout)
+    expect(json('evaluate', model, data, '--json')).toMatchObject({
+      rows: 240,
+      ...near({ rmse, mae, medianAbsoluteError }),
+      intervals: { rmse: intervals.rmse.map((limit) => expect.closeTo(limit, 9)) },
+    })
+  })
+
+  test('rows that repeat within their groups do not narrow the intervals', async () => {
+    const model = await modelWith({})
+    const repeated = write('repeated.csv', toCsv(rows.flatMap((row, id) => Array(9).fill({ ...row, id }))))
+    expect(json('evaluate', model, repeated, '--json', '--group', 'id').intervals.rmse).toEqual(
+      json('evaluate', model, data, '--json').intervals.rmse.map((limit) => expect.closeTo(limit, 9)),
+    )
+  })
+
+  test('a bad weight is an error if its column was named, and otherwise a warning', async () => {
+    const model = await modelWith({ weight: 'w' })
+    for (const w of [-1, 'heavy']) {
+      const bad = write('bad.csv', toCsv(rows.with(2, { ...rows[2], w })))
+      const stderr = expect.stringMatching(/bad.csv, line 4, column "w": a weight must be a number/)
+      expect(run(['evaluate', model, bad, '--weight', 'w'])).toMatchObject({ status: 2, stderr })
+      expect(run(['evaluate', model, bad])).toMatchObject({ status: 0, stderr })
+    }
+    const zero = run(['evaluate', model, write('zero.csv', toCsv(rows.with(2, { ...rows[2], w: 0 }))), '--json'])
+    expect([JSON.parse(zero.stdout).rows, zero.stderr]).toEqual([
+      119,
+      expect.stringContaining('1 of the rows have a zero'),
+    ])
+    expect(run(['evaluate', model, data, '--weight', 'mass']).stderr).toContain('has no column "mass"')
+  })
+
+  test('one group gives no intervals, and says so', async () => {
+    const one = write('one.csv', toCsv(rows.map((row) => ({ ...row, site: 'a' }))))
+    const { stdout, stderr } = run(['evaluate', await modelWith({ group: 'site' }), one, '--json'])
+    expect([JSON.parse(stdout).intervals, stderr]).toEqual([{}, expect.stringContaining('one group of all the rows')])
+  })
+
+  test("compare gives the population's error rate, and a training report says that it is weighted", () => {
+    const sample = simulate(200, 1, (r, i) => ({ x: r.normal(), y: i % 2 ? 'ill' : 'well', w: i % 2 ? 1 : 19 }))
+    const flags = [write('cases.csv', toCsv(sample)), '--target', 'y', '--weight', 'w']
+    const { weighted, models } = json('compare', ...flags, '--json')
+    expect([weighted, models[0].measures.errorRate]).toEqual([true, expect.closeTo(0.05, 9)])
+    expect(ok(...flags, '--ensemble', 'boosting')).toMatch(
+      /counted by their weights.*against 0.50 and 5(\.0)?%.*well +10\.0 +190\.0/s,
+    )
+  })
+
+  test('compare holds groups out whole, and counts each for its size', () => {
+    // A model that saw any row of a site would know the others. One site has half of the rows, and the only large y.
+    const sites = simulate(20, 1, (r, site) =>
+      Array(site ? 5 : 95).fill({ site, x: r.uniform(), y: site ? r.normal() : 100 }),
+    )
+    const { models } = json(
+      'compare',
+      write('sites.csv', toCsv(sites.flat())),
+      '--target',
+      'y',
+      '--group',
+      'site',
+      '--outer-folds',
+      '20',
+      '--json',
+    )
+    // Without that site, the mean is near 0 and misses it by 100; with it, the mean is near 51 and misses the rest by that.
+    expect(models[0].measures.mae).toBeCloseTo(75.7, -0.5)
+    for (const { measures } of models) expect(measures.mae).toBeGreaterThan(49)
+  })
 })

@@ -44,7 +44,7 @@ const FLAGS = {
   fit: `${TRAINING} ${READING} --test --json --out --report --text --latex --r-function --fitted --node-ids
     --probabilities --split-variables --variable-names --coefficients --leaf-values`,
   predict: `${READING} --times --quantiles --level --horizon --explain --strict --keep --format=csv|json --out`,
-  evaluate: `${READING} --times --target --time --event --json --report`,
+  evaluate: `${READING} --times --target --time --event --weight --count --group --json --report`,
   compare: `${ROLES} ${READING} --outer-folds --json --quantiles --priors=estimated|equal|FILE --costs --preset --seed --threads
     --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity|logistic|restricted-mean`,
   show: '--format=text|html|svg|latex|dot --out --layout=top-down|outline --no-node-numbers --no-plots --no-color',

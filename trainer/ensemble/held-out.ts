@@ -20,8 +20,8 @@ export interface Held {
 
 export function meanSupport(problem: Problem, { rows, leafAt }: Held): Support | undefined {
   if (!definitionOf(problem).squaresErrors) return undefined
-  const residuals = Array.from(rows, (row) => problem.response.y[0][row] - (leafAt(row) as number))
-  return { leaves: [], ...residualTable(residuals, problem) }
+  const predictions = Float64Array.from(rows, (row) => leafAt(row) as number)
+  return { leaves: [], ...residualTable(problem, rows, predictions) }
 }
 
 function meanStatistics(problem: Problem, { rows, leafAt }: Held): Partial<Training> {

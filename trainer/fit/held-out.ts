@@ -8,10 +8,11 @@ import { ticks } from '../../shared/ticks.js'
 import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
 import type { Case } from '../families/measures.js'
+import { spreadOf } from '../learners/residuals.js'
 import type { Problem } from '../problem/problem.js'
 import { extent } from '../stats/order.js'
 import { thinned } from '../stats/random.js'
-import type { Family, HeldOut } from '../tree/family.js'
+import type { Family, HeldOut, LeafSpread } from '../tree/family.js'
 import type { TreeNode, Visit } from '../tree/node.js'
 import { categoryAt } from '../tree/variable.js'
 
@@ -21,7 +22,7 @@ const MOST_ROWS = 10_000
 export interface HeldTree {
   /** Its leaves are the nodes that pruning can leave a held-out row in. */
   outcome: Outcome
-  nodes: { parent: number; alpha: number; size: number; loss: number }[]
+  nodes: (LeafSpread & { parent: number; alpha: number })[]
   rows: Int32Array
   /** The deepest such node of each row. */
   deepest: Int32Array
@@ -36,8 +37,8 @@ function markReached(rows: Int32Array, reached: Int32Array, place: number, deepe
 }
 
 /** `visits` are those of the ascending rows `held`, in a tree that has been through `weakestLink`. */
-export function holdOut(family: Family, held: Int32Array, visits: Visit[], { rows: all }: Problem): HeldTree {
-  const rows = thinned(held, Math.ceil((MOST_ROWS * held.length) / Math.max(all.length, held.length)))
+export function holdOut(family: Family, held: Int32Array, visits: Visit[], problem: Problem): HeldTree {
+  const rows = thinned(held, Math.ceil((MOST_ROWS * held.length) / Math.max(problem.rows.length, held.length)))
   const nodes: HeldTree['nodes'] = []
   const leaves: Leaf[] = []
   const places = new Map<TreeNode | undefined, number>()
@@ -45,8 +46,7 @@ export function holdOut(family: Family, held: Int32Array, visits: Visit[], { row
   for (const { node, reached, parent } of visits) {
     let place = places.get(parent) ?? -1
     if (!parent || parent.alpha > node.alpha) {
-      const size = node.rows.length
-      place = nodes.push({ parent: place, alpha: node.alpha, size, loss: node.fit.loss / size }) - 1
+      place = nodes.push({ parent: place, alpha: node.alpha, ...spreadOf(problem, node) }) - 1
       leaves.push(family.leaf(node.fit))
     }
     if (node.branch) places.set(node, place)

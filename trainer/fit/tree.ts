@@ -136,7 +136,7 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
   } = await growAndPrune(problem, makeLearner(problem), observe, onProgress)
   const overallTest = heterogeneity(problem, unsettled, makeLearner)
   const family = unsettled.settle?.(root) ?? unsettled
-  if (root.branch && held.length > 0) family.calibrate?.(leavesOf(root), held)
+  if ((root.branch || pruning.length > 1) && held.length > 0) family.calibrate?.(leavesOf(root), held)
 
   const nodes = summarizeNodes({ family, root }, problem)
   if (problem.options.calibrate)

@@ -123,6 +123,11 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   const rows = sharedInts(training.length)
   rows.set(training)
   const sampled = withRelativeWeights(bare, rows)
+  // A fit that takes no weights still has its held-out measures and its intervals weighted.
+  const [weights] = ['number', 'class'].includes(definition.roles.response) && !takesWeights ? roles.having('w') : []
+  const measured = weights
+    ? withRelativeWeights({ ...bare, weight: frame.numbers(weights), weighted: true }, rows)
+    : sampled
   const draft = {
     family,
     options,
@@ -132,7 +137,7 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
         ? { ...response, weight: sampled.weight, weighted: sampled.weighted }
         : withRelativeWeights(response, rows),
     rows,
-    design: { weight: sampled.weighted ? sampled.weight : undefined, groups },
+    design: { weight: measured.weighted ? measured.weight : undefined, groups },
     testRows,
     ...readPredictors(frame, roles, rows, options, adjusts),
   }

@@ -16,7 +16,7 @@ function readWeights(frame: Frame, column: Column | undefined, takesWeights: boo
   if (takesWeights) return weight
   if (new Set(weight.filter((value) => value > 0)).size > 1) {
     frame.notes.push(
-      `this model uses ${quote(column.name)} only to leave out rows of weight 0; all other rows count equally`,
+      `this model's fit uses ${quote(column.name)} only to leave out rows of weight 0; all other rows count equally`,
     )
   }
   return sharedFloats(frame.rowCount).fill(1)

@@ -39,13 +39,16 @@ export interface SplitCost {
   readonly shortlist?: number
 }
 
-/** A row's prediction by a tree that did not see it, pruned like the final one. */
-export interface HeldOut {
-  row: number
-  prediction: Prediction
-  /** The training rows of the leaf that it reached, and their mean loss. */
+/** The effective number of a leaf's training rows, and their weighted mean loss. */
+export interface LeafSpread {
   size: number
   loss: number
+}
+
+/** A row's prediction by a tree that did not see it, pruned like the final one, with the spread of its leaf there. */
+export interface HeldOut extends LeafSpread {
+  row: number
+  prediction: Prediction
 }
 
 export type SupportParts = Omit<Support, 'leaves'> & { leaves: Partial<LeafSupport>[] }

@@ -1,10 +1,11 @@
+import { newDrawQuantiles } from '../../problem/design/new-draw.js'
 import type { Problem } from '../../problem/problem.js'
 import { checkLoss } from '../../stats/losses.js'
 import { gather, select, weightedQuantile } from '../../stats/order.js'
 import type { Loss } from './loss.js'
 
 /** Check loss. Its slope says only which side a row is on, so a leaf steps to the quantile of its residuals. */
-export function quantileLoss({ response, options, rowCount }: Problem): Loss {
+export function quantileLoss({ response, options, design, rowCount }: Problem): Loss {
   const { weight, weighted } = response
   const [y] = response.y
   const quantiles = options.quantiles as number[]
@@ -23,7 +24,11 @@ export function quantileLoss({ response, options, rowCount }: Problem): Loss {
     logarithmic: false,
     step,
     calibrate: (rows, scores) =>
-      quantiles.map((tau, q) => (options.quantileCalibration === 'none' || tau === 0.5 ? 0 : step(q, rows, scores[q]))),
+      quantiles.map((tau, q) => {
+        if (options.quantileCalibration === 'none' || tau === 0.5) return 0
+        const misses = Float64Array.from(rows, (row) => y[row] - scores[q][row])
+        return newDrawQuantiles(design, rows, misses)(tau)
+      }),
     on: (rows) => ({
       start: () => quantiles.map((_, q) => step(q, rows)),
       differentiate(drawn, scores, slopes, curvatures) {
