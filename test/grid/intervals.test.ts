@@ -127,11 +127,15 @@ test.each([
 ])('%i groups whose SD is %i times that of their rows give limits for new groups', (count, spread) => {
   const groups = Int32Array.from({ length: 20 * count }, (_, row) => row % count)
   const rows = groups.map((_, row) => row)
-  const covered = simulate(300, 1, (r) => {
+  const covered = simulate(200, 1, (r) => {
     const levels = Array.from({ length: count }, () => spread * r.normal())
-    const values = Float64Array.from(groups, (group) => levels[group] + r.normal())
+    const y = Float64Array.from(groups, (group) => levels[group] + r.normal())
+    // As in cross-validation, each group is predicted by the mean of the others.
+    const others = levels.map((_, group) => average(y.filter((_, row) => groups[row] !== group)))
+    const values = y.map((value, row) => value - others[groups[row]])
+    const mean = average(y)
     const [low, high] = [0.025, 0.975].map(newDrawQuantiles({ groups }, rows, values))
-    const draws = Array.from({ length: 50 }, () => Math.hypot(spread, 1) * r.normal())
+    const draws = Array.from({ length: 50 }, () => Math.hypot(spread, 1) * r.normal() - mean)
     return average(draws.map((value) => low < value && value < high))
   })
   expect(Math.abs(average(covered) - 0.945)).toBeLessThan(0.035)

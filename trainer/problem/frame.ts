@@ -3,7 +3,7 @@
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
 import { asNumeric, type Column, categorize, placeOf, type Table, textOf } from '../data/table.js'
-import { findName } from '../options/names.js'
+import { findName, matchName } from '../options/names.js'
 import { sharedFloats } from '../stats/memory.js'
 import { indices } from '../stats/order.js'
 
@@ -19,6 +19,18 @@ export class Frame {
   ) {
     this.rowCount = table.rowCount + (test?.rowCount ?? 0)
     this.dropped = new Uint8Array(this.rowCount)
+  }
+
+  /** Whether there is a test table with this column. */
+  testHas({ name }: Column): boolean {
+    return (
+      !!this.test &&
+      matchName(
+        name,
+        this.test.columns.map((column) => column.name),
+        this.test.source,
+      ) >= 0
+    )
   }
 
   /** A training column, extended over the test rows. */

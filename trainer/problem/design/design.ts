@@ -3,7 +3,7 @@
  * that every learner treats weights and groups alike.
  */
 import { InputError, quote } from '../../../shared/errors.js'
-import { asCategorical, type Column } from '../../data/table.js'
+import { asCategorical, type CategoricalColumn, type Column } from '../../data/table.js'
 import { sharedInts } from '../../stats/memory.js'
 import { indices } from '../../stats/order.js'
 import { type Random, shuffled } from '../../stats/random.js'
@@ -24,7 +24,8 @@ export interface Design {
 
 /** A row without a group is a group of its own. */
 export function readGroups(frame: Frame, column: Column): Int32Array {
-  const { codes, levels } = asCategorical(column, frame.table.rowCount)
+  const own = asCategorical(column, frame.table.rowCount)
+  const { codes, levels } = frame.testHas(column) ? (frame.whole(own) as CategoricalColumn) : own
   const groups = sharedInts(frame.rowCount)
   for (let row = 0; row < groups.length; row++) groups[row] = codes[row] >= 0 ? codes[row] : levels.length + row
   const rows = frame.trainingRows()
