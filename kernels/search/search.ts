@@ -2,6 +2,7 @@
 import { CLASSES } from '../constants'
 import { node, Variable, variableAt } from '../table'
 import { tally } from '../tally'
+import { costOfWhole } from './costs'
 import { found } from './found'
 import { findLevels } from './levels'
 import { arrangePromising } from './promising'
@@ -26,6 +27,11 @@ export function search(index: i32, minNode: i32): bool {
     return searchRuns(variable, minNode, arrangePromising(variable, minNode))
   arrange(variable)
   return searchRuns(variable, minNode, 0)
+}
+
+/** How much less the split just found costs than the node left whole. */
+export function gainOfFound(): f64 {
+  return costOfWhole() - found.cost
 }
 
 export function foundAt(): usize {

@@ -47,6 +47,7 @@ function scoringProblem(problem: Problem, { minNode, maxDepth }: Size): Problem 
       mainLevel: 0.1,
       stopLevel: 1,
       pairLevel: 0.2,
+      runOff: 1,
       regressorFactor: 1,
       arms: rules.arms,
     },

@@ -63,6 +63,7 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
     mainLevel: 0.05,
     stopLevel: subgroups ? (options.subgroupAlpha ?? 1) : 1,
     pairLevel: 0.05,
+    runOff: forest || treatment !== undefined ? 1 : options.runOff,
     regressorFactor: 1,
     mtry: options.mtry,
     randomMissing: options.randomMissing,

@@ -2,6 +2,7 @@
 import { definitionOf } from '../families/index.js'
 import { hasLinearLeaves, type Options } from '../options/training.js'
 import type { Draft } from '../problem/problem.js'
+import { rareEffectRows } from './rare-effect.js'
 
 type Sizes = Required<Pick<Options, 'minNode' | 'maxDepth'>> & Pick<Options, 'mtry'>
 
@@ -14,8 +15,13 @@ function usualMinNode(draft: Draft): number {
   } = draft
   if (options.nodeModel === 'kernel' || options.nodeModel === 'neighbor' || options.splits === 'linear-first')
     return Math.max(10, Math.floor(n / 200))
-  const small = definitionOf(draft).growth.smallLeaves && treatment === undefined && !hasLinearLeaves(options)
-  return small ? Math.max(2, Math.floor(n / 200)) : Math.max(10, Math.floor(n / 20))
+  const constant = treatment === undefined && !hasLinearLeaves(options)
+  const small = constant && definitionOf(draft).growth.smallLeaves
+  const usual = small ? Math.max(2, Math.floor(n / 200)) : Math.max(10, Math.floor(n / 20))
+  const adapts = constant && usual > 2 && options.sizes === 'adaptive' && (options.ensemble ?? 'bagging') === 'bagging'
+  // A fold or a bootstrap sample has only some of the rows with a rare effect, and must still be able to set them apart.
+  const rare = adapts && options.minNode === undefined ? rareEffectRows(draft, 3 * usual) : undefined
+  return rare === undefined ? usual : Math.max(2, Math.floor(rare / 3))
 }
 
 /** How many splitting variables have one value in nineteen rows of twenty, as the dummies of a wide factor do. */

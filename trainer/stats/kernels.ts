@@ -42,6 +42,7 @@ export interface Exports {
   weighNode(center: number, tolerance: number): number
   scoreNode(weightedTest: Flag): void
   search(variable: number, minNode: number): Flag
+  gainOfFound(): number
   foundAt(): number
   lookAhead(first: number, second: number): void
   costAhead(cut: number, levelCount: number, missingLeft: Flag, minNode: number): number

@@ -116,6 +116,8 @@ export interface GrowthRules {
   pairLevel: number
   /** A node whose strongest variable is not significant at this level is left whole; 1 never stops. */
   stopLevel: number
+  /** How many of the strongest variables, if they are significant, compete by their splits. */
+  runOff: number
   /** Multiplies the z score of regressors. */
   regressorFactor: number
   /** Variables drawn at each node; all when absent. */

@@ -29,6 +29,7 @@ function fromRank(selection: Selection, rank = 1): Selection {
   return {
     ...selection,
     ranking: [...ranking.slice(first), ...ranking.slice(0, first)],
+    contenders: 1,
     pair: undefined,
     direction: undefined,
   }

@@ -9,15 +9,22 @@ import { derivedAt, partition, type Split } from './partition.js'
 import { type Searchable, SplitSearch, searchable } from './search.js'
 import type { Direction } from './selection/discriminant.js'
 import type { Pair } from './selection/pairs.js'
-import type { Selection } from './selection/select.js'
+import { creditOf, type Selection } from './selection/select.js'
 import { kernelsCanSearch, searchTallied } from './tallied-search.js'
 import type { Variable } from './variable.js'
 import { categoryAt } from './variable.js'
+import { workspaceOf } from './workspace.js'
 
 export interface Choice {
   split: Split
   partner: number | undefined
 }
+
+/**
+ * A variable with cuts to choose from gains a little by chance, which must not decide between equals. To win a run-off
+ * it must gain this many times as much as the strongest variable by the test.
+ */
+const RUN_OFF_MARGIN = 1.5
 
 export class Splitter<Fit extends Fitted> {
   private general: SplitSearch | undefined
@@ -43,7 +50,8 @@ export class Splitter<Fit extends Fitted> {
   }
 
   /** Falls back on the next variable in the ranking whenever a choice has no admissible split. */
-  choose(rows: Int32Array, fit: Fit, contrast: Contrast, { direction, pair, ranking }: Selection): Choice | undefined {
+  choose(rows: Int32Array, fit: Fit, contrast: Contrast, selection: Selection): Choice | undefined {
+    const { direction, pair, ranking, contenders } = selection
     this.rows = rows
     this.fit = fit
     this.contrast = contrast
@@ -52,11 +60,49 @@ export class Splitter<Fit extends Fitted> {
     const jointSplit = direction ? this.alongDirection(direction) : pair && this.onPair(pair)
     if (joint && jointSplit)
       return { split: jointSplit, partner: jointSplit.variable === joint.first ? joint.second : joint.first }
-    for (let k = 0; k < ranking.length; k++) {
-      const split = this.onItsOwn(ranking[k])
-      if (split) return { split, partner: undefined }
+    let split = contenders > 1 ? this.runOff(selection) : undefined
+    for (let k = contenders > 1 ? contenders : 0; !split && k < ranking.length; k++) split = this.onItsOwn(ranking[k])
+    return split && { split, partner: undefined }
+  }
+
+  /** A test ranks variables by certainty and not by size, so a rare and huge effect would lose to a mild and common one. */
+  private runOff(selection: Selection): Split | undefined {
+    const { variables, rules, contrast } = this
+    const contenders = selection.ranking.slice(0, selection.contenders)
+    const inKernels = contenders.every((v) => {
+      const own = variables[v]
+      return (
+        contrast.tallied &&
+        !own.period &&
+        own.flag === undefined &&
+        kernelsCanSearch(contrast.tallied.tally, own, rules)
+      )
+    })
+    let best: Split | undefined
+    let needed = 0
+    for (const variable of contenders) {
+      const split = this.onItsOwn(variable)
+      if (!split) continue
+      const apparent = inKernels ? workspaceOf(variables).kernels.gainOfFound() : this.gainOf(split)
+      const searched = variables[variable].size > 2
+      const gain = searched ? (apparent * creditOf(selection, variable)) / (best ? RUN_OFF_MARGIN : 1) : apparent
+      if (best && !(gain > needed)) continue
+      needed = Math.max(0, gain) * (1 + 1e-9)
+      best = split
     }
-    return undefined
+    return best
+  }
+
+  /** By the cost that the search lowers, or by refitting where that only approximates the loss. */
+  private gainOf(split: Split): number {
+    const cost = this.cost()
+    if (cost.shortlist) return this.fit.loss - this.refittedLoss(split)
+    const rows = this.rows.slice()
+    const leftCount = partition(rows, split, this.variables)
+    cost.reset(rows)
+    const whole = cost.cost()
+    cost.move(rows, 0, leftCount, 1)
+    return whole - cost.cost()
   }
 
   private constrained(cost: SplitCost): SplitCost {
@@ -110,13 +156,18 @@ export class Splitter<Fit extends Fitted> {
     let best: Split | undefined
     let least = Number.POSITIVE_INFINITY
     for (const split of splits) {
-      const sides = this.sides(split)
-      const loss = sides ? this.family.fit(sides[0], this.fit).loss + this.family.fit(sides[1], this.fit).loss : least
+      const loss = this.refittedLoss(split)
       if (!(loss * (1 + 1e-10) < least)) continue
       best = split
       least = loss
     }
     return best
+  }
+
+  private refittedLoss(split: Split): number {
+    const sides = this.sides(split)
+    if (!sides) return Number.POSITIVE_INFINITY
+    return this.family.fit(sides[0], this.fit).loss + this.family.fit(sides[1], this.fit).loss
   }
 
   private sides(split: Split): [Int32Array, Int32Array] | undefined {

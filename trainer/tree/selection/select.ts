@@ -23,6 +23,8 @@ export interface Selection {
   ranking: number[]
   /** Each variable's statistic on the one-degree scale; valid for those ranked, until the next selection. */
   scores: Float64Array
+  /** How many of the first in the ranking compete by their splits. */
+  contenders: number
   /** At most one of these is set, and it takes priority over the ranking. */
   pair: Pair | undefined
   direction: Direction | undefined
@@ -71,7 +73,10 @@ export class Selector {
     if (ranking.length === 0) return undefined
     const { rules, scores } = this
     if (rules.stopLevel < 1 && !isSignificant(scores[ranking[0]], rules.stopLevel / ranking.length)) return undefined
-    const selection: Selection = { ranking, scores, pair: undefined, direction: undefined }
+    const contenders = ranking
+      .slice(0, rules.runOff)
+      .filter((v) => isSignificant(scores[v], rules.mainLevel / ranking.length)).length
+    const selection: Selection = { ranking, scores, contenders, pair: undefined, direction: undefined }
     if (rules.linear === 'first') selection.direction = this.significantDirection(rows, contrast, ranking)
     if (rules.pairs === 'first') selection.pair = this.significantPair(rows, contrast, ranking)
     if (selection.direction || selection.pair || (rules.pairs === 'never' && rules.linear === 'never')) return selection
