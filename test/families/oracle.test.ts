@@ -148,13 +148,6 @@ test("a leaf's own curve and limits are those of survfit", async () => {
     expect(limitsOf(model)(field)).toEqual(wanted.map((p) => expect.closeTo(p, 4)))
 })
 
-test('standard errors are the sandwich with weights, and quasi-Poisson with overdispersion', async () => {
-  const errors = (model) => model.training.nodes[0].coefficients.map(({ se }) => se)
-  expect(errors(await oneLeaf(['a', 'b', 'y'], { target: 'y', standardErrors: undefined }))).toEqual(near(R.robust))
-  const counts = only('a', 'o').map((row, i) => ({ ...row, count: R.quasi.counts[i] }))
-  expect(errors(await train(counts, { ...WHOLE, target: 'count', offset: 'o' }))).toEqual(near(R.quasi.se))
-})
-
 test("a probability's limits are those of prop.test", async () => {
   const model = await train(only('a', 'yes'), { target: 'yes', family: 'classification', maxDepth: 0 })
   const { lower, upper } = loadModel(model).predict({}, { level: 0.9 }).probabilityIntervals[1]

@@ -2,6 +2,7 @@
 
 import type { NodeSummary } from '../../shared/training.js'
 import { loadFamily } from '../families/index.js'
+import { LARGEST_LOG_RATIO } from '../learners/linear/coefficients.js'
 import { bootstrapCopies } from '../problem/design/bootstrap.js'
 import type { Problem } from '../problem/problem.js'
 import { seededRandom } from '../stats/random.js'
@@ -73,6 +74,7 @@ export async function calibrate(
   for (const effect of leaves.flatMap((leaf) => leaf.effects ?? [])) {
     if (!effect.interval || !needed) continue
     const margin = Math.max(1, needed.distance) * (effect.interval[1] - effect.estimate)
+    if (effect.ratio !== undefined && Math.abs(effect.estimate) + margin > LARGEST_LOG_RATIO) continue
     effect.calibrated = [effect.estimate - margin, effect.estimate + margin]
   }
 }

@@ -2,10 +2,11 @@
 
 import type { Leaf, Outcome } from '../../shared/model.js'
 import type { Effect } from '../../shared/training.js'
+import { varianceOf } from '../problem/design/variance.js'
 import type { Problem } from '../problem/problem.js'
-import { gather, indices, sum } from '../stats/order.js'
+import { gather, indices, joined, sum } from '../stats/order.js'
 import type { GroupTest } from '../stats/score.js'
-import { chiSquareCritical, logChiSquareTail } from '../stats/tails.js'
+import { logChiSquareTail, oneDegreeScore } from '../stats/tails.js'
 import { summedCost } from '../tree/costs.js'
 import type { Family, Learner } from '../tree/family.js'
 import type { Fitted } from '../tree/node.js'
@@ -13,6 +14,7 @@ import { categoryAt } from '../tree/variable.js'
 import { meanTester } from './least-squares.js'
 import { effectOf } from './linear/coefficients.js'
 import { testWithinArms, treatmentInteraction } from './linear/subgroups.js'
+import { robustResidualTest, testsAreRobust } from './robust-tests.js'
 import { MeanCost } from './sums.js'
 
 /** One response, or one segment of time: by row, its weighted residual and its weight, which is 0 if it is missing. */
@@ -34,12 +36,12 @@ interface ArmFits<Fit> {
 /** The strongest test, allowing for their number. Responses are correlated, so a sum would have no known distribution. */
 const strongestTest =
   (tests: GroupTest[]): GroupTest =>
-  (groups, count) => {
-    const logP = logChiSquareTail(Math.max(0, ...tests.map((test) => test(groups, count))), 1)
+  (groups, count, ordered) => {
+    const logP = logChiSquareTail(Math.max(0, ...tests.map((test) => test(groups, count, ordered))), 1)
     // Šidák's rule keeps the order of weak variables, where Bonferroni's would make them all alike.
     const allowed =
       logP < -30 ? logP + Math.log(tests.length) : Math.log(-Math.expm1(tests.length * Math.log1p(-Math.exp(logP))))
-    return allowed < 0 ? Math.min(1e30, chiSquareCritical(allowed, 1)) : 0
+    return oneDegreeScore(allowed)
   }
 
 export function withArms<Fit extends Fitted>(problem: Problem, learner: (sample: Int32Array) => Parted<Fit>): Learner {
@@ -53,7 +55,8 @@ export function withArms<Fit extends Fitted>(problem: Problem, learner: (sample:
   function testOf(rows: Int32Array, { residuals, weights }: Part): GroupTest {
     const values = new Float64Array(rowCount)
     for (const row of rows) values[row] = residuals[row] / weights[row]
-    if (options.subgroup === 'gs') return testWithinArms(rows, { values }, arms, rules.weight)
+    if (options.subgroup === 'gs') return testWithinArms(problem, rows, { values }, arms)
+    if (testsAreRobust(problem)) return robustResidualTest(problem, rows, { values }, arms, true)
     const places = indices(rows.length).filter((i) => weights[rows[i]] > 0)
     const own = places.map((i) => rows[i])
     const tested = {
@@ -71,6 +74,34 @@ export function withArms<Fit extends Fitted>(problem: Problem, learner: (sample:
       )
   }
 
+  /** The standard error of the difference between two arms' means, and its degrees of freedom. */
+  function errorOf(
+    { residuals, weights }: Part,
+    first: Int32Array,
+    second: Int32Array,
+    df: number,
+  ): [number | undefined, number] {
+    const influences = [first, second].map((own, side) => {
+      const total = (side ? 1 : -1) * sum(gather(weights, own))
+      return {
+        influence: gather(residuals, own).map((r) => r / total),
+        shares: gather(weights, own).map((w) => w / total),
+      }
+    })
+    if (options.standardErrors === 'model') {
+      const variances = influences.map(
+        ({ influence }) => sum(influence.map((own) => own * own)) / (1 - 1 / influence.length),
+      )
+      return [Math.sqrt(sum(variances)), df]
+    }
+    const rows = joined([first, second])
+    const [influence, shares] = (['influence', 'shares'] as const).map((part) =>
+      Float64Array.from(influences.flatMap((own) => [...own[part]])),
+    )
+    const found = varianceOf(problem.design, rows, influence, { shares, cells: rows.map((row) => arms.codes[row]) })
+    return [found && Math.sqrt(found.variance), found?.df ?? df]
+  }
+
   return ((sample): Family<ArmFits<Fit>> => {
     const base = learner(sample)
     const partsOf = (rows: Int32Array, fit: ArmFits<Fit>): Part[] =>
@@ -80,9 +111,6 @@ export function withArms<Fit extends Fitted>(problem: Problem, learner: (sample:
       const [groups, parts] = [divide(rows), partsOf(rows, fit)]
       if (groups.some((own) => own.length === 0)) return []
       const summaries = groups.map((own, arm) => base.describe(own, fit.arms[arm]))
-      const variance = ({ residuals, weights }: Part, own: Int32Array): number =>
-        ((sum(gather(residuals, own).map((r) => r * r)) / sum(gather(weights, own)) ** 2) * own.length) /
-        (own.length - 1)
       const [{ values, value }] = summaries
       return arms.levels
         .slice(1)
@@ -92,8 +120,7 @@ export function withArms<Fit extends Fitted>(problem: Problem, learner: (sample:
                 effectOf(
                   `${arm} on ${response.names[k]}`,
                   (summaries[a + 1].values as number[])[k] - reference,
-                  Math.sqrt(variance(parts[k], groups[0]) + variance(parts[k], groups[a + 1])),
-                  rows.length - groups.length,
+                  ...errorOf(parts[k], groups[0], groups[a + 1], rows.length - groups.length),
                 ),
               )
             : [{ arm, estimate: Number(summaries[a + 1].value) - Number(value) }],

@@ -4,11 +4,12 @@ import { cheapestClass } from '../../shared/families/classification.js'
 import type { Leaf, Outcome, Shares } from '../../shared/model.js'
 import type { NodeSummary, Training } from '../../shared/training.js'
 import type { Problem } from '../problem/problem.js'
-import { gather, sum } from '../stats/order.js'
+import { sum } from '../stats/order.js'
 import type { Contrast, Family, SplitCost, SupportParts } from '../tree/family.js'
 import type { TreeNode } from '../tree/node.js'
 import type { Tally } from '../tree/tally.js'
 import { confusionOf } from './confusion.js'
+import { effectiveSizes } from './effective-counts.js'
 import { classCounter, type Masses } from './gini.js'
 
 export interface ClassFit {
@@ -28,11 +29,14 @@ export class Classification implements Family<ClassFit> {
   private readonly probabilities: number[]
   protected readonly counter = classCounter(0)
   private readonly labelled: Contrast
+  private readonly whole: Problem
   readonly tally: Tally
 
-  constructor({ response, options, rows: all }: Problem, sample: Int32Array) {
+  constructor(problem: Problem, sample: Int32Array) {
+    const { response, options, rows: all } = problem
     const { labels, classes } = response
     const weight = response.weighted ? response.weight : undefined
+    this.whole = problem
     this.labels = labels
     this.classes = classes
     this.costs = options.costs
@@ -48,9 +52,9 @@ export class Classification implements Family<ClassFit> {
       return totals.map((total, j) => (priors === 'estimated' ? scale : (scale * shares[j]) / total))
     }
     let factors = factorsIn(sample)
-    // A class absent from the sample still has rows to be scored on.
+    // A class absent from the sample still has rows to be scored on, even if they are all in the test sample.
     if (!factors.every(Number.isFinite))
-      factors = factorsIn(all).map((factor, j) => (Number.isFinite(factors[j]) ? factors[j] : factor))
+      factors = factorsIn(all).map((factor, j) => [factors[j], factor].find(Number.isFinite) ?? 1)
     this.masses = { labels, factors, weight }
     // Costs enter the impurity as altered priors: a class weighs as much as it costs to miss.
     this.impurityMasses = {
@@ -114,16 +118,22 @@ export class Classification implements Family<ClassFit> {
     return confusionOf(this.classes.length, parts, this.labels, this.masses.weight)
   }
 
-  /** Weighted counts are scaled to the leaf's effective number of rows. */
+  /** With weights or groups, counts are scaled to the leaf's effective number of rows. */
   support(leaves: TreeNode<ClassFit>[]): SupportParts {
     const { weight, factors } = this.masses
-    const countsOf = (rows: Int32Array): number[] => {
+    const sizes =
+      (weight ?? this.whole.design.groups) &&
+      effectiveSizes(
+        this.whole,
+        leaves.map(({ rows }) => rows),
+      )
+    const countsOf = (rows: Int32Array, leaf: number): number[] => {
       const totals = [...this.counter.count(rows, this.masses).subarray(0, factors.length)]
-      const perWeight = weight ? sum(totals) / sum(gather(weight, rows).map((w) => w * w)) : 1
-      return weight ? totals.map((total) => Number((total * perWeight).toPrecision(6))) : totals
+      const perWeight = sizes && sizes[leaf] / sum(totals)
+      return perWeight ? totals.map((total) => Number((total * perWeight).toPrecision(6))) : totals
     }
     const moved = factors.some((factor) => factor !== factors[0])
-    return { leaves: leaves.map(({ rows }) => ({ counts: countsOf(rows) })), ...(moved && { factors }) }
+    return { leaves: leaves.map(({ rows }, leaf) => ({ counts: countsOf(rows, leaf) })), ...(moved && { factors }) }
   }
 
   private pureLeaf(label: number): Leaf | undefined {

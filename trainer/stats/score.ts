@@ -14,7 +14,8 @@ export interface Residuals {
   variances?: Float64Array
 }
 
-export type GroupTest = (groups: Int32Array, groupCount: number) => number
+/** `ordered` says that the groups are ranges of a number, in order, and then the missing values. */
+export type GroupTest = (groups: Int32Array, groupCount: number, ordered?: boolean) => number
 
 /** Halfway between a residual and its sign: it sees a change of size, yet a long tail does not drown the rest. */
 export const signedRoot = (residual: number): number => Math.sign(residual) * Math.sqrt(Math.abs(residual))

@@ -57,6 +57,30 @@ export function logFTail(statistic: number, df1: number, df2: number): number {
   return logBeta(df2 / (df2 + scaled), scaled / (df2 + scaled), df2 / 2, df1 / 2)
 }
 
+/**
+ * The tail of a sum of squares of normals, whose covariance is estimated on `df` degrees of freedom. Box's scaled F
+ * matches two moments, and is too light far out; Pearson's shifted one matches three, and takes over there.
+ */
+export function logWeightedSquaresTail(statistic: number, covariance: number[][], df: number): number {
+  let [first, second, third] = [0, 0, 0]
+  covariance.forEach((row, a) => {
+    first += row[a]
+  })
+  if (!(first > 0)) return Number.NEGATIVE_INFINITY
+  const shares = covariance.map((row) => row.map((value) => value / first))
+  for (const row of shares) {
+    for (let b = 0; b < row.length; b++) {
+      second += row[b] * row[b]
+      for (let c = 0; c < row.length; c++) third += row[b] * shares[b][c] * row[c]
+    }
+  }
+  const ratio = statistic / first
+  const scaled = logFTail(ratio, 1 / second, df)
+  if (ratio <= 1) return scaled
+  const shape = second ** 3 / third ** 2
+  return Math.max(scaled, logFTail(1 + (ratio - 1) / Math.sqrt(shape * second), shape, df))
+}
+
 /** Two-sided p-value of a t statistic; of a z statistic when `df` is infinite. */
 export function twoSidedP(t: number, df: number): number {
   return Math.exp(Number.isFinite(df) ? logFTail(t * t, 1, df) : logChiSquareTail(t * t, 1))
@@ -82,6 +106,9 @@ function invert(logTail: (x: number) => number, logP: number): number {
 }
 
 export const chiSquareCritical = (logP: number, df: number): number => invert((x) => logChiSquareTail(x, df), logP)
+
+/** The χ² on one degree of freedom that has this log p-value, which is the scale that tests are compared on. */
+export const oneDegreeScore = (logP: number): number => (logP < 0 ? Math.min(1e30, chiSquareCritical(logP, 1)) : 0)
 
 export const twoSidedCritical = (alpha: number, df: number): number =>
   invert((t) => Math.log(twoSidedP(t, df)), Math.log(alpha))

@@ -4,13 +4,34 @@ import type { Coefficient, Effect, NodeSummary } from '../../../shared/training.
 import { twoSidedCritical, twoSidedP } from '../../stats/tails.js'
 import type { Variable } from '../../tree/variable.js'
 
+/** Coefficients are the intercept and then the terms. */
 export interface Inference {
-  /** Of the intercept and then the terms. */
-  covariance: number[][] | undefined
-  /** Infinite for z tests. */
-  df: number
+  /** Of the sum of the coefficients times these shares. `df` is infinite for a z test. */
+  errorOf(shares: number[]): { se: number; df: number }
+  /** For the predictor's limits. */
+  covariance(): number[][]
   /** False when the intercept is fixed at zero or, as in a Cox model, has no meaning of its own. */
   testsIntercept: boolean
+}
+
+/** The shares that pick out one coefficient. */
+export const only = (position: number, count: number): number[] =>
+  Array.from({ length: count }, (_, k) => +(k === position))
+
+const combined = (values: number[], shares: number[]): number =>
+  values.reduce((total, value, k) => total + value * shares[k], 0)
+
+export function modelInference(covariance: number[][], df: number, testsIntercept: boolean): Inference {
+  const varianceOf = (shares: number[]): number =>
+    combined(
+      covariance.map((row) => combined(row, shares)),
+      shares,
+    )
+  return {
+    errorOf: (shares) => ({ se: Math.sqrt(varianceOf(shares)), df }),
+    covariance: () => covariance,
+    testsIntercept,
+  }
 }
 
 const binomial = (n: number, k: number): number => (k === 0 ? 1 : (binomial(n - 1, k - 1) * n) / k)
@@ -24,7 +45,7 @@ export function termName(term: Equation['terms'][number], variables: Pick<Variab
 /** Multiplies out the centred powers, so that the table reads as an ordinary polynomial. */
 export function coefficientTable(
   { intercept, terms }: Equation,
-  { covariance, df, testsIntercept }: Inference,
+  inference: Inference | undefined,
   variables: Variable[],
 ): Coefficient[] {
   const centered = [intercept, ...terms.map((term) => term.coefficient)]
@@ -38,9 +59,9 @@ export function coefficientTable(
           : Number(term === target),
       )
     }
-    const combine = (values: number[]): number => values.reduce((total, value, k) => total + value * shares[k], 0)
-    const row = { term: target ? termName(target, variables) : '(intercept)', estimate: combine(centered) }
-    const se = covariance && (position > 0 || testsIntercept) ? Math.sqrt(combine(covariance.map(combine))) : 0
+    const row = { term: target ? termName(target, variables) : '(intercept)', estimate: combined(centered, shares) }
+    if (!inference || !(position > 0 || inference.testsIntercept)) return row
+    const { se, df } = inference.errorOf(shares)
     return se > 0 && Number.isFinite(se) ? { ...row, se, p: twoSidedP(row.estimate / se, df) } : row
   })
 }
@@ -53,23 +74,30 @@ export function effectOf(arm: string, estimate: number, se: number | undefined, 
 
 export function effectsOf(
   { terms }: Equation,
-  { covariance, df }: Inference,
+  inference: Inference | undefined,
   treatment: number,
   arms: string[],
 ): Effect[] {
-  return terms.flatMap((term, k) =>
-    term.variable === treatment && 'level' in term
-      ? [effectOf(arms[term.level as number], term.coefficient, covariance && Math.sqrt(covariance[k + 1][k + 1]), df)]
-      : [],
-  )
+  return terms.flatMap((term, k) => {
+    if (term.variable !== treatment || !('level' in term)) return []
+    const { se, df = 0 } = inference?.errorOf(only(k + 1, terms.length + 1)) ?? {}
+    return [effectOf(arms[term.level as number], term.coefficient, se, df)]
+  })
 }
+
+/** On a log scale, an interval that reaches beyond this says nothing, and its ratios may overflow. */
+export const LARGEST_LOG_RATIO = 100
 
 /** Adds the ratios to effects on a log scale. Where either arm has no event, the ratio is not estimable, and has no interval. */
 export function withRatios(summary: Partial<NodeSummary>, treatment: string, bounded = false): Partial<NodeSummary> {
   const { effects = [], armEvents = [], armCounts = [], coefficients = [], cautions = [] } = summary
   const atBound = (arm: number): boolean => armEvents[arm] === 0 || (bounded && armEvents[arm] === armCounts[arm])
   const shown = effects.map((effect, k): Effect => {
-    if (atBound(0) || atBound(k + 1)) return { arm: effect.arm, estimate: effect.estimate, estimable: false }
+    const { arm, estimate, interval = [] } = effect
+    if (atBound(0) || atBound(k + 1) || Math.abs(estimate) > LARGEST_LOG_RATIO)
+      return { arm, estimate, estimable: false }
+    if (interval.some((limit) => Math.abs(limit) > LARGEST_LOG_RATIO))
+      return { arm, estimate, ratio: Math.exp(estimate) }
     return {
       ...effect,
       ratio: Math.exp(effect.estimate),
@@ -83,7 +111,7 @@ export function withRatios(summary: Partial<NodeSummary>, treatment: string, bou
     coefficients: coefficients.map((row) =>
       unknown.includes(row.term) ? { term: row.term, estimate: row.estimate } : row,
     ),
-    ...(unknown.length > 0 && { cautions: [...cautions, 'arm_without_events'] }),
+    ...(effects.some((_, k) => atBound(0) || atBound(k + 1)) && { cautions: [...cautions, 'arm_without_events'] }),
   }
 }
 

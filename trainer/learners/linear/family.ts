@@ -10,14 +10,15 @@ import type { Contrast, Family, HeldOut, SplitCost, SupportParts } from '../../t
 import type { TreeNode } from '../../tree/node.js'
 import { type Category, categoryAt } from '../../tree/variable.js'
 import { workspaceOf } from '../../tree/workspace.js'
-import { coefficientTable, effectsOf, type Inference, shortened, withRatios } from './coefficients.js'
+import { testsAreRobust } from '../robust-tests.js'
+import { coefficientTable, effectsOf, type Inference, modelInference, shortened, withRatios } from './coefficients.js'
 import { Design, type Layout, layoutOf } from './design.js'
-import { dispersionOf, leafInference, needsSandwich } from './errors.js'
+import { dispersionOf, leafInference } from './errors.js'
 import { evaluateRows } from './evaluate.js'
 import type { Objective } from './objective.js'
 import { chooseRegressors, scanSets } from './regressors.js'
 import { LinearCost } from './scan.js'
-import { testWithinArms, treatmentInteraction } from './subgroups.js'
+import { robustInteraction, testWithinArms, treatmentInteraction } from './subgroups.js'
 
 export interface LineFit {
   loss: number
@@ -112,9 +113,8 @@ export class LinearFamily implements Family<LineFit> {
     const limits = line.terms.length >= layout.required.length ? this.limits(rows, line) : undefined
     if (limits) line.limits = limits
     const df = objective.onResponseScale ? rows.length - solution.columns.length : Number.POSITIVE_INFINITY
-    const inference = withInference
-      ? { covariance: solved.covariance?.(), df, testsIntercept: layout.intercept }
-      : undefined
+    const covariance = withInference ? solved.covariance?.() : undefined
+    const inference = covariance && modelInference(covariance, df, layout.intercept)
     return { line, columns: solution.columns, inference, cautions: solution.penalized ? ['separation'] : undefined }
   }
 
@@ -223,7 +223,7 @@ export class LinearFamily implements Family<LineFit> {
     if (problem.treatment === undefined || !tester) return { labels, labelCount: 2, residuals, tallied }
     const arms = categoryAt(problem.variables, problem.treatment)
     if (problem.options.subgroup === 'gs')
-      return { labels, labelCount: 2, test: testWithinArms(rows, residuals ?? labels, arms, problem.rules.weight) }
+      return { labels, labelCount: 2, test: testWithinArms(problem, rows, residuals ?? labels, arms) }
     return { labels, labelCount: 2, test: this.interactionTest(rows, fit, arms, tester) }
   }
 
@@ -237,7 +237,8 @@ export class LinearFamily implements Family<LineFit> {
     const { problem, layout, design } = this.workspace
     const { objective } = this
     const { variables, treatment, options, response, rules } = problem
-    const refits = options.variableTest === 'sign'
+    const robust = testsAreRobust(problem)
+    const refits = options.variableTest === 'sign' && !robust
     const terms = refits ? [] : fit.line.terms.filter((term) => term.variable !== treatment)
     const prognostic = refits ? fit.columns.filter((column) => !layout.required.includes(column)) : []
     const tested = {
@@ -245,10 +246,12 @@ export class LinearFamily implements Family<LineFit> {
       weight: gather(response.weight, rows),
       size: rows.length,
       shift: evaluateRows({ intercept: 0, terms }, variables, rows),
-      dispersion: objective.overdispersed
-        ? dispersionOf(objective.working(rows, this.linear(rows, fit)), fit.columns.length)
-        : 1,
+      dispersion:
+        objective.overdispersed && !robust
+          ? dispersionOf(objective.working(rows, this.linear(rows, fit)), fit.columns.length)
+          : 1,
     }
+    if (robust) return robustInteraction(problem, objective, tested, arms)
     const columns = prognostic.map((column) => design.load(rows).columns[column])
     return treatmentInteraction(tested, rules.weight !== undefined, columns, arms, tester)
   }
@@ -289,7 +292,7 @@ export class LinearFamily implements Family<LineFit> {
       workspace: { problem },
     } = this
     if (!objective.tester) return undefined
-    if ((objective.counts || needsSandwich(problem)) && !fit.line.incomplete)
+    if (objective.counts || problem.options.standardErrors === 'robust')
       return leafInference(problem, objective, rows, fit.line)
     const again = this.fitWith(rows, { columns: fit.columns, withInference: true })
     return again?.columns.length === fit.columns.length ? again.inference : undefined
@@ -303,7 +306,7 @@ export class LinearFamily implements Family<LineFit> {
     if (this.objective.support) return this.objective.support(leaves, held)
     return {
       leaves: leaves.map(({ rows, fit }) =>
-        fit.line.incomplete ? {} : { covariance: shortened(this.inferenceFor(rows, fit)?.covariance) },
+        fit.line.incomplete ? {} : { covariance: shortened(this.inferenceFor(rows, fit)?.covariance()) },
       ),
     }
   }
@@ -314,7 +317,7 @@ export class LinearFamily implements Family<LineFit> {
     const summary = this.objective.describe(rows)
     if (fit.cautions) summary.cautions = fit.cautions
     if (layout.features.length === 0) return summary
-    const inference = this.inferenceFor(rows, fit) ?? { covariance: undefined, df: 0, testsIntercept: false }
+    const inference = this.inferenceFor(rows, fit)
     summary.coefficients = coefficientTable(fit.line, inference, variables).slice(layout.intercept ? 0 : 1)
     if (treatment === undefined) return summary
     const { codes, levels } = categoryAt(variables, treatment)

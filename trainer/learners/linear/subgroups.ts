@@ -1,39 +1,87 @@
 /** The tests that look for differential treatment effects (Loh, He and Man 2015). */
 
-import { sum } from '../../stats/order.js'
+import type { Hypothesis, Scores } from '../../problem/design/cell-test.js'
+import type { Problem } from '../../problem/problem.js'
+import { gather, sum } from '../../stats/order.js'
+import { combine } from '../../stats/regression/solver.js'
 import { type GroupTest, type Residuals, scoreTest, summedTest } from '../../stats/score.js'
-import { chiSquareCritical } from '../../stats/tails.js'
+import { oneDegreeScore } from '../../stats/tails.js'
 import type { Category } from '../../tree/variable.js'
+import { pooledLevels, robustResidualTest, robustTest, testsAreRobust } from '../robust-tests.js'
 import { cellTotals, type Objective, type Tested } from './objective.js'
-
-/** Gi fits a column per group and arm, so rarer levels than the most common few are pooled. */
-const MOST_GROUPS = 16
 
 /** Gs: residuals, or their signs, against the variable within each arm, summed over the arms. */
 export function testWithinArms(
+  problem: Problem,
   rows: Int32Array,
   tested: Residuals | Int32Array,
-  { codes, levels }: Category,
-  weight: Float64Array | undefined,
+  arms: Category,
 ): GroupTest {
-  const { values, ...rest } = tested instanceof Int32Array ? { values: tested } : tested
+  const residuals = tested instanceof Int32Array ? { values: Float64Array.from(tested) } : tested
+  if (testsAreRobust(problem)) return robustResidualTest(problem, rows, residuals, arms)
+  const { values, ...rest } = residuals
+  const { codes, levels } = arms
   const own = new Float64Array(codes.length)
   return summedTest(
     levels.map((_, arm) => {
       for (let i = 0; i < rows.length; i++) own[rows[i]] = codes[rows[i]] === arm ? values[rows[i]] : Number.NaN
-      return scoreTest(rows, { ...rest, values: own }, weight)
+      return scoreTest(rows, { ...rest, values: own }, problem.rules.weight)
     }),
   )
 }
 
-function pooledGroups(groups: Int32Array, groupCount: number): { pooled: Int32Array; count: number } {
-  const sizes = new Int32Array(groupCount)
-  for (let i = 0; i < groups.length; i++) sizes[groups[i]]++
-  const order = [...sizes.keys()].filter((group) => sizes[group] > 0).sort((a, b) => sizes[b] - sizes[a])
-  order.forEach((group, place) => {
-    sizes[group] = Math.min(place, MOST_GROUPS - 1)
+/** Marks the cells of a level or an arm that has no event, or nothing else. Their fitted means are at infinity. */
+function cellsAtBound(y: Float64Array, { cells, armCount, allowed }: Hypothesis, bounded = false): Uint8Array {
+  const cellCount = allowed[0].length
+  const [levels, arms] = [new Uint8Array(cellCount / armCount), new Uint8Array(armCount)]
+  for (let i = 0; i < cells.length; i++) {
+    const seen = bounded ? (y[i] > 0 ? 1 : 2) : y[i] > 0 ? 3 : 0
+    levels[Math.floor(cells[i] / armCount)] |= seen
+    arms[cells[i] % armCount] |= seen
+  }
+  return new Uint8Array(cellCount).map(
+    (_, cell) => +((levels[Math.floor(cell / armCount)] & arms[cell % armCount]) < 3),
+  )
+}
+
+/** Gi as a score test that allows for the design. Where the link is not linear, group + treatment is fitted first. */
+export function robustInteraction(problem: Problem, objective: Objective, tested: Tested, arms: Category): GroupTest {
+  const { rows, weight, shift } = tested
+  function scoresAt(linear: Float64Array): Scores {
+    const { response: score, weight: information } = objective.working(rows, linear)
+    const spread = new Float64Array(rows.length)
+    for (let i = 0; i < rows.length; i++) {
+      score[i] *= information[i]
+      spread[i] = Math.sqrt(weight[i] * information[i])
+    }
+    return { score, information, spread }
+  }
+  const y = gather(problem.response.y[0], rows)
+  if (objective.quadratic) {
+    // Centring keeps the digits of a response that is far from zero.
+    const scores = scoresAt(shift.map((known) => known + y[0] - shift[0]))
+    return robustTest(problem, rows, arms, true, () => scores)
+  }
+  return robustTest(problem, rows, arms, true, (hypothesis) => {
+    const { cells, allowed } = hypothesis
+    const occupied = Int32Array.from(new Set(cells))
+    const placeOf = new Int32Array(allowed[0].length)
+    for (let place = 0; place < occupied.length; place++) placeOf[occupied[place]] = place
+    const columns = allowed.map((pattern) => gather(pattern, occupied))
+    const fit = objective
+      .tester?.(
+        columns,
+        tested,
+        cells.map((cell) => placeOf[cell]),
+      )
+      .solve([...columns.keys()])
+    if (!fit) return undefined
+    const byCell = combine(allowed, fit.columns, fit.coefficients, new Float64Array(placeOf.length))
+    const scores = scoresAt(shift.map((known, i) => known + byCell[cells[i]]))
+    const atBound = cellsAtBound(y, hypothesis, objective.bounded)
+    for (let i = 0; i < rows.length; i++) if (atBound[cells[i]]) scores.information[i] = 0
+    return scores
   })
-  return { pooled: groups.map((group) => sizes[group]), count: Math.min(order.length, MOST_GROUPS) }
 }
 
 /** Rescales relative weights so that each cell counts for its effective number of rows, (Σw)² / Σw². */
@@ -44,7 +92,7 @@ function byEffectiveSize({ weight, ...rest }: Tested, cells: Int32Array, cellCou
   return { ...rest, weight: scaled, size: sum(scaled) }
 }
 
-/** Gi: does group × treatment improve on group + treatment, given the prognostic columns? */
+/** GUIDE's Gi: does group × treatment improve on group + treatment, given the prognostic columns? */
 export function treatmentInteraction(
   plain: Tested,
   relative: boolean,
@@ -54,7 +102,7 @@ export function treatmentInteraction(
 ): GroupTest {
   const { rows } = plain
   return (groups, groupCount) => {
-    const { pooled, count } = pooledGroups(groups.subarray(0, rows.length), groupCount)
+    const { levels: pooled, count } = pooledLevels(groups.subarray(0, rows.length), groupCount)
     if (count < 2) return 0
     const cells = pooled.map((group, i) => group * armCount + codes[rows[i]])
     // With no prognostic columns the fits depend on the rows only through the totals of the occupied cells.
@@ -86,6 +134,6 @@ export function treatmentInteraction(
     const smaller = solver.solve([...additive.keys()])
     const start = smaller && columns.map((_, column) => smaller.coefficients[smaller.columns.indexOf(column)] ?? 0)
     const larger = smaller && solver.solve([...columns.keys()], start)
-    return smaller && larger ? Math.min(1e30, chiSquareCritical(solver.logP?.(smaller, larger) ?? 0, 1)) : 0
+    return smaller && larger ? oneDegreeScore(solver.logP?.(smaller, larger) ?? 0) : 0
   }
 }

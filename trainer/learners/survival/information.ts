@@ -1,20 +1,22 @@
 /** Standard errors from Cox's partial likelihood, which allow for the baseline hazard having been estimated. */
 
-import { sandwich } from '../../problem/design/variance.js'
+import { sandwich, totalsBy, unitsOf, widening } from '../../problem/design/variance.js'
 import type { Problem } from '../../problem/problem.js'
-import { joined, productsAbout, sum } from '../../stats/order.js'
+import { gather, joined, productsAbout, sum } from '../../stats/order.js'
 import { Cholesky } from '../../stats/regression/cholesky.js'
 import type { SupportParts } from '../../tree/family.js'
 import type { TreeNode } from '../../tree/node.js'
-import { shortened } from '../linear/coefficients.js'
-import { needsSandwich, termColumns } from '../linear/errors.js'
+import { modelInference, only, shortened } from '../linear/coefficients.js'
+import { correlationOf, eventSpreads, needsSandwich, termColumns, widened } from '../linear/errors.js'
 import { evaluateRows } from '../linear/evaluate.js'
 import type { LineFit } from '../linear/family.js'
+import { leverageSandwich, type Sandwich } from '../linear/sandwich.js'
 import type { RiskSets } from './baseline.js'
+import { baselineInfluence, knotsOf } from './influence.js'
 
 /** Beyond this many coefficients in all the leaves, no errors are given. */
 const MOST_COEFFICIENTS = 600
-/** Times the square of the coefficients. Past it, neighbouring event times share their means, and weights one design effect. */
+/** Times the square of the coefficients. Past it, neighbouring event times share their means, and each leaf has a sandwich of its own. */
 const MOST_WORK = 3e8
 
 /** A leaf's part of the design of all the leaves together, which is zero for its rows outside these columns. */
@@ -102,14 +104,7 @@ function subtractSquare(information: Float64Array, mean: Float64Array, events: n
   }
 }
 
-function covarianceOf(
-  blocks: Block[],
-  means: Float64Array[],
-  sets: RiskSets,
-  jumps: Float64Array,
-  problem: Problem,
-): number[][] {
-  const { weight } = problem.response
+function inverseInformation(blocks: Block[], means: Float64Array[], sets: RiskSets, jumps: Float64Array): number[][] {
   const size = means[0].length
   const exposure = sets.whileAtRisk(jumps)
   const information = new Float64Array(size * size)
@@ -136,59 +131,123 @@ function covarianceOf(
   const cholesky = new Cholesky().factor(all.slice(1), (a, b) => information[a * size + b])
   const inverse = cholesky.inverse()
   const places = all.map((a) => cholesky.kept.indexOf(a))
-  const bread = places.map((a) => places.map((b) => inverse[a]?.[b] ?? 0))
-  if (!needsSandwich(problem)) return bread
-  const rows = rowsOf(blocks)
-  if (rows.length * size * size <= 10 * MOST_WORK)
-    return sandwich(problem.design, rows, bread, scoreResiduals(blocks, means, sets, jumps, problem)).covariance
-  const designEffect = rows.reduce((total, row) => total + weight[row] ** 2, 0) / rows.length
-  return bread.map((row) => row.map((value) => value * designEffect))
+  return places.map((a) => places.map((b) => inverse[a]?.[b] ?? 0))
 }
 
-/**
- * Tsiatis (1981): at a row x, the log cumulative hazard varies by the baseline's own noise, plus (x − m)'Σ(x − m), where
- * m averages the risk sets' means so far. That is kept at knots which thin out as events accrue.
- */
-function curveVariances(
-  blocks: Block[],
-  means: Float64Array[],
-  covariance: number[][],
-  sets: RiskSets,
-  jumps: Float64Array,
-  { response }: Problem,
-): { knots: number[]; variances: number[]; drifts: number[][] } {
+interface Curves {
+  knots: number[]
+  variances: number[]
+  /** By knot and then coefficient. */
+  drifts: number[][]
+}
+
+/** At a knot: the variance of the log baseline if the coefficients were known, and its covariance with each of them. */
+type BaselineNoise = (passed: number) => { variance: number; covariances?: number[] }
+
+function modelNoise(blocks: Block[], sets: RiskSets, jumps: Float64Array, { response }: Problem): BaselineNoise {
   const squares = new Float64Array(jumps.length)
   rowsOf(blocks).forEach((row) => {
     if (response.y[0][row] === 1) squares[sets.passed[row] - 1] += response.weight[row] * response.weight[row]
   })
-  const result: ReturnType<typeof curveVariances> = { knots: [], variances: [], drifts: [] }
-  const keep = (knot: number, totals: Float64Array, mass: number, noise: number): void => {
-    const drift = covariance.map((row) => -productsAbout(row, 0, totals, 0) / mass)
-    result.knots.push(knot)
-    result.variances.push(noise / (mass * mass) - productsAbout(drift, 0, totals, 0) / mass)
-    result.drifts.push(drift)
+  const noises = squares.map((square, k) => square * (jumps[k] / sets.events[k]) ** 2)
+  return (passed) => ({ variance: sum(noises.subarray(0, passed)) / sum(jumps.subarray(0, passed)) ** 2 })
+}
+
+/** The coefficients' sandwich (Lin and Wei 1989), and the baseline's from the same units. */
+function robustParts(
+  blocks: Block[],
+  means: Float64Array[],
+  bread: number[][],
+  sets: RiskSets,
+  jumps: Float64Array,
+  problem: Problem,
+): { covariance: number[][]; noise: BaselineNoise } {
+  const rows = rowsOf(blocks)
+  const risks = new Float64Array(rows.length)
+  blocks.reduce((at, block) => {
+    risks.set(block.risks, at)
+    return at + block.rows.length
+  }, 0)
+  const scores = scoreResiduals(blocks, means, sets, jumps, problem)
+  const { of, count } = unitsOf(problem.design, rows)
+  const byUnit = scores.map((own) => totalsBy(of, count, own))
+  const plain = modelNoise(blocks, sets, jumps, problem)
+  return {
+    covariance: sandwich(problem.design, rows, bread, scores).covariance,
+    noise(passed) {
+      const own = totalsBy(of, count, baselineInfluence(sets, jumps, passed, rows, risks, problem.response))
+      const products = byUnit.map((score) => productsAbout(score, 0, own, 0))
+      return {
+        variance: Math.max(productsAbout(own, 0, own, 0), plain(passed).variance),
+        covariances: bread.map((row) => productsAbout(row, 0, products, 0)),
+      }
+    },
   }
-  const accumulate = (
-    amounts: ArrayLike<number>,
-    visit: (passed: number, totals: Float64Array, mass: number) => void,
-  ): void => {
+}
+
+/**
+ * Tsiatis (1981): at a row x, the error of the log cumulative hazard is the baseline's own, plus (x − m)' times that of
+ * the coefficients, where m averages the risk sets' means so far. That is kept at knots.
+ */
+function curveVariances(
+  means: Float64Array[],
+  covariance: number[][],
+  sets: RiskSets,
+  jumps: Float64Array,
+  noise: BaselineNoise,
+): Curves {
+  const result: Curves = { knots: [], variances: [], drifts: [] }
+  function keepAt(knots: number[], amounts: ArrayLike<number>, noiseAt?: BaselineNoise): void {
     const totals = new Float64Array(covariance.length)
-    let mass = 0
-    means.forEach((mean, k) => {
-      for (let a = 0; a < totals.length; a++) totals[a] += amounts[k] * mean[a]
-      mass += amounts[k]
-      visit(k + 1, totals, mass)
-    })
+    let [mass, k] = [0, 0]
+    for (const passed of knots) {
+      for (; k < passed; k++) {
+        for (let a = 0; a < totals.length; a++) totals[a] += amounts[k] * means[k][a]
+        mass += amounts[k]
+      }
+      const { variance = 0, covariances = covariance.map(() => 0) } = noiseAt?.(passed) ?? {}
+      const along = (values: number[]): number => productsAbout(values, 0, totals, 0) / mass
+      const drift = covariance.map((row, a) => covariances[a] - along(row))
+      result.knots.push(noiseAt ? passed : 0)
+      result.variances.push(variance - along(drift) - along(covariances))
+      result.drifts.push(drift)
+    }
   }
-  accumulate(sets.events, (passed, totals, mass) => passed === means.length && keep(0, totals, mass, 0))
-  let [noise, due] = [0, 1]
-  accumulate(jumps, (passed, totals, mass) => {
-    noise += squares[passed - 1] * (jumps[passed - 1] / sets.events[passed - 1]) ** 2
-    if (passed < due) return
-    keep(passed, totals, mass, noise)
-    due = passed + Math.max(1, Math.floor(0.4 * Math.min(passed, means.length - passed)))
-  })
+  keepAt([means.length], sets.events)
+  keepAt(knotsOf(means.length), jumps, noise)
   return result
+}
+
+/** Each leaf as a Poisson regression that takes the baseline as known. It shows the units' leverage, and their number. */
+function leafSpreads(
+  blocks: Block[],
+  sets: RiskSets,
+  jumps: Float64Array,
+  problem: Problem,
+): (Sandwich['spreadOf'] | undefined)[] {
+  const { response, design } = problem
+  const exposure = sets.whileAtRisk(jumps)
+  const regressions = blocks.map(({ rows, columns, risks }) => {
+    const weight = gather(response.weight, rows)
+    const information = risks.map((risk, i) => risk * exposure[rows[i]])
+    const residual = information.map((own, i) => own && (weight[i] * response.y[0][rows[i]]) / own - 1)
+    return { columns, residual, information, weight }
+  })
+  const correlation = (): number => {
+    const [residual, information, weight] = (['residual', 'information', 'weight'] as const).map((part) =>
+      Float64Array.from(regressions.flatMap((own) => [...own[part]])),
+    )
+    return correlationOf(problem, rowsOf(blocks), { residual, information, weight })
+  }
+  let known: number | undefined
+  const once = (): number => {
+    known ??= correlation()
+    return known
+  }
+  return blocks.map(({ rows }, leaf) => {
+    const own = leverageSandwich(regressions[leaf], unitsOf(design, rows))
+    return own && eventSpreads(problem, rows, own, false, once)
+  })
 }
 
 /** Sets the inference of each leaf's fit from all the leaves together, and returns what the model's limits need. */
@@ -203,16 +262,44 @@ export function coxInference(
   const blocks = blocksOf(leaves, problem)
   const stride = Math.ceil((jumps.length * size * Math.max(size, 50)) / MOST_WORK)
   const means = riskSetMeans(blocks, sets, size, stride)
-  const all = covarianceOf(blocks, means, sets, jumps, problem)
-  const { knots, variances, drifts } = curveVariances(blocks, means, all, sets, jumps, problem)
-  let next = 0
-  const parts = leaves.map(({ fit }) => {
-    const block = (row: number[]): number[] => row.slice(next, next + 1 + fit.line.terms.length)
-    const covariance = block([...all.keys()]).map((a) => block(all[a]))
-    const drift = shortened(drifts.map(block))
-    fit.inference = { covariance, df: Number.POSITIVE_INFINITY, testsIntercept: false }
-    next += covariance.length
-    return { covariance: shortened(covariance), drift }
+  const bread = inverseInformation(blocks, means, sets, jumps)
+  const robust = needsSandwich(problem)
+  const jointly = robust && rowsOf(blocks).length * size * size <= 10 * MOST_WORK
+  const { covariance: all, noise } = jointly
+    ? robustParts(blocks, means, bread, sets, jumps, problem)
+    : { covariance: bread, noise: modelNoise(blocks, sets, jumps, problem) }
+  const { knots, variances, drifts } = curveVariances(means, all, sets, jumps, noise)
+  const spreads = robust ? leafSpreads(blocks, sets, jumps, problem) : []
+  const parts = blocks.map(({ first, columns, rows }, leaf) => {
+    const block = <T>(row: T[]): T[] => row.slice(first, first + columns.length)
+    const plain = modelInference(block(all).map(block), Number.POSITIVE_INFINITY, false)
+    /** What the leaf's own sandwich adds to the variance from all the leaves together. */
+    const correctionOf = (shares: number[]): { added: number; df: number } => {
+      const spread = spreads[leaf]?.(shares)
+      if (!spread) return { added: 0, df: Number.POSITIVE_INFINITY }
+      return { added: Math.max(0, spread.variance - (jointly ? spread.plain : spread.bread)), df: spread.df }
+    }
+    const corrections = columns.map((_, k) => correctionOf(only(k, columns.length)))
+    const factors = corrections.map(({ df }) => widening(df))
+    const covariance = widened(
+      plain.covariance().map((row, a) => row.map((value, b) => value + (a === b ? corrections[a].added : 0))),
+      factors,
+    )
+    leaves[leaf].fit.inference = {
+      ...plain,
+      errorOf(shares) {
+        const { added, df } = correctionOf(shares)
+        return { se: Math.sqrt(plain.errorOf(shares).se ** 2 + added), df }
+      },
+    }
+    // The baseline's variance is shared by all leaves, so this leaf's widening of it goes into its intercept's drift.
+    // A relative risk compares the leaf with all the rows, its own among them, and so has less of the correction.
+    const excess = corrections[0].added * (1 - (1 - rows.length / problem.rows.length) ** 2)
+    const drift = drifts.map((own, knot) => {
+      const [intercept, ...terms] = block(own).map((value) => factors[0] * value)
+      return [intercept + ((factors[0] - 1) * variances[knot] - (knot === 0 ? factors[0] * excess : 0)) / 2, ...terms]
+    })
+    return { covariance: shortened(covariance), drift: shortened(drift) }
   })
   const [short] = shortened([variances]) ?? []
   return short ? { leaves: parts, knots, variances: short } : { leaves: [] }

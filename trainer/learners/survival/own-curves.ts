@@ -6,14 +6,18 @@
 import { toOneDegree } from '../../../kernels/one-degree.js'
 import type { OwnCurve } from '../../../shared/families/survival.js'
 import type { Leaf } from '../../../shared/model.js'
+import { varianceOf, widening } from '../../problem/design/variance.js'
 import type { Problem } from '../../problem/problem.js'
 import { sum } from '../../stats/order.js'
 import { type GroupTest, scoreTest } from '../../stats/score.js'
 import { summedCost, withEnoughEvents } from '../../tree/costs.js'
 import type { Family, Learner } from '../../tree/family.js'
+import { leavesOf } from '../../tree/node.js'
 import { ranked } from '../../tree/variable.js'
+import { needsSandwich } from '../linear/errors.js'
 import { RateCost } from '../sums.js'
 import { RiskSets } from './baseline.js'
+import { withRobustVariances } from './influence.js'
 import { kaplanMeier, ownCurve } from './kaplan-meier.js'
 
 const MOST_PERIODS = 4
@@ -24,6 +28,8 @@ interface PeriodFit {
   loss: number
   rows: Int32Array
   risks: number[]
+  /** A final leaf's curve, where its variances allow for weights and groups. */
+  curve?: OwnCurve
 }
 
 /** The period of each event time, so that periods hold about as many events each. */
@@ -99,7 +105,27 @@ export function ownCurvesLearner(problem: Problem): Learner<PeriodFit> {
       return observed > 0 ? observed / expected : 0.5 / (expected + 0.5)
     }
 
-    return {
+    /** The variance of the log of a leaf's risk against that of all the rows. */
+    function riskVariance(rows: Int32Array): number {
+      const plain = Math.max(0, 1 / (totalOf(event, rows) || 0.5) - 1 / totalOf(event, sample))
+      if (!needsSandwich(problem) || rows.length === sample.length) return plain
+      const inLeaf = new Uint8Array(rowCount)
+      for (const row of rows) inLeaf[row] = 1
+      const parts = [sample.filter((row) => !inLeaf[row]), rows].map((own) => ({
+        risk: riskOf(own),
+        expected: sum(periods.map(({ expected }) => totalOf(expected, own))),
+      }))
+      const rest = 1 - (parts[1].risk * parts[1].expected) / sum(parts.map(({ risk, expected }) => risk * expected))
+      const influence = Float64Array.from(sample, (row) => {
+        const { risk, expected } = parts[inLeaf[row]]
+        return ((inLeaf[row] ? rest : -rest) * weight[row] * (event[row] / risk - exposure[row])) / expected
+      })
+      const shares = Float64Array.from(sample, (row) => (weight[row] * exposure[row]) / parts[inLeaf[row]].expected)
+      const found = varianceOf(problem.design, sample, influence, { shares, cells: sample.map((row) => inLeaf[row]) })
+      return found && Number.isFinite(found.variance) ? Math.max(plain, found.variance) * widening(found.df) : plain
+    }
+
+    const family: Family<PeriodFit> = {
       fit(rows, parent) {
         const risks = periods.map(
           ({ counts, expected }, k) =>
@@ -130,7 +156,18 @@ export function ownCurvesLearner(problem: Problem): Learner<PeriodFit> {
       splitCost: () => cost,
       restrict: (own) => (options.minEvents ? withEnoughEvents(own, event, exposure, options.minEvents) : own),
       losses,
-      leaf: ({ rows }) => ({ logRisk: Math.log(riskOf(rows)), curve: ownCurve(response, rows) }) as unknown as Leaf,
+      settle(root) {
+        for (const { rows, fit } of needsSandwich(problem) ? leavesOf(root) : [])
+          fit.curve = withRobustVariances(
+            ownCurve(response, rows),
+            new RiskSets(response, timeRanks, rows),
+            rows,
+            problem,
+          )
+        return family
+      },
+      leaf: ({ rows, curve = ownCurve(response, rows) }) =>
+        ({ logRisk: Math.log(riskOf(rows)), curve }) as unknown as Leaf,
       outcome(leaves) {
         const own = leaves as unknown as { logRisk: number; curve: OwnCurve }[]
         return {
@@ -147,12 +184,13 @@ export function ownCurvesLearner(problem: Problem): Learner<PeriodFit> {
       }),
       support: (leaves) => ({
         leaves: leaves.map(({ rows }) => ({
-          covariance: [[Math.max(0, 1 / (totalOf(event, rows) || 0.5) - 1 / totalOf(event, sample))]],
+          covariance: [[riskVariance(rows)]],
           drift: [[0]],
         })),
         knots: [0],
         variances: [0],
       }),
     }
+    return family
   }
 }

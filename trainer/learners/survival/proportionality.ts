@@ -6,6 +6,8 @@ import { gather, joined, sum } from '../../stats/order.js'
 import { type Residuals, scoreTest } from '../../stats/score.js'
 import { logChiSquareTail } from '../../stats/tails.js'
 import { groupRows } from '../../tree/selection/groups.js'
+import { needsSandwich } from '../linear/errors.js'
+import { robustResidualTest } from '../robust-tests.js'
 import type { RiskSets } from './baseline.js'
 
 const LEVEL = 0.01
@@ -58,7 +60,10 @@ export function proportionality(
   const { variables, treatment, rules, response } = problem
   if (sets.times.length < 2) return {}
   const rows = joined(leaves.map((leaf) => leaf.rows))
-  const test = scoreTest(rows, driftResiduals(leaves, sets, jumps, problem), rules.weight)
+  const residuals = driftResiduals(leaves, sets, jumps, problem)
+  const test = needsSandwich(problem)
+    ? robustResidualTest(problem, rows, residuals)
+    : scoreTest(rows, residuals, rules.weight)
   const tests: { score: number; variable?: string }[] = []
   if (leaves.length > 1)
     tests.push({

@@ -4,10 +4,23 @@
  */
 import { gather, indices } from '../../stats/order.js'
 import { crossProducts } from '../../stats/regression/cross-products.js'
+import { twoSidedCritical } from '../../stats/tails.js'
 import type { Design } from './design.js'
 
 /** A unit with more leverage than this is fitted exactly, so its residual says nothing of its variance. */
-const FULL_LEVERAGE = 1 - 1e-9
+export const FULL_LEVERAGE = 1 - 1e-9
+
+/** Degrees of freedom are reckoned for this correlation within groups. With none, a few large groups would get too many. */
+const WORKING_CORRELATION = 0.2
+
+/** The variance of a total under that correlation, from the sum of its rows' standard deviations and of their squares. */
+export const workingVariance = (total: number, squares: number): number =>
+  WORKING_CORRELATION * total * total + (1 - WORKING_CORRELATION) * squares
+
+const NORMAL_CRITICAL = twoSidedCritical(0.05, Number.POSITIVE_INFINITY)
+
+/** The factor on a variance that makes normal 95% limits as wide as those of t. */
+export const widening = (df: number): number => (twoSidedCritical(0.05, df) / NORMAL_CRITICAL) ** 2
 
 /** Numbers the distinct keys from 0, in order of first appearance. */
 function numbered(keys: ArrayLike<number>): { of: Int32Array; count: number } {
@@ -17,10 +30,55 @@ function numbered(keys: ArrayLike<number>): { of: Int32Array; count: number } {
   return { of, count: places.size }
 }
 
-export const unitsOf = ({ groups }: Design, rows: Int32Array): { of: Int32Array; count: number } =>
-  groups ? numbered(gather(groups, rows)) : { of: indices(rows.length), count: rows.length }
+export interface Units {
+  of: Int32Array
+  count: number
+  /** The positions, unit by unit. Unit u has those from `starts[u]` to `starts[u + 1]`. */
+  order: Int32Array
+  starts: Int32Array
+}
 
-function totalsBy(of: Int32Array, count: number, values: Float64Array): Float64Array {
+/** Where a bootstrap sample holds a group several times, each copy is a unit. */
+export function unitsOf({ groups }: Design, rows: Int32Array): Units {
+  const n = rows.length
+  if (!groups) return { of: indices(n), count: n, order: indices(n), starts: indices(n + 1) }
+  const copies = new Int32Array(groups.length)
+  const { of, count } = numbered(Float64Array.from(rows, (row) => groups[row] + 2 ** 32 * copies[row]++))
+  const starts = new Int32Array(count + 1)
+  for (let i = 0; i < n; i++) starts[of[i] + 1]++
+  for (let unit = 0; unit < count; unit++) starts[unit + 1] += starts[unit]
+  const [order, next] = [new Int32Array(n), starts.slice()]
+  for (let i = 0; i < n; i++) order[next[of[i]]++] = i
+  return { of, count, order, starts }
+}
+
+/** The correlation of two rows of one unit, from 0 to 1, given their residuals and the standard deviations of those. */
+export function correlationWithin(
+  { count, order, starts }: Units,
+  residuals: Float64Array,
+  spreads: Float64Array,
+): number {
+  let [observed, possible] = [0, 0]
+  for (let unit = 0; unit < count; unit++) {
+    for (let at = starts[unit], residual = 0, spread = 0; at < starts[unit + 1]; at++) {
+      observed += residual * residuals[order[at]]
+      possible += spread * spreads[order[at]]
+      residual += residuals[order[at]]
+      spread += spreads[order[at]]
+    }
+  }
+  return possible > 0 ? Math.max(0, Math.min(1, observed / possible)) : 0
+}
+
+/** The factor by which such a correlation multiplies the variance of the rows' weighted mean. */
+export function designEffect(design: Design, rows: Int32Array, correlation: number): number {
+  const weights = design.weight ? gather(design.weight, rows) : new Float64Array(rows.length).fill(1)
+  const { of, count } = unitsOf(design, rows)
+  const squares = (values: Float64Array): number => values.reduce((total, value) => total + value * value, 0)
+  return 1 + correlation * (squares(totalsBy(of, count, weights)) / squares(weights) - 1)
+}
+
+export function totalsBy(of: Int32Array, count: number, values: Float64Array): Float64Array {
   const totals = new Float64Array(count)
   for (let i = 0; i < of.length; i++) totals[of[i]] += values[i]
   return totals

@@ -31,10 +31,10 @@ export class NodeTest {
   }
 
   /** Of the groups that the workspace holds. */
-  ofGroups(groupCount: number): number {
+  ofGroups(groupCount: number, ordered = false): number {
     const { kernels, buffers } = this.workspace
     if (!this.own || groupCount === 0) return kernels.testGroups(groupCount, this.byResiduals)
-    return Math.fround(this.own(buffers.groups, groupCount))
+    return Math.fround(this.own(buffers.groups, groupCount, ordered))
   }
 
   /** Writes the statistics of `chosen[from..to)` to the workspace's `scores`. */
@@ -44,7 +44,8 @@ export class NodeTest {
     for (let k = from; k < to; k++) {
       const v = chosen[k]
       if (variables[v].flag !== undefined) buffers.scores[v] = this.ofFlagged(variables, v)
-      else if (this.own) buffers.scores[v] = this.ofGroups(kernels.groupVariable(v))
+      else if (this.own)
+        buffers.scores[v] = this.ofGroups(kernels.groupVariable(v), variables[v].kind !== 'categorical')
       else buffers.candidates[count++] = v
     }
     kernels.testVariables(buffers.candidates.byteOffset, count, this.byResiduals)
