@@ -169,7 +169,7 @@ test('an option that changes nothing in a fit is told of', async () => {
     await train(rows, { target: 'y', ...options, onWarning: (message) => warnings.push(message) })
     return warnings.filter((message) => message.includes('nothing here')).map((message) => message.split(' do')[0])
   }
-  expect(await idle({ alpha: 0.1, permutations: 50 })).toEqual(['--alpha, --permutations'])
+  expect(await idle({ alpha: 0.1, permutations: 50 })).toEqual(['--alpha', '--permutations'])
   expect(await idle({ alpha: 0.1, permutations: 50, importance: true })).toEqual([])
   expect(await idle({ ensemble: 'boosting', trees: 5, grouping: 'guide' })).toEqual(['--grouping'])
   expect(await idle({ ensemble: 'boosting', trees: 5, preset: 'guide' })).toEqual([])

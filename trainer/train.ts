@@ -8,7 +8,7 @@ import { dataFindings } from './findings/data.js'
 import { fitFindings } from './findings/fit.js'
 import { fitTree } from './fit/tree.js'
 import { type ReadOptions, readingSpecs } from './options/reading.js'
-import { checkOptions, flagOf } from './options/spec.js'
+import { checkOptions } from './options/spec.js'
 import type { GivenOptions } from './options/training.js'
 import { type Prepared, prepare } from './prepare/prepare.js'
 import type { Progress, Watchers } from './threads/pool.js'
@@ -25,9 +25,17 @@ export type TrainOptions = GivenOptions &
     onWarning?(message: string): void
   }
 
+interface Purpose {
+  /** Importance scores are wanted, and no model. */
+  scoresOnly?: boolean
+  /** The options answer GUIDE's questions, which it asks even where they change nothing, so none draws a warning. */
+  batch?: boolean
+}
+
 export async function prepareFrom(
   data: Table | object[],
   { test, missing, decimal, dateOrder, bounds, spelling, totals, onProgress: _, onWarning, ...options }: TrainOptions,
+  { scoresOnly, batch }: Purpose = {},
 ): Promise<Prepared> {
   const reading = checkOptions(readingSpecs, {
     missing,
@@ -42,45 +50,10 @@ export async function prepareFrom(
     await toTable(data, reading),
     options,
     test && (await toTable(test, reading, 'the test data')),
+    scoresOnly,
   )
-  for (const note of prepared.notes) onWarning?.(note)
+  for (const note of [...(batch ? [] : prepared.idle), ...prepared.notes]) onWarning?.(note)
   return prepared
-}
-
-/** Scores come from four unpruned levels of one tree with constant leaves, whatever these say. */
-const IDLE_IN_SCORES = [
-  'prune',
-  'pruneLoss',
-  'pruneGain',
-  'se',
-  'seOf',
-  'seMethod',
-  'cvStatistic',
-  'folds',
-  'leaves',
-  'ensemble',
-  'trees',
-  'learningRate',
-  'maxSize',
-  'mtry',
-  'randomMissing',
-  'calibrate',
-] as const
-
-/** Tells of those among the options that were given, and returns them. */
-function warnIdle(options: TrainOptions, names: readonly (keyof GivenOptions)[], reason: string): string[] {
-  const idle = names.filter((name) => options[name] !== undefined)
-  if (idle.length > 0)
-    options.onWarning?.(
-      `${idle.map(flagOf).join(', ')} ${idle.length > 1 ? 'do' : 'does'} nothing here, since ${reason}`,
-    )
-  return idle
-}
-
-/** Prepares for importance scores alone, without the options that would do nothing. */
-export function prepareToScore(data: Table | object[], options: TrainOptions): Promise<Prepared> {
-  const idle = warnIdle(options, IDLE_IN_SCORES, 'importance scores come from four unpruned levels of one tree')
-  return prepareFrom(data, { ...options, ...Object.fromEntries(idle.map((name) => [name, undefined])) })
 }
 
 /** `minNode` and `maxDepth` apply to the scoring tree only when they are given for it. */
@@ -108,10 +81,6 @@ export async function fitModel(prepared: Prepared, watchers: Watchers): Promise<
 export async function fitPrepared(prepared: Prepared, given: TrainOptions): Promise<Model & { training: Training }> {
   const { onProgress, onWarning } = given
   const { options } = prepared.problem
-  if (!options.importance && !options.dif) {
-    warnIdle(given, ['alpha', 'threshold', 'permutations'], 'no scores were asked for; add --importance')
-    if (options.ensemble === 'boosting') warnIdle(given, ['variableTest', 'grouping'], 'boosting has tests of its own')
-  }
   const model = (await fitModel(prepared, { onProgress, onWarning })) as Model & { training: Training }
   if (options.importance || options.dif) model.training.importance = await scorePrepared(prepared, { onProgress })
   const { training } = model
@@ -144,5 +113,5 @@ export async function train(
  * const { scores } = await importance(rows, { target: 'species' })
  */
 export async function importance(data: Table | object[], options: TrainOptions = {}): Promise<Importance> {
-  return scorePrepared(await prepareToScore(data, options), options)
+  return scorePrepared(await prepareFrom(data, options, { scoresOnly: true }), options)
 }

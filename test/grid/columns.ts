@@ -5,6 +5,8 @@
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { DEFINITIONS } from '../../trainer/families/index.js'
+import { isOfFamily } from '../../trainer/options/scope.js'
+import { trainingSpecs } from '../../trainer/options/training.js'
 
 const logistic = (score) => 1 / (1 + Math.exp(-score))
 const logit = (share) => Math.log(share / (1 - share))
@@ -90,7 +92,7 @@ function learnersOf({ nodeModels, ensembles }) {
 
 export const COLUMNS = Object.entries(DEFINITIONS).flatMap(([family, definition]) => {
   const { options, respond, effectOf } = RESPONSES[definition.roles.response]
-  const horizon = definition.options.includes('horizon') ? { horizon: HORIZON } : {}
+  const horizon = isOfFamily(trainingSpecs.horizon, family) ? { horizon: HORIZON } : {}
   const asked = options.time && !horizon.horizon ? { times: [HORIZON] } : {}
   return learnersOf(definition).map(([learner, own]) => ({
     name: `${family}, ${learner}`,

@@ -4,7 +4,8 @@ import { FAMILIES } from '../../shared/families/index.js'
 import type { FamilyName } from '../../shared/model.js'
 import type { Column, Table } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
-import type { GivenOptions } from '../options/training.js'
+import { isOfFamily } from '../options/scope.js'
+import { type GivenOptions, trainingSpecs } from '../options/training.js'
 import { plural, printable } from '../view/format.js'
 
 async function answer<T>(question: Promise<T>): Promise<Exclude<T, symbol>> {
@@ -68,11 +69,11 @@ export async function interview(table: Table): Promise<GivenOptions> {
     fitting.length === 1
       ? fitting[0].value
       : await answer(ask.select({ message: 'What does it hold?', options: fitting }))
-  const { roles, options: accepted } = definitionOf({ family })
+  const { roles } = definitionOf({ family })
   const options: GivenOptions = {
     target,
     family,
-    ...(accepted.includes('quantiles') && { quantiles: [0.5, 0.1, 0.9] }),
+    ...(isOfFamily(trainingSpecs.quantiles, family) && { quantiles: [0.5, 0.1, 0.9] }),
   }
   if (roles.response === 'event') {
     options.time = await pick('Which column is the time followed?', free(isNumeric))

@@ -25,7 +25,7 @@ export async function run([path = '-']: [string | undefined]): Promise<void> {
   notices.forEach(warn)
   // GUIDE reads and writes in the current folder. Inputs that are not there are looked for beside the batch file.
   const locate = (file: string): string => (existsSync(file) || isAbsolute(file) ? file : join(dirname(path), file))
-  const flags = { ...checkOptions(readingSpecs, {}), ...asked } as Record<string, unknown>
+  const flags = { ...checkOptions(readingSpecs, {}), ...asked, batch: true } as Record<string, unknown>
   for (const name of ['test', 'priors', 'costs'])
     if (typeof flags[name] === 'string' && !/^(equal|estimated)$/.test(flags[name])) flags[name] = locate(flags[name])
   const data = locate(named)

@@ -134,7 +134,6 @@ export const classification: Definition<'classification' | 'propensity'> = {
   implied: ({ having }, { priors, costs, nodeModel }) =>
     having('d')[0].kind === 'categorical' || !!(priors || costs) || nodeModel === 'kernel' || nodeModel === 'neighbor',
   nodeModels: ['neighbor', 'kernel'],
-  options: ['priors', 'costs', 'shrinkage', 'pruneLoss'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults(draft, usual) {
     const { sizes, nodeModel, splits, costs } = draft.options

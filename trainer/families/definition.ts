@@ -46,9 +46,8 @@ export interface Definition<F extends FamilyName = FamilyName> {
   }
   /** Whether these columns and options call for it when no family is named. */
   implied(roles: Roles, options: Options): boolean
-  /** The leaves it has besides constant ones, and the options that only some families accept. */
+  /** The leaves it has besides constant ones. */
   nodeModels: Options['nodeModel'][]
-  options: (keyof Options)[]
 
   growth: {
     /** Summed statistics have no reference distribution for pairs, so some families test variables singly. */

@@ -8,7 +8,6 @@ export const leastSquares: Definition<'least-squares' | 'lms'> = {
   roles: { response: 'number', offset: false, subgroups: true, weights: true },
   implied: () => true,
   nodeModels: ['polynomial', 'multiple', 'stepwise', 'ancova'],
-  options: ['noIntercept'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   squaresErrors: true,
   defaults: () => ({}),

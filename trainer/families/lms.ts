@@ -8,7 +8,6 @@ export const lms: Definition<'lms'> = {
   implied: () => false,
   nodeModels: ['polynomial', 'multiple'],
   ensembles: undefined,
-  options: [],
   growth: { pairs: true, smallLeaves: false, costly: true },
   squaresErrors: false,
   defaults: () => ({ seOf: 'loss' }),

@@ -43,7 +43,6 @@ export const logistic: Definition<'logistic'> = {
   implied: ({ having }, { priors, costs }) =>
     having('e').length > 0 || (having('r').length > 0 && having('d')[0].kind === 'categorical' && !priors && !costs),
   nodeModels: ['polynomial', 'multiple'],
-  options: ['event'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults: (_, usual) => ({ minNode: Math.max(15, usual) }),
   readResponse: readOutcomes,

@@ -9,7 +9,6 @@ export const longitudinal: Definition<'longitudinal'> = {
   roles: { response: 'visits', offset: false, subgroups: true, weights: false },
   implied: ({ having, subject }) => having('t').length > 0 && (!!subject || having('d').length > 1),
   nodeModels: [],
-  options: ['subject', 'smoother', 'segments', 'segmentBreaks', 'gridPoints'],
   growth: { pairs: false, smallLeaves: false, costly: true },
   defaults: () => ({}),
   readResponse: (frame, roles) => ({ visits: readVisits(frame, roles) }),

@@ -8,7 +8,6 @@ export const multiresponse: Definition<'multiresponse'> = {
   roles: { response: 'numbers', offset: false, subgroups: true, weights: true },
   implied: ({ having }) => having('d').length > 1,
   nodeModels: [],
-  options: ['selection', 'noStandardize', 'responseWeights', 'pca', 'completeRows', 'dif'],
   growth: { pairs: false, smallLeaves: false, costly: false },
   squaresErrors: true,
   defaults: () => ({}),

@@ -11,7 +11,6 @@ export const poisson: Definition<'poisson'> = {
   roles: { response: 'count', offset: true, subgroups: true, weights: true },
   implied: ({ having }) => having('z').length > 0,
   nodeModels: ['polynomial', 'multiple'],
-  options: [],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults: () => ({}),
   readResponse(frame, roles, options) {

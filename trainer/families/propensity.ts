@@ -8,7 +8,6 @@ export const propensity: Definition<'propensity'> = {
   implied: () => false,
   nodeModels: [],
   ensembles: undefined,
-  options: ['priors'],
   growth: { pairs: true, smallLeaves: false, costly: true },
   defaults({ options, rows }, _, given) {
     const validates = [given.folds, given.se, given.seMethod, given.seOf, given.cvStatistic].some(

@@ -12,7 +12,6 @@ export const quantile: Definition<'quantile'> = {
   roles: { response: 'number', offset: false, subgroups: false, weights: true },
   implied: (_, { quantiles }) => quantiles !== undefined,
   nodeModels: ['polynomial', 'multiple'],
-  options: ['quantiles', 'quantileCalibration'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults: () => ({ quantiles: [0.5] }),
   readResponse: readNumbers,

@@ -66,7 +66,6 @@ export const restrictedMean: Definition<'restricted-mean'> = {
   roles: { response: 'event', offset: false, subgroups: true, weights: true },
   implied: (_, { horizon }) => horizon !== undefined,
   nodeModels: leastSquares.nodeModels,
-  options: ['event', 'horizon'],
   growth: leastSquares.growth,
   defaults: (_, usual) => ({ minNode: Math.max(5, usual) }),
   readResponse: readRestricted,

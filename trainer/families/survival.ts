@@ -67,7 +67,6 @@ export const survival: Definition<'survival'> = {
   roles: { response: 'event', offset: false, subgroups: true, weights: true },
   implied: ({ having }) => having('t').length > 0,
   nodeModels: ['polynomial', 'multiple', 'kaplan-meier'],
-  options: ['event', 'iterations', 'minEvents', 'entry', 'median'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   defaults({ rows, response, options, treatment }, usual) {
     if (options.ensemble === 'boosting') return {}

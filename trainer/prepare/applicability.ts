@@ -1,15 +1,16 @@
-/** Which options and roles go with which models. One that would have no effect is refused, or else train.ts warns of it. */
+/** Which options and roles go with which models. Each option's own scope says whether it is refused or draws a warning. */
 
 import { InputError } from '../../shared/errors.js'
 import { FAMILIES } from '../../shared/families/index.js'
 import type { FamilyName } from '../../shared/model.js'
-import { sizeRule } from '../../shared/pruning.js'
 import { listed } from '../../shared/wording.js'
 import type { Role } from '../data/table.js'
 import type { Definition } from '../families/definition.js'
 import { definitionOf } from '../families/index.js'
+import { inFamily } from '../options/conditions.js'
+import type { Condition, Method, Setting } from '../options/scope.js'
 import { flagOf } from '../options/spec.js'
-import { type GivenOptions, hasLinearLeaves, type Options } from '../options/training.js'
+import { type GivenOptions, type Options, trainingSpecs } from '../options/training.js'
 import type { Roles } from '../problem/roles.js'
 
 /** The names of the families that have some trait, for a message. */
@@ -48,97 +49,101 @@ function checkRoles(family: FamilyName, roles: Roles): void {
     )
 }
 
-export function checkApplicability(family: FamilyName, roles: Roles, given: GivenOptions, options: Options): void {
+type Name = keyof Options
+
+/** What options are asked about. The learner is `importance` when scores are all that is wanted. */
+export function settingOf(
+  family: FamilyName,
+  roles: Roles,
+  given: GivenOptions,
+  options: Options,
+  scoresOnly: boolean,
+): Setting {
+  return {
+    family,
+    traits: definitionOf({ family }),
+    familiesThat,
+    learner: scoresOnly ? 'importance' : (options.ensemble ?? 'tree'),
+    given,
+    options,
+    treated: roles.having('r').length > 0,
+    longLayout: !!roles.subject,
+  }
+}
+
+/** A switch that is off is as good as absent. */
+const namesIn = (given: GivenOptions): Name[] =>
+  (Object.keys(trainingSpecs) as Name[]).filter((name) => (given[name] ?? false) !== false)
+
+const failing = (conditions: Condition[] | undefined, setting: Setting): Condition | undefined =>
+  conditions?.find((condition) => !condition.holds(setting))
+
+const wording = ({ what }: Condition, setting: Setting): string => (typeof what === 'string' ? what : what(setting))
+
+/** Refuses the roles and options that contradict the model asked for. */
+export function checkApplicability(roles: Roles, setting: Setting): void {
+  const { family, traits, given, options } = setting
   checkRoles(family, roles)
-  const definition = definitionOf({ family })
-  const { nodeModel, ensemble } = options
-  const allowed = ['constant', ...definition.nodeModels]
-  if (!allowed.includes(nodeModel)) {
+  const allowed = ['constant', ...traits.nodeModels]
+  if (!allowed.includes(options.nodeModel)) {
     throw new InputError(
-      `--node-model ${nodeModel} does not go with the ${family} family; use ${allowed.join(', ')}`,
+      `--node-model ${options.nodeModel} does not go with the ${family} family; use ${allowed.join(', ')}`,
       'invalid_option',
     )
   }
-  const treated = roles.having('r').length > 0
-  const linear = hasLinearLeaves(options)
-  const boosted = ensemble === 'boosting'
-  const pruned = ensemble !== 'forest' && !boosted && options.prune !== 'none' && options.prune !== 'balance'
-  type Scope = [holds: boolean, needs: string, options: (keyof Options)[]]
-  const scopes: Scope[] = [
-    ...(Object.keys(given) as (keyof Options)[]).map((name): Scope => {
-      const owners = familiesThat((own) => own.options.includes(name))
-      return [owners === '' || definition.options.includes(name), `the ${owners} family`, [name]]
-    }),
-    [definition.roles.response !== 'arm' || options.priors === 'equal', 'equal in this family', ['priors']],
-    [nodeModel === 'constant' && pruned, 'a pruned tree with constant leaves', ['pruneLoss']],
-    [!roles.subject, 'a row for each subject', ['count']],
-    [treated, '--treatment', ['reference', 'minArm', 'adjust']],
-    [nodeModel !== 'kaplan-meier' || !treated, 'no treatment for kaplan-meier', ['nodeModel']],
-    [
-      options.prune !== 'balance' || definition.roles.response === 'arm',
-      'the propensity family for balance',
-      ['prune'],
-    ],
-    [
-      treated && definition.roles.subgroups,
-      `--treatment and a ${familiesThat((own) => own.roles.subgroups)} model`,
-      ['subgroup', 'calibrate', 'subgroupAlpha'],
-    ],
-    [definition.nodeModels.length > 0, 'a single response', ['calibrate']],
-    [nodeModel === 'kernel' || nodeModel === 'neighbor', '--node-model kernel or neighbor', ['bivariate']],
-    [nodeModel === 'polynomial', '--node-model polynomial', ['degree', 'powerAlpha']],
-    [nodeModel === 'multiple' && !treated, 'multiple least-squares leaves and no treatment', ['noIntercept']],
-    [
-      nodeModel === 'stepwise' || nodeModel === 'ancova',
-      '--node-model stepwise or ancova',
-      ['stepwise', 'fEnter', 'fDelete', 'maxRegressors'],
-    ],
-    [linear, 'a linear --node-model', ['truncate', 'missingRegressors', 'extrapolate']],
-    [
-      !definition.words.logOf || ['none', 'winsorize', 'fitted'].includes(options.truncate ?? 'none'),
-      'none, winsorize or fitted in this family',
-      ['truncate'],
-    ],
-    [nodeModel === 'constant' && !treated, 'constant leaves and no treatment', ['ensemble']],
-    [
-      !ensemble || !!definition.ensembles?.kinds.includes(ensemble),
-      `the ${familiesThat((own) => !!ensemble && !!own.ensembles?.kinds.includes(ensemble))} family for ${ensemble}`,
-      ['ensemble'],
-    ],
-    [!!ensemble, '--ensemble', ['trees', 'maxSize']],
-    [boosted, '--ensemble boosting', ['learningRate']],
-    [!boosted, 'a tree, a forest or bagging', ['splits', 'splitFraction', 'splitPoints', 'minEvents']],
-    [ensemble === 'forest', '--ensemble forest', ['mtry', 'randomMissing']],
-    [!ensemble, 'a single tree', ['leaves', 'testFraction', 'rootRank']],
-    [
-      !ensemble || (ensemble !== 'forest' && options.prune !== 'test'),
-      'a single tree, or cv or none in bagging and boosting',
-      ['prune'],
-    ],
-    [pruned, 'pruning', ['se', 'testFraction']],
-    [pruned || !!options.leaves, 'pruning, or --leaves', ['pruneGain']],
-    [(pruned || boosted) && (options.prune ?? 'cv') === 'cv', 'cross-validation', ['folds']],
-    [pruned && options.prune !== 'test', 'cross-validation', ['cvStatistic', 'seMethod', 'seOf']],
-    [
-      given.seOf !== 'difference' ||
-        (options.cvStatistic === 'mean' && sizeRule({ family, options }).seMethod === 'naive'),
-      'mean losses, and no bootstrap',
-      ['seOf'],
-    ],
-    [options.prune === 'test', '--prune test', ['testFraction']],
-    [
-      options.splits !== 'linear-first' || (definition.roles.response === 'class' && nodeModel === 'constant'),
-      'classification with constant leaves for linear-first',
-      ['splits'],
-    ],
-  ]
-  for (const [holds, needs, names] of scopes) {
-    const idle = holds ? undefined : names.find((name) => given[name] !== undefined && given[name] !== false)
-    if (idle)
-      throw new InputError(`${flagOf(idle)} needs ${needs}; change that, or drop the option`, 'invalid_option', idle)
+  for (const name of namesIn(given)) {
+    const { families, needs = [] } = trainingSpecs[name].scope
+    const unmet = failing(families === 'all' ? needs : [inFamily(...families), ...needs], setting)
+    if (unmet)
+      throw new InputError(
+        `${flagOf(name)} needs ${wording(unmet, setting)}; change that, or drop the option`,
+        'invalid_option',
+        name,
+      )
   }
   if (options.fDelete > options.fEnter && given.fDelete !== undefined)
     throw new InputError('--f-delete must not exceed --f-enter', 'invalid_option')
   if (options.quantiles && new Set(options.quantiles).size < options.quantiles.length)
     throw new InputError('--quantiles lists a value twice; list each once', 'invalid_option')
 }
+
+/** The options that `importance` goes on to check. */
+export const keptForScores = (given: GivenOptions): GivenOptions =>
+  Object.fromEntries(
+    Object.entries(given).filter(
+      ([name]) => !(Object.hasOwn(trainingSpecs, name) && trainingSpecs[name as Name].scope.droppedForScores),
+    ),
+  )
+
+const LEARNERS: Record<Method, string> = {
+  tree: 'a single tree',
+  forest: 'a forest',
+  bagging: 'bagging',
+  boosting: 'boosting',
+  importance: 'importance scores',
+}
+
+/** Why an option has no effect, to follow its name. Undefined if it has one. */
+export function whyIdle(name: Name, setting: Setting): string | undefined {
+  const { learners, when } = trainingSpecs[name].scope
+  const { learner, options } = setting
+  const made: Method[] = options.importance || options.dif ? [learner, 'importance'] : [learner]
+  const unmet = made.filter((own) => learners.includes(own)).map((own) => failing(when, { ...setting, learner: own }))
+  if (unmet.includes(undefined)) return undefined
+  if (unmet[0]) return `${unmet[0].otherwise ?? 'does nothing'} here, since it needs ${wording(unmet[0], setting)}`
+  if (learner === 'importance')
+    return 'does nothing here, since importance scores come from four unpruned levels of one tree'
+  if (learners.every((own) => own === 'importance'))
+    return 'does nothing here, since no scores were asked for; add --importance'
+  return `does nothing here, since it applies only to ${listed(
+    learners.map((own) => LEARNERS[own]),
+    'or',
+  )}`
+}
+
+/** A warning for each of these options that has no effect. */
+export const idleWarnings = (given: GivenOptions, setting: Setting): string[] =>
+  namesIn(given).flatMap((name) => {
+    const reason = whyIdle(name, setting)
+    return reason ? [`${flagOf(name)} ${reason}`] : []
+  })

@@ -35,10 +35,7 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
   if (options.prune === 'cv' && !boosted) options.folds ??= ensemble ? 5 : 10
   const idle: Partial<Options> = {
     ...(options.prune !== 'cv' && { seOf: undefined }),
-    ...((!definition.options.includes('pruneLoss') ||
-      nodeModel !== 'constant' ||
-      forest ||
-      options.prune === 'none') && { pruneLoss: undefined }),
+    ...((nodeModel !== 'constant' || forest || options.prune === 'none') && { pruneLoss: undefined }),
     ...(boosted && { splits: undefined, seOf: undefined, pruneLoss: undefined, maxDepth: draft.options.maxDepth }),
   }
 

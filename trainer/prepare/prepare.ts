@@ -19,7 +19,7 @@ import { sharedInts } from '../stats/memory.js'
 import { countOf, extent } from '../stats/order.js'
 import { seededRandom } from '../stats/random.js'
 import { categoryAt } from '../tree/variable.js'
-import { checkApplicability } from './applicability.js'
+import { checkApplicability, idleWarnings, keptForScores, settingOf, whyIdle } from './applicability.js'
 import { type Expanded, expandCounts } from './counts.js'
 import { withDefaults } from './defaults.js'
 
@@ -31,6 +31,8 @@ export interface Prepared {
   origins?: Int32Array
   summary: Pick<Training, 'rows' | 'omitted' | 'columns' | 'options'>
   notes: string[]
+  /** A warning for each given option that has no effect. */
+  idle: string[]
 }
 
 function summarize({ column, role, reason }: Assigned): ColumnSummary {
@@ -81,7 +83,8 @@ function adjustsByDefault({ all, having }: Roles, given: GivenOptions, options: 
   return having('r').length > 0 && options.adjust === 'regression' && !shaped && count > 0 && count <= MOST_REGRESSORS
 }
 
-export function prepare(original: Table, given: GivenOptions, originalTest?: Table): Prepared {
+export function prepare(original: Table, asked: GivenOptions, originalTest?: Table, scoresOnly = false): Prepared {
+  const given = scoresOnly ? keptForScores(asked) : asked
   const options = checkOptions(trainingSpecs, withPreset(given))
   const expand = (own: Table): Expanded =>
     options.count === undefined ? { table: own } : expandCounts(own, options.count)
@@ -98,7 +101,8 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
   }
   const roles = assignRoles(table, options, original)
   const family = inferFamily(roles, options, table)
-  checkApplicability(family, roles, given, options)
+  const setting = settingOf(family, roles, given, options, scoresOnly)
+  checkApplicability(roles, setting)
 
   const definition = definitionOf({ family })
   const adjusts =
@@ -167,12 +171,13 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
     )
   }
 
-  // Defaults that do not apply to this model would be refused if they were passed back in.
+  const settled = { ...setting, options: problem.options, weighted: problem.response.weighted }
+  // Defaults that do not apply to this model would be refused, or warned of, if they were passed back in.
   const preset = withPreset(given)
   const isUsual = (name: string): boolean =>
     name !== 'seed' &&
     given[name as 'seed'] === undefined &&
-    ('fallback' in trainingSpecs[name as 'seed'] || name in preset)
+    ('fallback' in trainingSpecs[name as 'seed'] || name in preset || !!whyIdle(name as 'seed', settled))
   const recorded = Object.keys(trainingSpecs).filter(
     (name) => name !== 'threads' && problem.options[name as 'seed'] !== undefined && !isUsual(name),
   )
@@ -182,5 +187,5 @@ export function prepare(original: Table, given: GivenOptions, originalTest?: Tab
     columns: roles.all.map(summarize),
     options: Object.fromEntries(recorded.map((name) => [name, problem.options[name as 'seed']])),
   }
-  return { problem, table: original, origins, summary, notes }
+  return { problem, table: original, origins, summary, notes, idle: idleWarnings(asked, settled) }
 }

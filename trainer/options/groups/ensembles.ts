@@ -1,0 +1,59 @@
+import { type Condition, type Method, option, type Scope, type ScopedSpecs } from '../scope.js'
+import { choice, real, toggle, whole } from '../spec.js'
+
+const anyEnsemble: Condition = {
+  what: '--ensemble',
+  holds: ({ options }) => !!options.ensemble,
+}
+
+const plainLeaves: Condition = {
+  what: 'constant leaves and no treatment',
+  holds: ({ options, treated }) => options.nodeModel === 'constant' && !treated,
+}
+
+const kindOfFamily: Condition = {
+  what: ({ familiesThat, learner }) =>
+    `the ${familiesThat(({ ensembles }) => !!ensembles?.kinds.includes(learner))} family for ${learner}`,
+  holds: ({ traits, learner }) => !!traits.ensembles?.kinds.includes(learner),
+}
+
+const ENSEMBLES: Scope = {
+  families: 'all',
+  needs: [anyEnsemble],
+  learners: ['forest', 'bagging', 'boosting'],
+  droppedForScores: true,
+}
+
+const only = (kind: Method): Scope => ({
+  ...ENSEMBLES,
+  needs: [{ what: `--ensemble ${kind}`, holds: ({ learner }) => learner === kind }],
+  learners: [kind],
+})
+
+export const ensembleSpecs = {
+  ensemble: option(
+    choice(['forest', 'bagging', 'boosting'], 'average many trees, or add up small ones that each correct the rest'),
+    { ...ENSEMBLES, needs: [plainLeaves, kindOfFamily] },
+  ),
+  trees: option(
+    whole(
+      1,
+      1e5,
+      'trees in the ensemble (default: 500 in a forest, 100 in bagging); in boosting, the most rounds (default: 2000; 1000 above 200,000 rows; 200 unpruned)',
+    ),
+    ENSEMBLES,
+  ),
+  learningRate: option(
+    real(1e-4, 1, 'the share of each step that boosting takes (default: 0.04, or 0.08 from 10,000 rows)'),
+    only('boosting'),
+  ),
+  maxSize: option(
+    { ...real(0.015, 300, 'the compiled ensemble, gzipped, must fit in this many megabytes'), argument: 'MB' },
+    ENSEMBLES,
+  ),
+  mtry: option(
+    whole(1, 1e6, 'variables tried at each node of a forest (default: by family and their number)'),
+    only('forest'),
+  ),
+  randomMissing: option(toggle('a forest picks the side for missing values at random'), only('forest')),
+} satisfies ScopedSpecs
