@@ -2,7 +2,7 @@
 import { loadModel } from 'guide-trees/predict'
 import { describe, expect, test } from 'vitest'
 import { newDrawQuantiles } from '../../trainer/problem/design/new-draw.js'
-import { average, simulate } from '../support/simulate.js'
+import { average, noise, simulate } from '../support/simulate.js'
 import { COLUMNS, fit } from './columns.js'
 
 const ROWS = 300
@@ -77,6 +77,18 @@ describe.each(Object.entries(SITUATIONS))('under %s', (_, situation) => {
     expect(Math.min(...tails)).toBeGreaterThan(0.005)
     expect(average(results.map(strays))).toBeLessThan(0.002)
   })
+})
+
+test('quantile lines with many regressors are widened until they cover', { tags: 'slow' }, async () => {
+  const population = (count, seed) => simulate(count, seed, (r) => ({ ...noise(r, 15), y: r.normal() }))
+  const sample = (_, seed) => population(150, seed)
+  const results = await predictions(named('quantile, linear'), {
+    population,
+    sample,
+    options: { maxDepth: 1 },
+    runs: 3,
+  })
+  expect(average(results.map(covers))).toBeGreaterThanOrEqual(0.91)
 })
 
 test("a leaf's interval follows its spread, and not the weights of its rows", async () => {

@@ -94,6 +94,23 @@ describe('standard errors', () => {
     expect(await rootError(once.flatMap((row) => Array(9).fill(row)))).toBeCloseTo(await rootError(once), 9)
   })
 
+  test('that of a difference between subtrees counts each fold for its weight', async () => {
+    const rows = simulate(100, 1, (r, i) => ({ g: i % 5, x: i % 2, y: 5 * (i % 2) + r.normal(), w: 1 + (i % 5) ** 2 }))
+    const total = (own, value) => own.reduce((sum, row) => sum + row.w * value(row), 0)
+    const meanOf = (own) => total(own, ({ y }) => y) / total(own, () => 1)
+    // Each fold is one group, and its rows gain from the split on x.
+    const folds = [0, 1, 2, 3, 4].map((fold) => {
+      const [held, kept] = [true, false].map((side) => rows.filter(({ g }) => (g === fold) === side))
+      const gain = ({ x, y }) => (y - meanOf(kept)) ** 2 - (y - meanOf(kept.filter((row) => row.x === x))) ** 2
+      return { gain: total(held, gain), weight: total(held, () => 1) }
+    })
+    const [gain, weight] = ['gain', 'weight'].map((key) => 5 * average(folds.map((fold) => fold[key])))
+    const se =
+      (Math.hypot(...folds.map((fold) => fold.gain - (gain / weight) * fold.weight)) * Math.sqrt(5 / 4)) / weight
+    const { pruning } = (await train(rows, { target: 'y', weight: 'w', group: 'g' })).training
+    expect([pruning[1].loss - pruning[0].loss, pruning[1].differenceSe]).toEqual(near([gain / weight, se]))
+  })
+
   test("a bootstrap interval is about as wide as R's survey makes it", () => {
     const { mae } = bootstrapIntervals(MEANS, (cases) => DEFINITIONS['least-squares'].measure({}, cases))
     // 2.07 is Student's t for 24 groups.
@@ -153,6 +170,23 @@ test.each(TREES)('$name: counts, and whole weights, give the figures of the expa
   const shares = (own) =>
     JSON.parse(JSON.stringify(measure(model, own), (key, value) => (totals.test(key) ? undefined : value)))
   expect(shares(cases.map((own, i) => ({ ...own, weight: copies(i) / 1000 })))).toEqual(near(shares(expanded), 5))
+})
+
+test("a forest's out-of-bag loss and R² are weighted as its other measures are", async () => {
+  const rows = simulate(200, 1, (r, i) => ({ x: i % 2, y: (1 + 3 * (i % 2)) * r.normal(), w: 1 + 9 * (i % 2) }))
+  const { training } = await train(rows, { target: 'y', weight: 'w', ensemble: 'forest', trees: 3 })
+  expect([training.oobLoss, training.rSquared]).toEqual(near([training.heldOut.rmse ** 2, training.heldOut.rSquared]))
+})
+
+test('a quantile tree cuts where the weighted check loss is least', async () => {
+  // The light rows step up at 0.3, and the few heavy ones at 0.7.
+  const rows = simulate(200, 1, (r, i) => {
+    const [x, w] = [i / 200, i % 5 === 0 ? 30 : 1]
+    return { x, y: 10 * (x > (w > 1 ? 0.7 : 0.3)) + r.normal(), w }
+  })
+  const model = await train(rows, { target: 'y', weight: 'w', quantiles: [0.5], maxDepth: 1, prune: 'none' })
+  const medians = loadModel(model).predictMany([{ x: 0.65 }, { x: 0.75 }])
+  expect(medians.map(({ prediction }) => Math.round(prediction / 10) + 0)).toEqual([0, 1])
 })
 
 /** How far each held-out figure may lie from the population's. */
