@@ -36,6 +36,8 @@ export interface Assignment {
   setup: unknown
   count: number
   counter: Int32Array
+  /** The worker sets this to 1 before it claims a task. Until then its failure loses nothing. */
+  started: Int32Array
 }
 
 export type Report<Result> = { index: number; result: Result } | { refusal: string }
@@ -57,6 +59,16 @@ function threadCount({ options, rows, variables, costly }: Problem, count: numbe
   return Math.min(count, options.threads ?? (work < WORTH_THREADS ? 1 : availableParallelism()))
 }
 
+/** Undefined where threads cannot be had, as in a bundled program or a sandbox. This thread then does all the work. */
+function startWorker(workerData: Assignment): Worker | undefined {
+  try {
+    return new Worker(new URL('./thread.js', import.meta.url), { workerData, execArgv: [] })
+  } catch (error) {
+    if ((error as Error).name === 'DataCloneError') throw error
+    return undefined
+  }
+}
+
 export async function runJob<Setup, Result>(
   job: Job<Setup, Result>,
   problem: Problem,
@@ -75,18 +87,25 @@ export async function runJob<Setup, Result>(
     run.onProgress?.({ stage: job.stage, done: consumed + waiting.size, total: count })
   }
   const inbox: Report<Result>[] = []
-  const workerData: Assignment = { stage: job.stage, problem, setup, count, counter }
-  const workers = Array.from({ length: threadCount(problem, count) - 1 }, () =>
-    new Worker(new URL('./thread.js', import.meta.url), { workerData, execArgv: [] })
+  const workers = new Set<Worker>()
+  for (let more = threadCount(problem, count) - 1; more > 0; more--) {
+    const started = sharedInts(1)
+    const worker = startWorker({ stage: job.stage, problem, setup, count, counter, started })
+    if (!worker) break
+    workers.add(worker)
+    worker
       .on('message', (report) => {
         inbox.push(report)
         wake()
       })
       .on('error', (error) => {
-        failure = error
+        if (Atomics.load(started, 0)) failure = error
+      })
+      .on('exit', () => {
+        workers.delete(worker)
         wake()
-      }),
-  )
+      })
+  }
   const drain = (): void => {
     for (const report of inbox.splice(0)) {
       if ('refusal' in report) throw new InputError(report.refusal)
@@ -105,6 +124,8 @@ export async function runJob<Setup, Result>(
       drain()
     }
     for (drain(); consumed < count && !run.enough?.(); drain()) {
+      if (workers.size === 0)
+        throw new Error(`a thread stopped before it finished its share of the ${job.stage}; try again with --threads 1`)
       await new Promise<void>((resolve) => {
         wake = resolve
       })

@@ -10,11 +10,12 @@ import { permutationsJob } from '../importance/scores.js'
 import type { Assignment, Job, Report } from './pool.js'
 
 const jobs: Job<never, unknown>[] = [foldsJob, membersJob, permutationsJob, calibrationJob, trialsJob]
-const { stage, problem, setup, count, counter }: Assignment = workerData
+const { stage, problem, setup, count, counter, started }: Assignment = workerData
 const send = (report: Report<unknown>): void => parentPort?.postMessage(report)
 
 try {
   const task = await (jobs.find((job) => job.stage === stage) as Job<unknown, unknown>).start(problem, setup)
+  Atomics.store(started, 0, 1)
   for (let index = Atomics.add(counter, 0, 1); index < count; index = Atomics.add(counter, 0, 1))
     send({ index, result: task(index) })
 } catch (error) {
