@@ -28,13 +28,14 @@ const TRAINING = `${ROLES}
   --priors=estimated|equal|FILE --costs --quantiles --subgroup=gi|gs --min-arm --calibrate --iterations --bivariate
   --degree --power-alpha --no-intercept --stepwise=forward-backward|forward|all-subsets --f-enter --f-delete
   --max-regressors --truncate=none|node|node-widened|global|winsorize|fitted --missing-regressors=mean|separate|constant|indicator
-  --selection=univariate|multivariate --no-standardize --response-weights --pca --complete-rows
+  --selection=univariate|multivariate --missing-sign=below|above --no-standardize --response-weights --pca --complete-rows
   --smoother=lowess|spline --segments --segment-breaks --grid-points
   --splits=univariate-first|linear-first|no-linear|univariate-only --min-node --max-depth --split-fraction
   --split-points --prune=cv|test|none|balance --test-fraction --folds --se --cv-statistic=mean|median
   --se-method=naive|bootstrap --leaves --seed --threads
   --ensemble=forest|bagging|boosting --learning-rate --max-size --trees --mtry --random-missing
   --preset --variable-test=score|sign --grouping=ranks|guide|quartiles --test-weights=use|ignore --sizes=adaptive|guide
+  --run-off
   --min-events --shrinkage --prune-loss=brier|cost --prune-gain=tested|apparent --se-of=difference|loss
   --subgroup-alpha --adjust=regression|none --standard-errors=robust|model --quantile-calibration=held-out|none
   --median=step|interpolated --extrapolate

@@ -124,11 +124,7 @@ export const CHOICES: Choices[] = [
   [/weights for d/, [/unequal/, new Next('responseWeights')], ANY],
   [/=use all obs/, [/complete/, { completeRows: true }], ANY],
   [/=use pca/, [/pca/, { pca: true }], [/^(?!.*lda)/, NOTHING]],
-  [
-    /=below average/,
-    [/below/, NOTHING],
-    [/above/, new Notice('a missing response counts as below average in tests of sign patterns, and not above')],
-  ],
+  [/=below average/, [/below/, NOTHING], [/above/, { missingSign: 'above' }]],
   [/=no groups/, [/no groups/, NOTHING]],
   [/=lowess/, [/spline/, { smoother: 'spline' }], ANY],
   [/=roughly equal/, [/equal/, NOTHING], [/custom/, { segmentBreaks: [] }]],

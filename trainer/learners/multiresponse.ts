@@ -32,6 +32,7 @@ export function multiresponseLearner(problem: Problem): Learner {
   const { y, weight, names } = response
   const given = options.responseWeights ?? y.map(() => 1)
   const shares = given.map((share) => share / sum(given))
+  const missingSign = +(options.selection === 'multivariate' && options.missingSign === 'above')
   const labels = new Int32Array(rowCount)
   const tested = new Float64Array(rowCount)
   const amounts = y.map(() => ({ residuals: new Float64Array(rowCount), weights: new Float64Array(rowCount) }))
@@ -95,7 +96,7 @@ export function multiresponseLearner(problem: Problem): Learner {
         const columns = options.pca ? principalComponents(centered, gather(weight, rows)) : centered
         const signs = columns.map((column) => {
           const own = new Uint8Array(column.length)
-          for (let i = 0; i < own.length; i++) own[i] = +(column[i] > 1e-12)
+          for (let i = 0; i < own.length; i++) own[i] = Number.isNaN(column[i]) ? missingSign : +(column[i] > 1e-12)
           return own
         })
         const labelCount = labelPatterns(rows, signs, labels)

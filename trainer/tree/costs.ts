@@ -6,8 +6,8 @@ import type { Category } from './variable.js'
 /** For a variable with only one possible split, which needs no comparing. */
 export const NO_COST: SplitCost = { reset() {}, move() {}, cost: () => 0, subsetLimit: 2 }
 
+/** Always a plain object, which a caller may spread. */
 export function summedCost(parts: SplitCost[]): SplitCost {
-  if (parts.length === 1) return parts[0]
   return {
     subsetLimit: parts[0].subsetLimit,
     grid: parts[0].grid,

@@ -1,6 +1,11 @@
 import { noTreatment, without } from '../conditions.js'
-import { option, type Scope, type ScopedSpecs, TREE_AND_SCORES } from '../scope.js'
+import { type Condition, option, type Scope, type ScopedSpecs, TREE_AND_SCORES } from '../scope.js'
 import { choice, numbers, toggle, whole } from '../spec.js'
+
+const jointPatterns: Condition = {
+  what: '--selection multivariate',
+  holds: ({ options }) => options.selection === 'multivariate',
+}
 
 const RESPONSES: Scope = { families: ['multiresponse'], learners: TREE_AND_SCORES }
 const CURVES: Scope = { families: ['longitudinal'], learners: TREE_AND_SCORES }
@@ -9,6 +14,10 @@ export const responseSpecs = {
   selection: option(
     choice(['univariate', 'multivariate'], 'test responses one by one, or by their joint sign pattern'),
     { fallback: 'univariate', ...RESPONSES, when: [noTreatment] },
+  ),
+  missingSign: option(
+    choice(['below', 'above'], 'whether a missing response counts as below or above its mean in a joint sign pattern'),
+    { fallback: 'below', ...RESPONSES, when: [noTreatment, jointPatterns, without('completeRows'), without('pca')] },
   ),
   noStandardize: option(toggle('keep responses on their own scales'), RESPONSES),
   responseWeights: option(
