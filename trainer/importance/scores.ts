@@ -3,16 +3,20 @@
 import type { Importance } from '../../shared/training.js'
 import type { LearnerMaker } from '../families/definition.js'
 import { loadFamily } from '../families/index.js'
-import { permutedRows } from '../problem/design/permutations.js'
+import { membersOf } from '../problem/design/design.js'
+import { intraclassCorrelation, permuterOf } from '../problem/design/permutations.js'
 import type { Problem } from '../problem/problem.js'
-import { withResponsesOf } from '../problem/reshuffle.js'
-import { mean, standardDeviation } from '../stats/order.js'
 import { seededRandom } from '../stats/random.js'
-import { chiSquareCritical } from '../stats/tails.js'
 import { type Job, type Progress, runJob } from '../threads/pool.js'
-import { type Growth, growTree } from '../tree/grow.js'
+import { type Grown, growTree } from '../tree/grow.js'
+import { listNodes } from '../tree/node.js'
+import type { Selection } from '../tree/selection/select.js'
+import { byMaxima, bySatterthwaite, byScaledMaxima } from './thresholds.js'
+import { robustShares } from './variances.js'
 
 const LEVELS = 4
+/** A variable with less intraclass correlation than this varies mostly within the groups. */
+const MOSTLY_WITHIN = 0.5
 
 type Size = { minNode?: number; maxDepth?: number }
 
@@ -54,57 +58,56 @@ function scoringProblem(problem: Problem, { minNode, maxDepth }: Size): Problem 
   }
 }
 
-function rawScores(problem: Problem, makeLearner: LearnerMaker): Float64Array {
+/** Shows `visit` the selection in each node that is split, in preorder. */
+function growScoring(
+  problem: Problem,
+  makeLearner: LearnerMaker,
+  visit: (own: Selection, size: number) => void,
+): Grown {
   const { variables, rules, rows, options } = problem
-  const totals = new Float64Array(variables.length)
-  const observe: Growth['observe'] = ({ ranking, scores, pair }, rowCount) => {
-    for (const v of ranking)
-      totals[v] += Math.sqrt(rowCount) * (v === pair?.first || v === pair?.second ? pair.score : scores[v])
-  }
-  growTree(makeLearner(problem), rows, { variables, rules, random: seededRandom(options.seed, 'tree'), observe })
+  return growTree(makeLearner(problem), rows, {
+    variables,
+    rules,
+    random: seededRandom(options.seed, 'tree'),
+    observe: visit,
+  })
+}
+
+function addNode(totals: Float64Array, { ranking, scores, pair }: Selection, size: number, shares?: number[]): void {
+  for (const v of ranking)
+    totals[v] +=
+      Math.sqrt(size) * (shares?.[v] ?? 1) * (v === pair?.first || v === pair?.second ? pair.score : scores[v])
+}
+
+/** The scores of the data as they are. These allow for unequal variances, which no permutation has. */
+function observedScores(problem: Problem, makeLearner: LearnerMaker): Float64Array {
+  const selections: Selection[] = []
+  const { family, root } = growScoring(problem, makeLearner, (own) =>
+    selections.push({ ...own, scores: own.scores.slice() }),
+  )
+  const totals = new Float64Array(problem.variables.length)
+  listNodes(root)
+    .filter(({ node }) => node.branch)
+    .forEach(({ node }, k) => {
+      addNode(totals, selections[k], node.rows.length, robustShares(problem, family, node, selections[k]))
+    })
   return totals
 }
 
-export const permutationsJob: Job<undefined, Float64Array> = {
+/** Its setup lists the variables that are not permuted. */
+export const permutationsJob: Job<number[], Float64Array> = {
   stage: 'permutations',
-  async start(problem) {
+  async start(problem, kept) {
     const makeLearner = await loadFamily(problem)
-    return (index) =>
-      rawScores(
-        withResponsesOf(problem, permutedRows(problem, seededRandom(problem.options.seed, 'permutation', index))),
-        makeLearner,
+    const permute = permuterOf(problem, kept)
+    return (index) => {
+      const totals = new Float64Array(problem.variables.length)
+      growScoring(permute(seededRandom(problem.options.seed, 'permutation', index)), makeLearner, (own, size) =>
+        addNode(totals, own, size),
       )
+      return totals
+    }
   },
-}
-
-/** The value that a fresh draw exceeds with chance at most alpha. */
-function upperPoint(draws: number[], alpha: number): number {
-  return draws.sort((a, b) => a - b)[Math.min(draws.length, Math.ceil((1 - alpha) * (draws.length + 1))) - 1]
-}
-
-/** Scores against their permutation means. As many are important as have raw scores beyond the permutations' maxima. */
-function byMaxima(raw: number[], nulls: number[][], alpha: number): number[] {
-  const means = nulls.map((draws) => mean(draws) || Number.POSITIVE_INFINITY)
-  const maxima = (scale: number[]): number[] =>
-    nulls[0].map((_, b) => nulls.reduce((most, draws, v) => Math.max(most, draws[b] / scale[v]), 0))
-  const limit = upperPoint(maxima(means.map(() => 1)), alpha)
-  const count = raw.filter((score) => score > limit).length
-  const adjusted = raw.map((score, v) => score / means[v])
-  const sorted = adjusted.toSorted((a, b) => b - a)
-  // The threshold is the permutations' own where that separates the same variables, else the nearest value that does.
-  const threshold = Math.min(
-    Math.max(upperPoint(maxima(means), alpha), (sorted[count] ?? 0) * 1.001),
-    (sorted[count - 1] ?? Number.POSITIVE_INFINITY) / 1.000001,
-  )
-  return adjusted.map((score) => score / (threshold || 1))
-}
-
-/** Each score against the upper point of a scaled χ² with its permutation mean and variance. */
-function bySatterthwaite(raw: number[], nulls: number[][], alpha: number): number[] {
-  return raw.map((score, v) => {
-    const scale = standardDeviation(nulls[v]) ** 2 / (2 * mean(nulls[v]))
-    return scale > 0 ? score / (scale * chiSquareCritical(Math.log(alpha), mean(nulls[v]) / scale)) : 0
-  })
 }
 
 export async function importanceScores(
@@ -113,21 +116,34 @@ export async function importanceScores(
   onProgress?: (progress: Progress) => void,
 ): Promise<Importance['scores']> {
   const problem = scoringProblem(whole, size)
-  const { variables, options } = problem
+  const { variables, options, design, rows } = problem
   const scored = variables.flatMap(({ splits }, v) => (splits ? [v] : []))
   if (scored.length === 0) return []
-  const nulls: number[][] = scored.map(() => [])
-  const consume = (totals: Float64Array): void => {
-    for (const [k, v] of scored.entries()) nulls[k].push(totals[v])
+  const raw = observedScores(problem, await loadFamily(problem))
+  const scale = options.threshold === 'satterthwaite' ? bySatterthwaite : design.groups ? byScaledMaxima : byMaxima
+  const scores = new Float64Array(variables.length)
+
+  async function scoreAllBut(kept: number[]): Promise<void> {
+    const permuted = scored.filter((v) => !kept.includes(v))
+    const nulls: number[][] = permuted.map(() => [])
+    const consume = (totals: Float64Array): void => {
+      for (const [k, v] of permuted.entries()) nulls[k].push(totals[v])
+    }
+    await runJob(permutationsJob, problem, { setup: kept, count: options.permutations, consume, onProgress })
+    const observed = permuted.map((v) => raw[v])
+    for (const [k, score] of scale(observed, nulls, options.alpha).entries()) scores[permuted[k]] = score
   }
-  await runJob(permutationsJob, problem, { setup: undefined, count: options.permutations, consume, onProgress })
-  const totals = rawScores(problem, await loadFamily(problem))
-  const scale = options.threshold === 'satterthwaite' ? bySatterthwaite : byMaxima
-  return scale(
-    scored.map((v) => totals[v]),
-    nulls,
-    options.alpha,
-  )
-    .map((score, k) => ({ variable: variables[scored[k]].name, score, important: score > 1 }))
+
+  await scoreAllBut([])
+  if (design.groups) {
+    // Splits on a strong variable within the groups lay bare the groups' own differences, which any variable of the
+    // groups would then seem to explain. So those are judged again, with the strong ones left in place.
+    const members = membersOf(rows, design.groups)
+    const important = scored.filter((v) => scores[v] > 1)
+    const within = important.filter((v) => intraclassCorrelation(variables[v], members) < MOSTLY_WITHIN)
+    if (within.length > 0 && within.length < important.length) await scoreAllBut(within)
+  }
+  return scored
+    .map((v) => ({ variable: variables[v].name, score: scores[v], important: scores[v] > 1 }))
     .sort((a, b) => b.score - a.score)
 }

@@ -1,24 +1,43 @@
 /** Problems whose response is unrelated to the predictors, for null distributions. */
 import { gather, indices } from '../stats/order.js'
-import type { Variable } from '../tree/variable.js'
+import { ranksOf, type Variable } from '../tree/variable.js'
 import type { Problem } from './problem.js'
 import { numericVariable } from './variables.js'
+
+type Values = Uint8Array | Int32Array | Float64Array
+
+function movedValues<T extends Values>(values: T, rows: Int32Array, donors: Int32Array): T {
+  const result = values.slice() as T
+  if (values.length > 0) for (let i = 0; i < rows.length; i++) result[rows[i]] = values[donors[i]]
+  return result
+}
+
+function movedVariable(variable: Variable, rows: Int32Array, donors: Int32Array): Variable {
+  const own = {
+    values: movedValues(variable.values, rows, donors),
+    bins: variable.bins && movedValues(variable.bins, rows, donors),
+  }
+  // Ranks move too, since ranking afresh would renumber them where a value has found no taker.
+  const codes = movedValues(ranksOf(variable).codes, rows, donors)
+  return variable.kind === 'categorical' ? { ...variable, ...own, codes } : { ...variable, ...own, ranks: codes }
+}
+
+/** Gives each training row the values of its donors, which are listed by variable. A flag goes with what it explains. */
+export function withPredictorsOf(problem: Problem, donors: (Int32Array | undefined)[]): Problem {
+  const { variables, rows } = problem
+  const all = [...donors]
+  variables.forEach(({ flag }, v) => {
+    if (flag !== undefined && donors[v]) all[flag] = donors[v]
+  })
+  return { ...problem, variables: variables.map((own, v) => (all[v] ? movedVariable(own, rows, all[v]) : own)) }
+}
 
 /** Gives each training row the response of its donor. The weight, offset and arm go with the response. */
 export function withResponsesOf(problem: Problem, donors: Int32Array): Problem {
   const { rows, response, design, rules, variables, treatment, offset } = problem
-  const moved = <T extends Uint8Array | Int32Array | Float64Array>(values: T): T => {
-    const result = values.slice() as T
-    if (values.length > 0) for (let i = 0; i < rows.length; i++) result[rows[i]] = values[donors[i]]
-    return result
-  }
-  const move = (variable: Variable, v: number): Variable => {
-    if (v !== treatment && v !== offset) return variable
-    const own = { values: moved(variable.values), bins: variable.bins && moved(variable.bins) }
-    return variable.kind === 'categorical'
-      ? { ...variable, ...own, codes: moved(variable.codes) }
-      : { ...variable, ...own, ranks: new Int32Array(variable.ranks.length) }
-  }
+  const moved = <T extends Values>(values: T): T => movedValues(values, rows, donors)
+  const move = (variable: Variable, v: number): Variable =>
+    v === treatment || v === offset ? movedVariable(variable, rows, donors) : variable
   const { visits } = response
   return {
     ...problem,

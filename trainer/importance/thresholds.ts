@@ -1,0 +1,54 @@
+/** From raw scores, and each variable's draws under permutation, to scores whose threshold is 1. */
+import { mean, standardDeviation, sum } from '../stats/order.js'
+import { chiSquareCritical } from '../stats/tails.js'
+
+/** Draws that are all alike would have infinite degrees of freedom. */
+const MOST_DF = 1e6
+
+/** The value that a fresh draw exceeds with chance at most alpha. */
+function upperPoint(draws: number[], alpha: number): number {
+  return draws.sort((a, b) => a - b)[Math.min(draws.length, Math.ceil((1 - alpha) * (draws.length + 1))) - 1]
+}
+
+/** Scores against their permutation means. As many are important as have raw scores beyond the permutations' maxima. */
+export function byMaxima(raw: number[], nulls: number[][], alpha: number): number[] {
+  const means = nulls.map((draws) => mean(draws) || Number.POSITIVE_INFINITY)
+  const maxima = (scale: number[]): number[] =>
+    nulls[0].map((_, b) => nulls.reduce((most, draws, v) => Math.max(most, draws[b] / scale[v]), 0))
+  const limit = upperPoint(maxima(means.map(() => 1)), alpha)
+  const count = raw.filter((score) => score > limit).length
+  const adjusted = raw.map((score, v) => score / means[v])
+  const sorted = adjusted.toSorted((a, b) => b - a)
+  // The threshold is the permutations' own where that separates the same variables, else the nearest value that does.
+  const threshold = Math.min(
+    Math.max(upperPoint(maxima(means), alpha), (sorted[count] ?? 0) * 1.001),
+    (sorted[count - 1] ?? Number.POSITIVE_INFINITY) / 1.000001,
+  )
+  return adjusted.map((score) => score / (threshold || 1))
+}
+
+/**
+ * With groups, chance gives a variable of the groups far larger raw scores than one that varies within them, so the
+ * maxima are of scores relative to their means. A mean takes in the observed score, which is then one draw like any other.
+ */
+export function byScaledMaxima(raw: number[], nulls: number[][], alpha: number): number[] {
+  const count = nulls[0].length
+  const totals = nulls.map((draws, v) => sum(draws) + raw[v] || Number.POSITIVE_INFINITY)
+  const share = upperPoint(
+    nulls[0].map((_, b) => nulls.reduce((most, draws, v) => Math.max(most, draws[b] / totals[v]), 0)),
+    alpha,
+  )
+  // A score passes that share of its total when it is this multiple of the permutations' mean.
+  const threshold = Math.max(1 + 1e-9, (count * share) / (1 - share))
+  return raw.map((score, v) => score / (threshold * mean(nulls[v]) || Number.POSITIVE_INFINITY))
+}
+
+/** Each score against the upper point of a scaled χ² with its permutation mean and variance. */
+export function bySatterthwaite(raw: number[], nulls: number[][], alpha: number): number[] {
+  return raw.map((score, v) => {
+    const [center, spread] = [mean(nulls[v]), standardDeviation(nulls[v])]
+    if (!(center > 0)) return 0
+    const df = Math.min(MOST_DF, 2 * (center / spread) ** 2)
+    return score / ((center / df) * chiSquareCritical(Math.log(alpha), df))
+  })
+}
