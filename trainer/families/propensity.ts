@@ -4,7 +4,7 @@ import type { Definition } from './definition.js'
 
 export const propensity: Definition<'propensity'> = {
   ...classification,
-  roles: { response: 'arm', offset: false, subgroups: false, weights: false },
+  roles: { response: 'arm', offset: false, subgroups: false, weights: true },
   implied: () => false,
   nodeModels: [],
   ensembles: undefined,

@@ -1,82 +1,139 @@
 /** Treatment effects within propensity groups, less what the covariates still explain there (analysis of covariance). */
 import type { Effect } from '../../../shared/training.js'
-import { gather, mean, sum } from '../../stats/order.js'
-import { Cholesky } from '../../stats/regression/cholesky.js'
-import { crossProducts } from '../../stats/regression/cross-products.js'
+import type { Design } from '../../problem/design/design.js'
+import { unitsOf, varianceOf } from '../../problem/design/variance.js'
+import type { Problem } from '../../problem/problem.js'
+import { gather, joined, sum } from '../../stats/order.js'
+import { sumOfSquares } from '../../stats/regression/cholesky.js'
 import { effectOf } from '../linear/coefficients.js'
-import type { Covariate } from './balance.js'
+import { massOf, meanOf, multipliersOf, rowsOf, type Stratum } from './balance.js'
+import { less, type Regression, withinCells } from './regression.js'
+import type { Adjustment } from './terms.js'
 
-const MOST_TERMS = 200
-/** Rows that each term needs, beyond those that the cells use up. */
-const ROWS_PER_TERM = 5
+/** With this many independent rows for each term, their leverage is too small to matter. */
+const AMPLE_ROWS = 200
+const LEAST_KEPT = 0.02
+/** A variance on fewer degrees of freedom gives no interval. */
+const LEAST_DF = 1.5
 
-export interface Adjusted {
-  /** The response by row, as if every row had the average covariates. */
-  y: Float64Array
-  /** The effect of each later arm, averaged over the groups by their size. */
-  average(arms: string[]): Effect[]
+/** An effect, and why it has no interval if it has none. */
+export interface Estimate {
+  effect: Effect
+  lacks?: 'units'
 }
 
-/** Squares follow the covariates themselves, so that they are the first to go when rows are few. */
-function termsOf(covariates: Covariate[], spare: number): Float64Array[] {
-  const squares = covariates
-    .filter(({ continuous }) => continuous)
-    .map(({ values }) => values.map((value) => value * value))
-  return [...covariates.map(({ values }) => values), ...squares].slice(
-    0,
-    Math.max(0, Math.min(MOST_TERMS, Math.floor(spare / ROWS_PER_TERM))),
-  )
+const cellsOf = (strata: Stratum[]): Int32Array =>
+  joined(strata.flat().map(({ length }, cell) => new Int32Array(length).fill(cell)))
+
+/** The response by row, as if every row had the average covariates. */
+export function adjustedResponse({ response, rows }: Problem, { terms, slopes, ownSlopes }: Adjustment): Float64Array {
+  const { y, weight } = response
+  const shift = sum(terms.map((term, k) => (ownSlopes.has(term) ? 0 : slopes[k] * meanOf(term, rows, weight))))
+  return less(y[0], terms, slopes).map((value) => value + shift)
 }
 
-/** `groups` holds each group's rows by arm. Slopes are shared, and learned only from differences within those cells. */
-export function adjust(y: Float64Array, groups: Int32Array[][], covariates: Covariate[]): Adjusted {
-  const cells = groups.flat()
-  const rows = Int32Array.from(cells.flatMap((cell) => [...cell]))
-  const n = rows.length
-  const terms = termsOf(covariates, n - cells.length)
-  const withinCells = (values: Float64Array): Float64Array =>
-    Float64Array.from(
-      cells.flatMap((cell) => {
-        const center = mean(gather(values, cell))
-        return Array.from(cell, (row) => values[row] - center)
-      }),
-    )
-  const centered = [...terms, y].map(withinCells)
-  const product = crossProducts(centered, new Float64Array(n).fill(1))
-  const cholesky = new Cholesky().factor([...terms.keys()], product, () => 1e-9 * n)
-  const { kept } = cholesky
-  const solve = (right: number[]): number[] => cholesky.backward(cholesky.forward(right))
-  const slopes = solve(kept.map((term) => product(term, terms.length)))
-  const centers = kept.map((term) => mean(gather(terms[term], rows)))
-  const adjusted = y.map(
-    (value, row) => value - sum(kept.map((term, k) => slopes[k] * (terms[term][row] - centers[k]))),
-  )
-
-  const residuals = withinCells(adjusted)
-  const df = n - cells.length - kept.length
-  const pooled = sum(residuals.map((residual) => residual * residual)) / df
-  const sizes = cells.flatMap((cell) => Array<number>(cell.length).fill(cell.length))
-  const variances = residuals.map((residual, i) =>
-    sizes[i] > 1 ? (residual * residual * sizes[i] * (n - cells.length)) / (sizes[i] - 1) / df : pooled,
-  )
-
-  /** The estimate is a weighted sum of the responses, which gives its variance row by row. */
-  function average(arm: string, k: number): Effect {
-    const weights = groups.flatMap((arms) => {
-      const share = sum(arms.map(({ length }) => length)) / n
-      return arms.flatMap(({ length }, own) =>
-        Array<number>(length).fill((share / length) * (+(own === k + 1) - +(own === 0))),
-      )
-    })
-    const weighted = (values: Float64Array): number => sum(weights.map((weight, i) => weight * values[rows[i]]))
-    const leverage = solve(kept.map((term) => weighted(terms[term])))
-    const full = weights.map((weight, i) => weight - sum(kept.map((term, t) => leverage[t] * centered[term][i])))
-    return effectOf(
-      arm,
-      weighted(adjusted),
-      Math.sqrt(sum(full.map((weight, i) => weight * weight * variances[i]))),
-      df,
-    )
+/**
+ * The slopes are fitted to the same rows, which shrinks their residuals, and most of all a group's where a term is
+ * constant within groups. This gives, by position, the share of its unit's variance that is left for that reason.
+ */
+function keptShares(
+  design: Design,
+  strata: Stratum[],
+  { centered, cholesky }: Regression,
+  multipliers: Float64Array,
+  weight: Float64Array,
+): Float64Array {
+  const [rows, cells] = [rowsOf(strata), cellsOf(strata)]
+  const kept = new Float64Array(rows.length).fill(1)
+  if (centered.length === 0 || (!design.groups && rows.length > AMPLE_ROWS * centered.length)) return kept
+  const masses = strata.flat().map((cell) => massOf(cell, weight))
+  const units = unitsOf(design, rows)
+  const members = Array.from({ length: units.count }, (): number[] => [])
+  for (let i = 0; i < rows.length; i++) members[units.of[i]].push(i)
+  for (const own of members) {
+    const size = sum(own.map((i) => multipliers[i] ** 2 / weight[rows[i]]))
+    const pieces = new Map<number, number>()
+    for (const i of own) pieces.set(cells[i], (pieces.get(cells[i]) ?? 0) + multipliers[i])
+    const left = size - sum([...pieces].map(([cell, total]) => total ** 2 / masses[cell]))
+    if (!(left > 1e-9 * size)) continue
+    const pulls = centered.map((term) => own.reduce((total, i) => total + multipliers[i] * term[i], 0))
+    const share = Math.max(LEAST_KEPT, 1 - sumOfSquares(cholesky.forward(pulls)) / left)
+    for (const i of own) kept[i] = share
   }
-  return { y: adjusted, average: (arms) => arms.slice(1).map(average) }
+  return kept
+}
+
+function estimateOf(arm: string, estimate: number, error: { variance: number; df: number } | undefined): Estimate {
+  if (!error || error.df < LEAST_DF) return { effect: { arm, estimate }, lacks: 'units' }
+  return { effect: effectOf(arm, estimate, Math.sqrt(error.variance), error.df) }
+}
+
+/** Each later arm against the first, averaged over the strata by their weight. `y` is the adjusted response. */
+export function averageEffects(problem: Problem, strata: Stratum[], fit: Adjustment, y: Float64Array): Estimate[] {
+  const { response, options } = problem
+  const { weight, classes } = response
+  const robust = options.standardErrors === 'robust'
+  const design = robust ? problem.design : {}
+  const [rows, cells] = [rowsOf(strata), cellsOf(strata)]
+  const weights = gather(weight, rows)
+  const mass = sum(weights)
+  return classes.slice(1).map((name, k) => {
+    const plain = multipliersOf(strata, k + 1, weight)
+    const differenceIn = (values: Float64Array): number => sum(plain.map((own, i) => own * values[rows[i]]))
+    const estimate = differenceIn(y)
+    // The estimate is a weighted sum of the responses, which gives its variance unit by unit.
+    const pulls = fit.cholesky.backward(fit.cholesky.forward(fit.terms.map(differenceIn)))
+    const multipliers = less(new Float64Array(rows.length), fit.centered, pulls).map(
+      (own, i) => plain[i] + weights[i] * own,
+    )
+    const kept = keptShares(design, strata, fit, multipliers, weight)
+    const influence = multipliers.map((own, i) => (own * fit.residuals[i]) / Math.sqrt(kept[i]))
+    const error = varianceOf(design, rows, influence, { shares: multipliers, cells })
+    if (!error || !robust)
+      return estimateOf(
+        name,
+        estimate,
+        error && { ...error, df: rows.length - strata.flat().length - fit.terms.length },
+      )
+
+    // Where the effect varies, its average also depends on which rows were sampled.
+    const effects = new Float64Array(y.length)
+    for (const arms of strata) {
+      const effect = meanOf(y, arms[k + 1], weight) - meanOf(y, arms[0], weight)
+      for (const row of joined(arms)) effects[row] = effect - estimate
+    }
+    fit.terms.forEach((term, t) => {
+      const own = fit.ownSlopes.get(term)
+      if (own)
+        for (const row of rows)
+          effects[row] += (+(own.arm === k + 1) - +(own.arm === 0)) * fit.slopes[t] * own.values[row]
+    })
+    const sampling = varianceOf(
+      design,
+      rows,
+      weights.map((own, i) => (own * effects[rows[i]]) / mass),
+    )
+    const squares = multipliers.map((own) => own * own)
+    return estimateOf(name, estimate, {
+      variance: error.variance + (sampling?.variance ?? 0),
+      df: (error.df * sum(squares.map((own, i) => own * kept[i]))) / sum(squares),
+    })
+  })
+}
+
+/** The effects within one node, taking the slopes as known. `y` is the adjusted response. */
+export function nodeEffects({ response, options, design }: Problem, arms: Stratum, y: Float64Array): Effect[] {
+  const { weight, classes } = response
+  const [rows, cells, residuals] = [rowsOf([arms]), cellsOf([arms]), withinCells(y, [arms], weight)]
+  const df = rows.length - arms.length
+  return classes.slice(1).map((name, k) => {
+    const estimate = meanOf(y, arms[k + 1], weight) - meanOf(y, arms[0], weight)
+    const shares = multipliersOf([arms], k + 1, weight)
+    if (options.standardErrors === 'model') {
+      const pooled = sum(residuals.map((residual) => residual * residual)) / df
+      return effectOf(name, estimate, Math.sqrt(pooled * sum(shares.map((share) => share * share))), df)
+    }
+    const influence = shares.map((share, i) => share * residuals[i])
+    return estimateOf(name, estimate, varianceOf(design, rows, influence, { shares, cells })).effect
+  })
 }
