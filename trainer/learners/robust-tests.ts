@@ -10,6 +10,11 @@ import type { Category } from '../tree/variable.js'
 /** A test has a cell for each level and arm, so rarer levels than the most common few are pooled. */
 const MOST_LEVELS = 16
 
+/** A number is tested in eighths only if each has this many independent units, however many rows those have. */
+const UNITS_PER_EIGHTH = 50
+/** How much each higher power of an ordered variable counts, against the one before. */
+const DECAY = 0.6
+
 export const testsAreRobust = ({ options }: Problem): boolean =>
   options.standardErrors === 'robust' && options.testWeights === 'use'
 
@@ -23,14 +28,21 @@ export function pooledLevels(groups: Int32Array, groupCount: number): { levels: 
   return { levels: groups.map((group) => sizes[group]), count: Math.min(order.length, MOST_LEVELS) }
 }
 
+/** Merges eighths into quarters where units are few. The missing values are the last level either way. */
+function orderedLevels(groups: Int32Array, groupCount: number, units: number): { levels: Int32Array; count: number } {
+  return groupCount === 9 && units < 8 * UNITS_PER_EIGHTH
+    ? { levels: groups.map((group) => group >> 1), count: 5 }
+    : { levels: groups, count: groupCount }
+}
+
 /**
- * The ways in which levels can differ. Where they are in order, with the missing last, a trend counts twice as much as
- * a bend and three times as much as a wave: a step or a slope is then found more often, and any shape is still seen.
+ * The ways in which levels can differ. Where they are in order, with the missing last, a trend counts for more than a
+ * bend, and a bend for more than a wave: a step or a slope is then found more often, and any shape is still seen.
  */
 function shapesOf(count: number, ordered: boolean): { at(level: number): number; emphasis: number }[] {
   return Array.from({ length: count - 1 }, (_, k) =>
     ordered && k > 0
-      ? { at: (level) => (level - count / 2) ** k, emphasis: 1 / k }
+      ? { at: (level) => (level - count / 2) ** k, emphasis: DECAY ** (k - 1) }
       : { at: (level) => +(level === count - 1 - k), emphasis: 1 },
   )
 }
@@ -72,7 +84,7 @@ export function robustTest(
   const armCount = arms?.size ?? 1
   return (groups, groupCount, ordered = false) => {
     const own = groups.subarray(0, rows.length)
-    const { levels, count } = ordered ? { levels: own, count: groupCount } : pooledLevels(own, groupCount)
+    const { levels, count } = ordered ? orderedLevels(own, groupCount, units.count) : pooledLevels(own, groupCount)
     const cells = new Int32Array(rows.length)
     for (let i = 0; i < rows.length; i++) cells[i] = levels[i] * armCount + (arms ? arms.codes[rows[i]] : 0)
     const hypothesis = hypothesisOf(cells, count, armCount, ordered, additive)
