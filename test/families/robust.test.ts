@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
+import { simulate } from '../support/simulate.js'
 
 /** The answers of R's sandwich, clubSandwich, survey and survival, from fixtures/robust.R. */
 const R = JSON.parse(readFileSync('test/fixtures/robust.json', 'utf8'))
@@ -89,4 +90,33 @@ test.each(['constant', 'kaplan-meier'])("a curve's limits are near survfit's rob
   const { survival } = loadModel(model).predict({}, { times: [0.3, 1], level: 0.95 })
   for (const [k, { lower, upper }] of survival.entries())
     expectBetween(Math.log(Math.log(lower) / Math.log(upper)) / (2 * 1.96) / R.curve[k], 1, 1.2)
+})
+
+test('repeated measures give about the test that their means give', async () => {
+  const patients = simulate(120, 3, (r, i) => ({ x: r.normal(), arm: i % 2 ? 'drug' : 'control', y: r.normal() }))
+  for (const patient of patients) patient.y += 0.6 * Number(patient.arm === 'drug' && patient.x > 0)
+  const visits = patients.flatMap((own, g) => [-1, -0.5, 0.5, 1].map((by) => ({ ...own, g: `g${g}`, y: own.y + by })))
+  const options = { target: 'y', treatment: 'arm', nodeModel: 'constant' }
+  const [ofMeans, ofVisits] = [await oneLeaf(patients, options), await oneLeaf(visits, { ...options, group: 'g' })]
+  expectBetween(ofVisits.training.heterogeneity.p / ofMeans.training.heterogeneity.p, 0.85, 1.15)
+})
+
+test('a trial too small for the bootstrap has no endless interval', async () => {
+  const rows = [0.3, 1.2, -0.4, 2.1].map((y, i) => ({ x: i % 3, arm: i % 2 ? 'drug' : 'control', y }))
+  const model = await oneLeaf([...rows, { x: 1, arm: 'drug', y: 0.7 }, { x: 2, arm: 'control', y: 0.1 }], {
+    target: 'y',
+    treatment: 'arm',
+    nodeModel: 'constant',
+    calibrate: 200,
+  })
+  const [{ interval, calibrated = interval }] = model.training.nodes[0].effects
+  expect(calibrated[1] - calibrated[0]).toBeLessThan(1e9)
+})
+
+test('with equal priors, a class that falls wholly in the test sample leaves a model that loads', async () => {
+  const rows = Array.from({ length: 30 }, (_, x) => ({ x, y: x === 7 ? 'rare' : x < 15 ? 'low' : 'high' }))
+  for (let seed = 1; seed <= 10; seed++) {
+    const model = await train(rows, { target: 'y', priors: 'equal', testFraction: 0.3, seed, threads: 1 })
+    expect(loadModel(JSON.parse(JSON.stringify(model))).predict({ x: 25 }, { level: 0.9 }).prediction).toBe('high')
+  }
 })

@@ -11,6 +11,9 @@ import { growTree } from '../tree/grow.js'
 import { descend, leavesOf } from '../tree/node.js'
 import { pruneAt, weakestLink } from '../tree/prune.js'
 
+/** Bootstrap samples of very few rows are fitted exactly. Their intervals have no width, and no widening makes them cover. */
+const MOST_WIDENING = 1e6
+
 /**
  * One bootstrap tree, with no more leaves than the real one. The original sample plays the population: for each effect
  * in each leaf, the result is how many nominal half-widths the estimate lies from the original rows' effect there.
@@ -40,7 +43,7 @@ export const calibrationJob: Job<number, number[]> = {
       const truths = effects(original) ?? []
       if (truths.length !== estimates.length) return []
       return estimates.flatMap(({ estimate, interval }, k) =>
-        interval ? [Math.abs(estimate - truths[k].estimate) / (interval[1] - estimate)] : [],
+        interval ? [Math.abs(estimate - truths[k].estimate) / (interval[1] - estimate) || 0] : [],
       )
     }
   },
@@ -71,8 +74,9 @@ export async function calibrate(
       covered += weight
       return covered >= 0.95 * (trees + 1) || covered >= trees - 1e-9
     })
+  if (!needed || needed.distance > MOST_WIDENING) return
   for (const effect of leaves.flatMap((leaf) => leaf.effects ?? [])) {
-    if (!effect.interval || !needed) continue
+    if (!effect.interval) continue
     const margin = Math.max(1, needed.distance) * (effect.interval[1] - effect.estimate)
     if (effect.ratio !== undefined && Math.abs(effect.estimate) + margin > LARGEST_LOG_RATIO) continue
     effect.calibrated = [effect.estimate - margin, effect.estimate + margin]
