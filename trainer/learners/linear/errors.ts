@@ -2,7 +2,7 @@
 import type { Equation } from '../../../shared/model.js'
 import { correlationWithin, designEffect, unitsOf, widening } from '../../problem/design/variance.js'
 import type { Problem } from '../../problem/problem.js'
-import { gather } from '../../stats/order.js'
+import { gather, sum } from '../../stats/order.js'
 import { Cholesky } from '../../stats/regression/cholesky.js'
 import { crossProducts } from '../../stats/regression/cross-products.js'
 import { dot } from '../../stats/regression/solver.js'
@@ -104,17 +104,32 @@ function overallCorrelation(problem: Problem, objective: Objective): number {
   return correlations.get(problem) as number
 }
 
+/**
+ * Rates that differ between units are skewed, so a sample often lacks the high ones, and its variance is less sure than
+ * a normal one. If they follow a gamma, 1/df grows by three times the variance that they add to the leaf's log rate.
+ */
+function allowingForSkew(spreadOf: Sandwich['spreadOf'], { columns, information }: Regression): Sandwich['spreadOf'] {
+  const total = sum(information)
+  const { variance, independent } = spreadOf(columns.map((column) => dot(column, columns[0], information) / total))
+  return (shares) => {
+    const spread = spreadOf(shares)
+    return { ...spread, df: Math.max(1, 1 / (1 / spread.df + 3 * (variance - independent))) }
+  }
+}
+
 function robustInference(
   problem: Problem,
   objective: Objective,
   rows: Int32Array,
   line: Equation,
 ): Inference | undefined {
-  const sandwich = leverageSandwich(regressionOf(problem, objective, rows, line), unitsOf(problem.design, rows))
+  const regression = regressionOf(problem, objective, rows, line)
+  const sandwich = leverageSandwich(regression, unitsOf(problem.design, rows))
   if (!sandwich || (sandwich.blind && !objective.counts)) return undefined
-  const spreadOf = objective.counts
+  const plain = objective.counts
     ? eventSpreads(problem, rows, sandwich, !!objective.bounded, () => overallCorrelation(problem, objective))
     : sandwich.spreadOf
+  const spreadOf = objective.overdispersed ? allowingForSkew(plain, regression) : plain
   const testsIntercept = !problem.options.noIntercept
   return {
     testsIntercept,

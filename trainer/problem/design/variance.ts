@@ -11,7 +11,7 @@ import type { Design } from './design.js'
 export const FULL_LEVERAGE = 1 - 1e-9
 
 /** Degrees of freedom are reckoned for this correlation within groups. With none, a few large groups would get too many. */
-const WORKING_CORRELATION = 0.2
+const WORKING_CORRELATION = 0.03
 
 /** The variance of a total under that correlation, from the sum of its rows' standard deviations and of their squares. */
 export const workingVariance = (total: number, squares: number): number =>
