@@ -1,7 +1,8 @@
-/** A numeric column as bytes: a bin for each value if there are few, or else about equal slices of the ranks. */
+/** A numeric column as bytes: a bin for each value if there are few, or else slices of the ranks. */
 import { column, sortColumn } from './column'
 import { BINS } from './constants'
 import { List } from './list'
+import { binEnd } from './ranks'
 import { sort } from './sort'
 
 const SLOTS = 1024
@@ -47,12 +48,12 @@ function binByRank(n: i32): i32 {
   const tops = column.tops
   const order = column.order
   const present = sortColumn(n)
-  const perRank = f64(BINS) / present
+  let end: f64 = 0
   let count = 0
   for (let bin = 0; bin < BINS; bin++) tops[bin] = -Infinity
-  for (let from = 0, to = 0; from < present; count++) {
+  for (let from = 0, to = 0, bin = -1; from < present; count++) {
     while (to < present && values[to] === values[from]) to++
-    const bin = ((from + f64(to - from) / 2) * perRank) as i32
+    while (from + f64(to - from) / 2 > end) end = present * binEnd(++bin + 1, BINS)
     tops[bin] = values[from]
     for (; from < to; from++) bins[order[from]] = bin as u8
   }

@@ -1,6 +1,7 @@
 /** Finds where a node's values are cut, from their counts by bin. */
 import { BINS } from '../constants'
 import { List } from '../list'
+import { groupEnd, MOST_OWN_GROUPS } from '../ranks'
 import { node, Variable } from '../table'
 import { groupOf, MISSING, setMomentCuts } from './cut-keys'
 import { positionOf, rule } from './cuts'
@@ -48,7 +49,8 @@ function cutByRank(binCount: i32, count: i32, parts: i32, byMidrank: bool): i32 
     const rank = 2 * below + (size & ownPart)
     while (rank > lastRank) {
       const k = ++group + 1
-      lastRank = k === parts ? i32.MAX_VALUE : byMidrank ? (2 * count * k) / parts : 2 * positionOf(count, k, parts)
+      lastRank =
+        k === parts ? i32.MAX_VALUE : byMidrank ? (groupEnd(count, k, parts) as i32) : 2 * positionOf(count, k, parts)
     }
     groupOfBin[bin] = group
     below += size
@@ -70,7 +72,7 @@ export function cutBins(variable: Variable): i32 {
   groupOfBin[binCount] = occupied
   if (!variable.exact && occupied < FEWEST_BINS) return -1
   if (occupied + i32(count < n) < 2) return 0
-  if (variable.categorical || (rule.ownValues && occupied <= 4)) return occupied + 1
+  if (variable.categorical || (rule.ownValues && occupied <= MOST_OWN_GROUPS)) return occupied + 1
   if (rule.byMoments) return cutByMoments(variable, count)
   const parts = rule.parts - i32(rule.missingTakesPart && count < n)
   if (cutByRank(binCount, count, parts, rule.byMidrank) === 0) cutByRank(binCount, count, parts, true)

@@ -1,5 +1,6 @@
 /** The rules by which a numeric variable is cut into groups for the tests. */
 import { BY_MOMENTS, BY_QUARTILES, BY_RANKS, FOR_IMPORTANCE } from '../constants'
+import { groupCountFor } from '../ranks'
 import { node } from '../table'
 
 @unmanaged
@@ -29,7 +30,7 @@ export function cutInto(grouping: i32, parts: i32): void {
 
 export function cutForSingles(grouping: i32): void {
   const n = node.size
-  if (grouping === BY_RANKS) cutInto(grouping, n < 40 ? 3 : n < 200 * node.labelCount ? 4 : 8)
+  if (grouping === BY_RANKS) cutInto(grouping, groupCountFor(n, node.labelCount) as i32)
   else
     cutInto(
       grouping,

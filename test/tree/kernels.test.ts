@@ -15,13 +15,15 @@ const SPREADS = {
   'of few values': (r) => r.pick([-0, 0, 0.1, -3, 1e9]),
 }
 
-test.each(Object.keys(SPREADS))('a column %s is binned by the middle ranks of a plain sort', (spread) => {
-  const values = simulate(6000, 1, (r, i) => (i % 13 === 0 ? Number.NaN : SPREADS[spread](r, i)))
+test.each(Object.keys(SPREADS))('a column %s is binned by the arcsines of its middle ranks', (spread) => {
+  const values = simulate(6002, 1, (r, i) => (i % 13 === 0 ? Number.NaN : SPREADS[spread](r, i)))
   const sorted = values.filter((value) => !Number.isNaN(value)).sort((a, b) => a - b)
   const distinct = [...new Set(sorted)]
   const middleRank = (value) => (sorted.indexOf(value) + sorted.lastIndexOf(value) + 1) / 2
   const binOf = (value) =>
-    distinct.length <= 255 ? distinct.indexOf(value) : Math.floor(middleRank(value) * (255 / sorted.length))
+    distinct.length <= 255
+      ? distinct.indexOf(value)
+      : Math.ceil((255 / Math.PI) * Math.acos(1 - (2 * middleRank(value)) / sorted.length)) - 1
   const { bins, size } = bin(Float64Array.from(values))
   expect(size).toBe(distinct.length)
   expect([...bins]).toEqual(values.map((value) => (Number.isNaN(value) ? Math.min(255, size) : binOf(value))))

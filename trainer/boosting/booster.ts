@@ -1,4 +1,4 @@
-/** Rounds of boosting on one sample. Other rows can ride along, to be scored as the trees are grown. */
+/** Rounds of boosting on one sample. Validation rows are routed through each tree too, so that their scores stay current. */
 
 import { clamp } from '../../shared/leaves/line.js'
 import { Flattener } from '../fit/flatten.js'
@@ -6,15 +6,15 @@ import type { Columns, Loss, SampleLoss } from '../learners/losses/loss.js'
 import type { Problem } from '../problem/problem.js'
 import { POWERS_OF_TEN } from '../stats/decimal.js'
 import type { Random } from '../stats/random.js'
-import { CutFinder, type Division, type Restraint, type Totals, testAxis } from './cuts.js'
-import { type Axis, type Grid, sumSlots } from './grid.js'
+import { CutFinder, type Division } from './cuts.js'
+import { type Axis, type Grid, SLOT_SUMS, sumSlots } from './grid.js'
+import { type Derivatives, difference, stiffness, type Totals, totalsOf } from './sums.js'
+import { testAxis } from './test.js'
 
 /** The share of the sample that each round sees. */
 const DRAWN = 0.6
 /** The share of the variables that each node tests. */
 const TRIED = 0.5
-/** A leaf's curvature is raised by that of this many rows, and on a log scale by at least one. */
-const RIDGE_ROWS = 3
 /** No full step on a log scale is larger than this. */
 const LONGEST_STEP = 3
 
@@ -48,8 +48,9 @@ export class Booster {
   readonly flattener: Flattener
   readonly steps: number[] = []
   readonly leafRows: number[] = []
-  private readonly slopes: Columns
+  private readonly gradients: Columns
   private readonly curvatures: Columns
+  private readonly derivatives: Derivatives[]
   private readonly finder: CutFinder
   /** Slot sums of the root, and of one child at each depth; its sibling takes over its parent's. */
   private readonly sums: Float64Array[]
@@ -57,27 +58,31 @@ export class Booster {
   private readonly order: Int32Array
   private readonly rows: Int32Array
   private readonly spare: Int32Array
-  private restraint: Restraint = { ridge: 0, least: 0 }
   private output = 0
   private codes: number[] = []
 
   constructor(
     private readonly workshop: Workshop,
     private readonly sample: Int32Array,
-    private readonly riders: Int32Array,
+    private readonly validation: Int32Array,
     private readonly depth: number,
     private readonly random: Random,
   ) {
     const { problem, loss, grid } = workshop
     this.sampleLoss = loss.on(sample)
     this.start = this.sampleLoss.start()
-    ;[this.scores, this.slopes, this.curvatures] = [0, 1, 2].map(() =>
+    ;[this.scores, this.gradients, this.curvatures] = [0, 1, 2].map(() =>
       this.start.map((score) => new Float64Array(problem.rowCount).fill(score)),
     )
-    ;[this.order, this.rows, this.spare] = [0, 1, 2].map(() => new Int32Array(sample.length + riders.length))
+    ;[this.order, this.rows, this.spare] = [0, 1, 2].map(() => new Int32Array(sample.length + validation.length))
     this.flattener = new Flattener(problem.variables.length)
-    this.finder = new CutFinder(grid.axes)
-    this.sums = Array.from({ length: depth }, () => new Float64Array(2 * grid.slotCount))
+    this.derivatives = this.gradients.map((gradients, k) => ({
+      gradients,
+      curvatures: this.curvatures[k],
+      weight: loss.weight,
+    }))
+    this.finder = new CutFinder(grid.axes, problem.rules.minNode, loss.logarithmic)
+    this.sums = Array.from({ length: depth }, () => new Float64Array(SLOT_SUMS * grid.slotCount))
     this.strengths = new Float64Array(grid.axes.length)
   }
 
@@ -90,13 +95,13 @@ export class Booster {
       count += +(random() < DRAWN)
     }
     order.set(spare.subarray(0, sample.length - count), count)
-    order.set(this.riders, sample.length)
+    order.set(this.validation, sample.length)
     return count || sample.length
   }
 
   round(): void {
     const count = this.draw()
-    this.sampleLoss.differentiate(this.order.subarray(0, count), this.scores, this.slopes, this.curvatures)
+    this.sampleLoss.differentiate(this.order.subarray(0, count), this.scores, this.gradients, this.curvatures)
     for (this.output = 0; this.output < this.start.length; this.output++) {
       this.rows.set(this.order)
       this.growTree(this.rows.subarray(0, count), this.rows.subarray(count))
@@ -104,54 +109,28 @@ export class Booster {
   }
 
   private growTree(drawn: Int32Array, others: Int32Array): void {
-    const { problem, loss, grid } = this.workshop
-    const [slopes, curvatures] = [this.slopes[this.output], this.curvatures[this.output]]
-    let [slope, curvature, squares] = [0, 0, 0]
-    for (let i = 0; i < drawn.length; i++) {
-      slope += slopes[drawn[i]]
-      curvature += curvatures[drawn[i]]
-      squares += slopes[drawn[i]] * slopes[drawn[i]]
-    }
-    const usual = curvature / drawn.length
-    this.restraint = {
-      ridge: Math.max(+loss.logarithmic, RIDGE_ROWS * usual),
-      least: (problem.rules.minNode - 0.5) * usual,
-    }
+    const derivatives = this.derivatives[this.output]
     this.codes = []
-    if (this.depth > 0) sumSlots(grid, drawn, slopes, curvatures, this.sums[0])
-    this.grow(drawn, others, { slope, curvature, squares }, 0, this.sums[0])
+    if (this.depth > 0) sumSlots(this.workshop.grid, drawn, derivatives, this.sums[0])
+    this.grow(drawn, others, totalsOf(drawn, derivatives), 0, this.sums[0])
     this.flattener.flat.trees.push(this.codes)
   }
 
   /** The strongest of a random share of the variables that has a cut worth making. */
-  private divide(drawn: Int32Array, totals: Totals, sums: Float64Array): (Division & { axis: Axis }) | undefined {
-    const { strengths, restraint, output, random } = this
-    const { axes } = this.workshop.grid
-    if (totals.curvature < 2 * restraint.least || !(totals.squares > 0)) return undefined
-    const groups = drawn.length < 200 ? 4 : 8
+  private divide(drawn: Int32Array, totals: Totals, sums: Float64Array): Division | undefined {
+    const { strengths, random } = this
+    const { grid, problem } = this.workshop
+    const { axes } = grid
+    if (drawn.length < 2 * problem.rules.minNode || !(totals.squares > 0)) return undefined
     const certain = Math.floor(random() * axes.length)
     for (let a = 0; a < axes.length; a++)
-      strengths[a] = a === certain || random() < TRIED ? testAxis(axes[a], sums, totals, groups) : -1
+      strengths[a] = a === certain || random() < TRIED ? testAxis(axes[a], sums, totals) : -1
     for (let attempt = 0; attempt < 3; attempt++) {
       let best = certain
       for (let a = 0; a < axes.length; a++) if (strengths[a] > strengths[best]) best = a
       if (!(strengths[best] >= 0)) break
-      const division = this.finder.find(
-        axes[best],
-        drawn,
-        this.slopes[output],
-        this.curvatures[output],
-        totals,
-        restraint,
-      )
-      if (division)
-        return {
-          cut: division.cut,
-          missingLeft: division.missingLeft,
-          sides: division.sides,
-          left: division.left,
-          axis: axes[best],
-        }
+      const division = this.finder.find(axes[best], drawn, this.derivatives[this.output], totals)
+      if (division) return division
       strengths[best] = -1
     }
     return undefined
@@ -165,31 +144,21 @@ export class Booster {
     const count = partition(drawn, axis.bins, sides, this.spare)
     const otherCount = partition(others, axis.bins, sides, this.spare)
     const [onLeft, onRight] = [drawn.subarray(0, count), drawn.subarray(count)]
-    const right = {
-      slope: totals.slope - left.slope,
-      curvature: totals.curvature - left.curvature,
-      squares: totals.squares - left.squares,
-    }
     const own = this.sums[level + 1]
     const leftIsSmaller = onLeft.length < onRight.length
     if (own) {
-      sumSlots(
-        this.workshop.grid,
-        leftIsSmaller ? onLeft : onRight,
-        this.slopes[this.output],
-        this.curvatures[this.output],
-        own,
-      )
+      sumSlots(this.workshop.grid, leftIsSmaller ? onLeft : onRight, this.derivatives[this.output], own)
       for (let k = 0; k < own.length; k++) sums[k] -= own[k]
     }
     this.grow(onLeft, others.subarray(0, otherCount), left, level + 1, leftIsSmaller ? own : sums)
-    this.grow(onRight, others.subarray(otherCount), right, level + 1, leftIsSmaller ? sums : own)
+    this.grow(onRight, others.subarray(otherCount), difference(totals, left), level + 1, leftIsSmaller ? sums : own)
   }
 
-  private finishLeaf(drawn: Int32Array, others: Int32Array, { slope, curvature }: Totals): void {
+  private finishLeaf(drawn: Int32Array, others: Int32Array, { rows, gradient, curvature, variance }: Totals): void {
     const { loss, problem } = this.workshop
     const scores = this.scores[this.output]
-    const full = loss.step ? loss.step(this.output, drawn, scores) : slope / (curvature + this.restraint.ridge)
+    const newton = gradient / stiffness(rows, curvature, variance, loss.logarithmic) || 0
+    const full = loss.step ? loss.step(this.output, drawn, scores) : newton
     const step = threeDigits(
       (problem.options.learningRate as number) * (loss.logarithmic ? clamp(full, -LONGEST_STEP, LONGEST_STEP) : full),
     )

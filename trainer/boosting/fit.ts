@@ -1,27 +1,31 @@
 /** Boosted trees: the depth and rounds that held-out rows favour, as a model. */
 import { leafOfScores } from '../../shared/ensembles/boosted.js'
+import { clamp } from '../../shared/leaves/line.js'
 import type { Model, Outcome } from '../../shared/model.js'
 import type { Training } from '../../shared/training.js'
 import { meanSupport, statisticsOf } from '../ensemble/held-out.js'
 import { sizeFinding, sizeShare, tooSmall } from '../ensemble/size.js'
 import { assemble } from '../fit/assemble.js'
 import type { Prepared } from '../prepare/prepare.js'
+import { effectiveEvents } from '../problem/information.js'
 import type { Problem } from '../problem/problem.js'
 import { runJob, type Watchers } from '../threads/pool.js'
 import type { Workshop } from './booster.js'
 import { boostAll, type OnRound, type Trial, trialsJob, tryDepth, workshopOf } from './trials.js'
 
 const DEPTHS = [7, 4, 2]
-const USUAL_DEPTH = 6
 /** Scores times variables, beyond which trying several depths takes too long. */
 const MOST_CELLS = 1e6
 const CURVE_POINTS = 100
+
+/** Where depths are not tried: from 2 with up to 100 events, to 6 with 1,600. */
+const usualDepth = (problem: Problem): number => clamp(Math.round(Math.log2(effectiveEvents(problem) / 25)), 2, 6)
 
 function depthsOf({ problem, loss, grid }: Workshop): number[] {
   const { options, rows } = problem
   if (options.maxDepth !== undefined) return [options.maxDepth]
   const cells = rows.length * loss.outputs * grid.axes.length * (options.folds ?? 1)
-  return options.prune === 'none' || cells > MOST_CELLS ? [USUAL_DEPTH] : DEPTHS
+  return options.prune === 'none' || cells > MOST_CELLS ? [usualDepth(problem)] : DEPTHS
 }
 
 const lossOf = ({ losses, rounds }: Trial): number => losses[rounds - 1]

@@ -2,12 +2,18 @@
  * The variables, binned twice. Tests need only a few slots for each, which one pass over a node fills for them all; the
  * fine bins are counted for the chosen variable alone.
  */
+import { binEnd } from '../../kernels/ranks.js'
 import type { Problem } from '../problem/problem.js'
 import { ranksOf, type Variable } from '../tree/variable.js'
+import type { Derivatives } from './sums.js'
 
-const NUMERIC_SLOTS = 24
+const NUMERIC_SLOTS = 32
 /** Rarer levels than the commonest are tested as one. */
 const LEVEL_SLOTS = 250
+/** Of one variable, missing included. */
+export const MOST_SLOTS = LEVEL_SLOTS + 1
+/** A slot's sums are its rows, gradient, curvature and variance. */
+export const SLOT_SUMS = 4
 
 export interface Axis {
   /** Its position among the problem's variables. */
@@ -16,6 +22,8 @@ export interface Axis {
   /** Its slots run from `first` to `last`, which is that of missing. */
   first: number
   last: number
+  /** Whether a slot may hold several bins. */
+  coarse: boolean
   /** Each row's bin; missing is `binCount`. */
   bins: Uint8Array | Int32Array
   binCount: number
@@ -36,9 +44,11 @@ function slotsOfBins(counts: Int32Array, ordered: boolean): Int32Array {
   const slotOf = Int32Array.from(counts.keys())
   if (binCount <= (ordered ? NUMERIC_SLOTS : LEVEL_SLOTS)) return slotOf
   if (ordered) {
-    const present = counts.reduce((a, b) => a + b) - counts[binCount] + 1
-    for (let bin = 0, below = 0; bin < binCount; below += counts[bin++])
-      slotOf[bin] = ((below + counts[bin] / 2) * NUMERIC_SLOTS) / present
+    const present = counts.reduce((a, b) => a + b) - counts[binCount]
+    for (let bin = 0, below = 0, slot = 0; bin < binCount; below += counts[bin++]) {
+      while (below + counts[bin] / 2 > present * binEnd(slot + 1, NUMERIC_SLOTS)) slot++
+      slotOf[bin] = slot
+    }
   } else {
     const order = slotOf.slice(0, binCount).sort((a, b) => counts[b] - counts[a])
     order.forEach((bin, place) => {
@@ -63,7 +73,8 @@ function axisOf(own: Variable, variable: number, rows: Int32Array, first: number
   }
   const ordered = own.kind !== 'categorical'
   const slotOf = slotsOfBins(counts, ordered)
-  return { variable, ordered, first, last: first + slotOf[binCount], bins, binCount, lows, highs, slotOf }
+  const coarse = slotOf[binCount] < binCount
+  return { variable, ordered, first, last: first + slotOf[binCount], coarse, bins, binCount, lows, highs, slotOf }
 }
 
 export function gridOf({ variables, rows, rowCount }: Problem): Grid {
@@ -81,24 +92,21 @@ export function gridOf({ variables, rows, rowCount }: Problem): Grid {
   return { axes, slotCount, slots }
 }
 
-/** Fills `sums` with the slope and the curvature of each slot, in pairs. */
-export function sumSlots(
-  { axes, slots }: Grid,
-  rows: Int32Array,
-  slopes: Float64Array,
-  curvatures: Float64Array,
-  sums: Float64Array,
-): void {
+export function sumSlots({ axes, slots }: Grid, rows: Int32Array, derivatives: Derivatives, sums: Float64Array): void {
+  const { gradients, curvatures, weight } = derivatives
   const width = axes.length
   sums.fill(0)
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i]
-    const slope = slopes[row]
+    const gradient = gradients[row]
     const curvature = curvatures[row]
+    const variance = weight ? weight[row] * curvature : curvature
     for (let at = row * width, end = at + width; at < end; at++) {
-      const slot = slots[at] << 1
-      sums[slot] += slope
-      sums[slot + 1] += curvature
+      const slot = slots[at] << 2
+      sums[slot]++
+      sums[slot + 1] += gradient
+      sums[slot + 2] += curvature
+      sums[slot + 3] += variance
     }
   }
 }

@@ -1,6 +1,7 @@
 /** Defaults for how far a tree may grow. A family may then adapt them to its response. */
 import { definitionOf } from '../families/index.js'
 import { hasLinearLeaves, type Options } from '../options/training.js'
+import { effectiveEvents } from '../problem/information.js'
 import type { Draft } from '../problem/problem.js'
 import { rareEffectRows } from './rare-effect.js'
 
@@ -47,14 +48,15 @@ function forestSizes(draft: Draft, count: number): Omit<Sizes, 'maxDepth'> {
     : { minNode: 2, mtry: Math.ceil(count / 2) }
 }
 
-/** From this many rows, boosting holds out a tenth of them and keeps the model of the rest. */
+/** From this many rows and events, boosting holds out a tenth of them and keeps the model of the rest. */
 const MANY_ROWS = 10_000
+const MANY_EVENTS = 2000
 
-export function boostingDefaults({
-  rows,
-  options,
-}: Draft): Pick<Options, 'trees' | 'learningRate' | 'folds'> & { minNode: number } {
-  const many = rows.length >= MANY_ROWS
+export function boostingDefaults(
+  draft: Draft,
+): Pick<Options, 'trees' | 'learningRate' | 'folds'> & { minNode: number } {
+  const { rows, options } = draft
+  const many = rows.length >= MANY_ROWS && effectiveEvents(draft) >= MANY_EVENTS
   return {
     trees: options.prune === 'none' ? 200 : rows.length > 20 * MANY_ROWS ? 1000 : 2000,
     learningRate: many ? 0.08 : 0.04,

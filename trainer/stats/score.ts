@@ -52,7 +52,7 @@ function writeTerms(
 }
 
 /** Cochran's Q of the groups' summed terms, on the one-degree scale. With no weights it is Σ (O − E)² / V. */
-function scoreOfSums(sums: Float64Array, groupCount: number): number {
+export function scoreOfSums(sums: Float64Array, groupCount: number): number {
   let squares = 0
   let pooled = 0
   let precision = 0

@@ -14,7 +14,7 @@ interface Common {
   values: Float64Array
   /** How many distinct values or levels it has. */
   size: number
-  /** The codes in a byte, or else about equal slices of the ranks; missing is `binCount`. Absent with too many levels. */
+  /** The codes in a byte, or else slices of the ranks; missing is `binCount`. Absent with too many levels. */
   bins: Uint8Array | undefined
   binCount: number
   levels: string[]

@@ -29,19 +29,20 @@ export function classLoss(problem: Problem): Loss {
   return {
     outputs,
     logarithmic: true,
+    weight: problem.rows.some((row) => weight[row] !== weight[problem.rows[0]]) ? weight : undefined,
     on: (rows) => ({
       start() {
         const totals = classes.map(() => 0.5)
         for (const row of rows) totals[labels[row]] += weight[row]
         return totals.slice(first).map((total) => Math.log(total / (first === 1 ? totals[0] : rows.length)))
       },
-      differentiate(drawn, scores, slopes, curvatures) {
+      differentiate(drawn, scores, gradients, curvatures) {
         for (let i = 0; i < drawn.length; i++) {
           const row = drawn[i]
           fillShares(scores, row)
           for (let k = 0; k < outputs; k++) {
             const share = shares[k + first]
-            slopes[k][row] = weight[row] * (+(labels[row] === k + first) - share)
+            gradients[k][row] = weight[row] * (+(labels[row] === k + first) - share)
             curvatures[k][row] = weight[row] * (share * (1 - share) + 1e-9)
           }
         }

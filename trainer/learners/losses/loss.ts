@@ -7,8 +7,8 @@ export type Columns = Float64Array[]
 export interface SampleLoss {
   /** The scores of a model with no predictors. */
   start(): number[]
-  /** Writes the weighted downhill slope and the curvature, at least for the rows `drawn`. */
-  differentiate(drawn: Int32Array, scores: Columns, slopes: Columns, curvatures: Columns): void
+  /** Writes the weighted downhill gradient and the curvature, at least for the rows `drawn`. */
+  differentiate(drawn: Int32Array, scores: Columns, gradients: Columns, curvatures: Columns): void
   total(scores: Columns): number
   /** The outcome without its leaves, and what must be added to each score to go with it. */
   settle(scores: Columns): { outcome: Outcome; shift?: number[] }
@@ -20,6 +20,8 @@ export interface Loss {
   outputs: number
   /** Whether scores are logarithms, so that a step has a natural size. */
   logarithmic: boolean
+  /** What each row counts for in the loss; absent when all count alike. */
+  weight: Float64Array | undefined
   on(rows: Int32Array): SampleLoss
   /** A leaf's best step, where Newton's will not do. */
   step?(output: number, rows: Int32Array, scores: Float64Array): number

@@ -7,6 +7,7 @@ export function meanLoss({ response }: Problem): Loss {
   return {
     outputs: 1,
     logarithmic: false,
+    weight: response.weighted ? weight : undefined,
     on: (rows) => ({
       start() {
         let [total, weights] = [0, 0]
@@ -16,10 +17,10 @@ export function meanLoss({ response }: Problem): Loss {
         }
         return [y[rows[0]] + total / weights]
       },
-      differentiate(drawn, [scores], [slopes], [curvatures]) {
+      differentiate(drawn, [scores], [gradients], [curvatures]) {
         for (let i = 0; i < drawn.length; i++) {
           const row = drawn[i]
-          slopes[row] = weight[row] * (y[row] - scores[row])
+          gradients[row] = weight[row] * (y[row] - scores[row])
           curvatures[row] = weight[row]
         }
       },

@@ -4,7 +4,7 @@ import { checkLoss } from '../../stats/losses.js'
 import { gather, select, weightedQuantile } from '../../stats/order.js'
 import type { Loss } from './loss.js'
 
-/** Check loss. Its slope says only which side a row is on, so a leaf steps to the quantile of its residuals. */
+/** Check loss. Its gradient says only which side a row is on, so a leaf steps to the quantile of its residuals. */
 export function quantileLoss({ response, options, design, rowCount }: Problem): Loss {
   const { weight, weighted } = response
   const [y] = response.y
@@ -22,6 +22,7 @@ export function quantileLoss({ response, options, design, rowCount }: Problem): 
   return {
     outputs: quantiles.length,
     logarithmic: false,
+    weight: weighted ? weight : undefined,
     step,
     calibrate: (rows, scores) =>
       quantiles.map((tau, q) => {
@@ -31,11 +32,11 @@ export function quantileLoss({ response, options, design, rowCount }: Problem): 
       }),
     on: (rows) => ({
       start: () => quantiles.map((_, q) => step(q, rows)),
-      differentiate(drawn, scores, slopes, curvatures) {
+      differentiate(drawn, scores, gradients, curvatures) {
         quantiles.forEach((tau, q) => {
           for (let i = 0; i < drawn.length; i++) {
             const row = drawn[i]
-            slopes[q][row] = y[row] === scores[q][row] ? 0 : weight[row] * (tau - +(y[row] < scores[q][row]))
+            gradients[q][row] = y[row] === scores[q][row] ? 0 : weight[row] * (tau - +(y[row] < scores[q][row]))
             curvatures[q][row] = weight[row]
           }
         })

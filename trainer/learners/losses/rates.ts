@@ -25,6 +25,7 @@ function rateLoss({ response, rowCount }: Problem, freeLevel: boolean, exposerOf
   return {
     outputs: 1,
     logarithmic: true,
+    weight: response.weighted ? weight : undefined,
     on(rows) {
       const expose = exposerOf(rows)
       const fit = ([scores]: Columns): ReturnType<Exposer> & { level: number } => {
@@ -39,12 +40,12 @@ function rateLoss({ response, rowCount }: Problem, freeLevel: boolean, exposerOf
       }
       return {
         start: () => [Math.log(fit([]).level)],
-        differentiate(drawn, scores, [slopes], [curvatures]) {
+        differentiate(drawn, scores, [gradients], [curvatures]) {
           const { exposure, level } = fit(scores)
           for (let i = 0; i < drawn.length; i++) {
             const row = drawn[i]
             curvatures[row] = weight[row] * exposure[row] * rates[row] * (freeLevel ? level : 1)
-            slopes[row] = weight[row] * y[row] - curvatures[row]
+            gradients[row] = weight[row] * y[row] - curvatures[row]
           }
         },
         total(scores) {
