@@ -55,7 +55,7 @@ const named = (name) => COLUMNS.find((column) => column.name === name)
 /** Each row of the population with its prediction and limits, for the model of each of several samples. */
 async function predictions(column, { population, sample = population, options, runs = 4 }, level = 0.95) {
   const rows = population(1000, 99)
-  const quantiles = column.definition.options.includes('quantiles') ? { quantiles: [0.5, 0.025, 0.975] } : {}
+  const quantiles = column.family === 'quantile' ? { quantiles: [0.5, 0.025, 0.975] } : {}
   const results = []
   for (let seed = 1; seed <= runs; seed++) {
     const { model } = await fit(column, sample(ROWS, seed), { ...options, ...quantiles })
