@@ -1,5 +1,5 @@
 /** Grows one tree of a forest with no object for any node, by the same tests and searches as any other tree. */
-import { CLASSES, MEANS } from './constants'
+import { CLASSES, MEANS, RATES } from './constants'
 import { addLeaf, addSplit, random } from './host'
 import { List } from './list'
 import { partitionAt, partitionByLevels } from './partition'
@@ -7,6 +7,7 @@ import { found } from './search/found'
 import { search } from './search/search'
 import { cutForSingles } from './selection/cuts'
 import { testVariables } from './selection/singles'
+import { shrunkRatio } from './shrunk-ratio'
 import { sumNode } from './sums'
 import { buffers, enterNode, variableAt } from './table'
 import { scoreNode, tally, weighNode } from './tally'
@@ -42,10 +43,9 @@ function drawAndTest(): i32 {
   return varying
 }
 
-/** The strongest variable that has an admissible split, which is then in `found`; or −1. */
+/** Of the summed node: the strongest variable that has an admissible split, which is then in `found`; or −1. */
 function chooseSplit(): i32 {
   const results = buffers.results
-  if (tally.kind !== CLASSES) sumNode()
   const center = tally.kind === MEANS ? results[0] : results[0] / results[1]
   if (weighNode(center, 1e-9 * sqrt(results[2] / results[1])) < 2) return -1
   if (rules.byResiduals) scoreNode(rules.weightedTest)
@@ -69,12 +69,16 @@ function partition(rows: List<i32>, n: i32, variable: i32, cut: f64): i32 {
 }
 
 /** The rows left out of the sample follow it down the tree. */
-function grow(from: i32, n: i32, leftOut: List<i32>, leftOutCount: i32, depth: i32): void {
+function grow(from: i32, n: i32, leftOut: List<i32>, leftOutCount: i32, depth: i32, parentRatio: f64): void {
   const rows = buffers.rows.from(from)
   enterNode(rows, n)
+  const sums = buffers.results
+  if (tally.kind !== CLASSES) sumNode()
+  const ratio = tally.kind === RATES ? shrunkRatio(sums[0], sums[1], sums[3], parentRatio) : 1
   const variable = n >= 2 * rules.minNode && depth < rules.maxDepth ? chooseSplit() : -1
   if (variable < 0) {
-    sumNode()
+    if (tally.kind === CLASSES) sumNode()
+    if (tally.kind === RATES) sums[0] = ratio
     const leaf = addLeaf(from, n)
     for (let i = 0; i < leftOutCount; i++) buffers.reached[leftOut[i]] = leaf
     return
@@ -82,8 +86,8 @@ function grow(from: i32, n: i32, leftOut: List<i32>, leftOutCount: i32, depth: i
   const cut = addSplit(variable)
   const left = partition(rows, n, variable, cut)
   const leftOutLeft = partition(leftOut, leftOutCount, variable, cut)
-  grow(from, left, leftOut, leftOutLeft, depth + 1)
-  grow(from + left, n - left, leftOut.from(leftOutLeft), leftOutCount - leftOutLeft, depth + 1)
+  grow(from, left, leftOut, leftOutLeft, depth + 1, ratio)
+  grow(from + left, n - left, leftOut.from(leftOutLeft), leftOutCount - leftOutLeft, depth + 1, ratio)
 }
 
 export function setForest(
@@ -106,5 +110,5 @@ export function setForest(
 
 /** `rows` holds the sample, and then the rows left out. Each of those gets the number of its leaf in `reached`. */
 export function growMember(sampleCount: i32, leftOutCount: i32): void {
-  grow(0, sampleCount, buffers.rows.from(sampleCount), leftOutCount, 0)
+  grow(0, sampleCount, buffers.rows.from(sampleCount), leftOutCount, 0, 1)
 }

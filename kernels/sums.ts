@@ -53,9 +53,11 @@ function sumRates(): void {
   let count: f64 = 0
   let exposed: f64 = 0
   let total: f64 = 0
+  let weights: f64 = 0
   for (let i = 0, n = node.size; i < n; i++) {
     const row = rows[i]
     const w: f64 = weighted ? weight[row] : 1
+    weights += w
     count += w * response[row]
     exposed += w * exposure[row]
     total += saturated[row]
@@ -63,6 +65,7 @@ function sumRates(): void {
   buffers.results[0] = count
   buffers.results[1] = exposed
   buffers.results[2] = total
+  buffers.results[3] = weights / node.size
 }
 
 function findSoleClass(): void {
@@ -75,8 +78,8 @@ function findSoleClass(): void {
 }
 
 /**
- * Writes to `results` the node's mean, weight and squared error; or its count, exposure and saturated sum; or the class
- * of all its rows, which is −1 if they differ.
+ * Writes to `results` the node's mean, weight and squared error; or its count, exposure, saturated sum and mean weight;
+ * or the class of all its rows, which is −1 if they differ.
  */
 export function sumNode(): void {
   if (tally.kind === MEANS) sumMeans()

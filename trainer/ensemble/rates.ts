@@ -1,5 +1,6 @@
 /** Forests of rates and hazards: a log rate in each leaf, and for hazards one baseline. */
 
+import { shrunkRatio } from '../../kernels/shrunk-ratio.js'
 import type { Line, Outcome } from '../../shared/model.js'
 import type { LearnerMaker } from '../families/definition.js'
 import type { Loss } from '../learners/losses/loss.js'
@@ -13,9 +14,6 @@ import type { Tally } from '../tree/tally.js'
 import { workspaceOf } from '../tree/workspace.js'
 import type { Held } from './held-out.js'
 
-/** A leaf has this many more events, at the overall rate. */
-const PRIOR_EVENTS = 1
-
 interface RateFit {
   loss: number
   /** Observed over expected, as it is and shrunk. */
@@ -23,7 +21,6 @@ interface RateFit {
   shrunk: number
 }
 
-const shrunkRatio = (sums: Float64Array): number => (sums[0] + PRIOR_EVENTS) / (sums[1] + PRIOR_EVENTS)
 const roundedLog = (ratio: number): number => Math.round(100 * Math.log(ratio)) / 100 + 0
 
 /** Trees of each row's events against those expected with no predictors. Undefined if the loss is not that of a rate. */
@@ -45,17 +42,18 @@ export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefine
       weight: weighted ? weight : undefined,
       scored: true,
       leastEvents: options.minEvents ?? 0,
-      leaf: (sums) => roundedLog(shrunkRatio(sums)),
+      leaf: roundedLog,
     }
     let cost: RateCost | undefined
     const losses = (rows: Int32Array, ratio: number): Float64Array =>
       Float64Array.from(rows, (row) => weight[row] * poissonDeviance(y[row], ratio * usual[row]))
     const family: Family<RateFit> = {
       tally,
-      fit(rows) {
+      fit(rows, parent) {
         const sums = workspaceOf(variables, rowCount).sums(rows, tally)
         const ratio = sums[0] / sums[1]
-        return { ratio, shrunk: shrunkRatio(sums), loss: pruned ? sum(losses(rows, ratio)) : 1 }
+        const shrunk = shrunkRatio(sums[0], sums[1], sums[3], parent?.shrunk ?? 1)
+        return { ratio, shrunk, loss: pruned ? sum(losses(rows, ratio)) : 1 }
       },
       contrast: (_, { ratio }) => ({ labelCount: 2, tallied: { tally, center: ratio, tolerance: 0 } }),
       splitCost() {

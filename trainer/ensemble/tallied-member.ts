@@ -47,7 +47,7 @@ export function growTallied(
     return typeof cut === 'number' ? cut : Number.POSITIVE_INFINITY
   }
   workspace.addLeaf = (from, count) => {
-    const leaf = tally.leaf?.(buffers.results) ?? family.leaf(family.fit(buffers.rows.subarray(from, from + count)))
+    const leaf = tally.leaf?.(buffers.results[0]) ?? family.leaf(family.fit(buffers.rows.subarray(from, from + count)))
     const code = flattener.leafCode(finish(leaf))
     codes.push(~code)
     return code

@@ -62,7 +62,7 @@ export class Classification implements Family<ClassFit> {
       weight,
       factors: factors.map((factor, j) => factor * (costs?.reduce((total, row) => total + row[j], 0) ?? 1)),
     }
-    this.tally = { kind: 'classes', ...this.impurityMasses, leaf: (sums) => this.pureLeaf(sums[0]) }
+    this.tally = { kind: 'classes', ...this.impurityMasses, leaf: (label) => this.pureLeaf(label) }
     this.labelled = { labels, labelCount: classes.length, tallied: { tally: this.tally, center: 0, tolerance: 0 } }
   }
 

@@ -50,7 +50,7 @@ const meansOf = ({ response: { y, weight, weighted }, options }: Problem): Tally
   response: y[0],
   weight: weighted ? weight : undefined,
   scored: options.variableTest === 'score',
-  leaf: (sums) => sums[0],
+  leaf: (mean) => mean,
 })
 
 function fitMean({ variables, rowCount }: Problem, tally: Tally, rows: Int32Array): MeanFit {

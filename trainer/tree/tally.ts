@@ -4,8 +4,8 @@ import type { Leaf } from '../../shared/model.js'
 /** Arrays are indexed by row, and must not change while the tally is in use. */
 export type Tally = {
   weight: Float64Array | undefined
-  /** The leaf of a node with these sums, where that is quicker than fitting it. */
-  leaf?(sums: Float64Array): Leaf | undefined
+  /** A forest's leaf, where that is quicker than fitting it: from its mean, its shrunk ratio, or its sole class or −1. */
+  leaf?(center: number): Leaf | undefined
 } & (
   | { kind: 'means'; response: Float64Array; scored: boolean }
   | {

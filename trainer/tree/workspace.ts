@@ -140,7 +140,7 @@ export class Workspace implements Partial<Host> {
     if (tally.usualRate) this.kernels.saturate(this.rowCount, tally.usualRate)
   }
 
-  /** A mean, weight and squared error; or a count, exposure and saturated sum. They hold until the next call. */
+  /** A mean, weight and squared error; or a count, exposure, saturated sum and mean weight. They hold until the next call. */
   sums(rows: Int32Array, tally: Tally): Float64Array {
     this.load(rows).adopt(tally)
     this.kernels.sumNode()
