@@ -7,7 +7,7 @@ import type { Training } from './training.js'
 export type { Outcome }
 
 /** The newest that this release reads. A model is written in the oldest that can hold it. */
-export const FORMAT_VERSION = 2
+export const FORMAT_VERSION = 3
 
 /** Node ids double at each level, and must stay exact in a double. */
 export const MAX_DEPTH = 50
@@ -104,6 +104,8 @@ export interface Boosting {
   start: number[]
   steps: number[]
   rows: number[]
+  /** Each score is held within this. */
+  range?: [number, number]
 }
 
 export type FamilyName = Outcome['family']
@@ -113,7 +115,9 @@ export type Model = Outcome & Common
 
 /** The part of a model that every family has. */
 export interface Common {
-  formatVersion: 1 | typeof FORMAT_VERSION
+  formatVersion: 1 | 2 | typeof FORMAT_VERSION
+  /** From format 3, what a release must know in order to read it, as `features.ts` names them. */
+  features?: string[]
   /** Name of what is predicted. */
   target: string
   inputs: Input[]
@@ -124,6 +128,8 @@ export interface Common {
   missingCodes: string[]
   ensemble?: 'forest' | 'bagging' | 'boosting'
   boosting?: Boosting
+  /** What each of `leaves` counts for in the average of an ensemble; without it, all count alike. */
+  leafWeights?: number[]
   splits: Splits
   trees: Tree[]
   support?: Support

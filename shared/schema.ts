@@ -3,6 +3,7 @@
 import * as z from 'zod/mini'
 import { InputError, quote } from './errors.js'
 import { FAMILIES } from './families/index.js'
+import { isKnownFeature } from './features.js'
 import { bulk, index, integers, isNumbers, names, numbers, power, range } from './leaves/shapes.js'
 import { type Cut, FORMAT_VERSION, type Model } from './model.js'
 import { structuralFault } from './structure.js'
@@ -23,7 +24,8 @@ const written = {
 }
 
 const common = {
-  formatVersion: z.literal([1, FORMAT_VERSION]),
+  formatVersion: z.literal([1, 2, FORMAT_VERSION]),
+  features: z.optional(names()),
   target: z.string(),
   inputs: z.array(
     z.discriminatedUnion('kind', [
@@ -58,7 +60,8 @@ const common = {
   ignored: names(),
   missingCodes: names(),
   ensemble: z.optional(z.enum(['forest', 'bagging', 'boosting'])),
-  boosting: z.optional(z.object({ start: numbers(), steps: numbers(), rows: integers() })),
+  boosting: z.optional(z.object({ start: numbers(), steps: numbers(), rows: integers(), range: z.optional(range()) })),
+  leafWeights: z.optional(numbers()),
   splits: z.object({
     variable: integers(),
     cut: bulk<Cut>((cut) => cut === null || Number.isFinite(cut) || isNumbers(cut)),
@@ -91,6 +94,12 @@ export function parseModel(source: unknown): Model {
   if (typeof version !== 'number') refuse('it has no formatVersion')
   if (version > FORMAT_VERSION) {
     const message = `the model has format version ${version}, but this release reads up to ${FORMAT_VERSION}; upgrade guide-trees`
+    throw new InputError(message, 'unsupported_version')
+  }
+  const { features } = data as { features?: unknown }
+  const unknown = Array.isArray(features) ? features.find((name) => !isKnownFeature(name)) : undefined
+  if (unknown !== undefined) {
+    const message = `the model uses ${quote(String(unknown))}, which this release does not know; upgrade guide-trees`
     throw new InputError(message, 'unsupported_version')
   }
   const result = modelSchema.safeParse(data)

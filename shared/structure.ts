@@ -2,6 +2,7 @@
 import { scoreNames } from './ensembles/boosted.js'
 import { leafTotal, unpacker } from './ensembles/packing.js'
 import { familyOf } from './families/index.js'
+import { featuresOf } from './features.js'
 import { distinct, within } from './leaves/shapes.js'
 import { type Derived, MAX_DEPTH, type Model, sourcesOf } from './model.js'
 
@@ -20,7 +21,7 @@ function isWholeTree(tree: ArrayLike<number>, splitCount: number, leafCount: num
 function boostingFits(model: Model): boolean {
   const { boosting, ensemble, trees, leaves, derived } = model
   if (!boosting) return ensemble !== 'boosting'
-  const { start, steps, rows } = boosting
+  const { start, steps, rows, range } = boosting
   const leafCount = leafTotal(trees)
   return (
     ensemble === 'boosting' &&
@@ -30,8 +31,14 @@ function boostingFits(model: Model): boolean {
     start.length === (scoreNames(model)?.length ?? 1) &&
     steps.length === leafCount &&
     rows.length === leafCount &&
-    rows.every((count) => count > 0)
+    rows.every((count) => count > 0) &&
+    !(range && (range[0] > range[1] || 'classes' in model))
   )
+}
+
+function leafWeightsFit({ leafWeights, leaves, ensemble, boosting }: Model): boolean {
+  if (!leafWeights) return true
+  return !!ensemble && !boosting && leafWeights.length === leaves.length && leafWeights.every((weight) => weight > 0)
 }
 
 /** What is wrong with the model, or undefined if nothing is. */
@@ -73,6 +80,9 @@ export function structuralFault(model: Model): string | undefined {
   if (trees.length > 1 && !model.ensemble) return 'it has several trees but is no ensemble'
   if (model.ensemble && !familyOf(model).hasEnsembles) return 'its family has no ensembles'
   if (!boostingFits(model)) return 'the boosting steps do not fit the trees'
+  if (!leafWeightsFit(model)) return 'the leaf weights do not fit the leaves'
+  const unlisted = featuresOf(model).find((name) => model.formatVersion < 3 || !model.features?.includes(name))
+  if (unlisted) return `it has ${unlisted}, which must be listed in the features of format 3`
 
   if ('treatment' in model && model.treatment !== undefined) {
     const input = inputs[model.treatment]

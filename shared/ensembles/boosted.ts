@@ -1,6 +1,7 @@
 /** A boosted model sums its trees into scores, and its family reads those as if they were one leaf. */
 import type { LeafReader, ReaderMaker } from '../engine.js'
 import { keyedBy } from '../leaves/keyed.js'
+import { clamp } from '../leaves/line.js'
 import type { Boosting, Leaf, Model, Outcome } from '../model.js'
 import type { Prediction } from '../prediction.js'
 import type { Router } from '../routing.js'
@@ -23,13 +24,16 @@ export function leafOfScores({ classes, quantiles }: Outputs, scores: number[]):
   return shares
 }
 
+export const withinRange = (scores: number[], range: Boosting['range']): number[] =>
+  range ? scores.map((score) => clamp(score, range[0], range[1])) : scores
+
 export const variableNames = ({ inputs, derived }: Model): string[] =>
   [...inputs, ...derived].map((variable) => ('name' in variable ? variable.name : ''))
 
 const ONLY_LEAF = [0]
 
 export function boostedReader(model: Model, reader: ReaderMaker, router: Router): LeafReader {
-  const { start, steps } = model.boosting as Boosting
+  const { start, steps, range } = model.boosting as Boosting
   const table = [model.leaves[0]]
   const read = reader({ ...model, leaves: table } as Model)
   const names = scoreNames(model)
@@ -44,22 +48,25 @@ export function boostedReader(model: Model, reader: ReaderMaker, router: Router)
     )
 
   return (leaves, values, options) => {
-    const scores = start.slice()
-    for (let k = 0; k < scores.length; k++) {
-      let score = scores[k]
-      for (let t = k; t < leaves.length; t += scores.length) score += steps[leaves[t]]
-      scores[k] = score
+    const sums = start.slice()
+    for (let k = 0; k < sums.length; k++) {
+      let sum = sums[k]
+      for (let t = k; t < leaves.length; t += sums.length) sum += steps[leaves[t]]
+      sums[k] = sum
     }
+    const scores = withinRange(sums, range)
     table[0] = leafOfScores(model, scores)
     const result = read(ONLY_LEAF, values, options)
     if (!options.explain) return result
     explain ??= shapleyValues(router, model.boosting as Boosting)
     const output = outputOf(result, scores)
     const { baseline, shares } = explain(values, output)
+    // Where the range held the score back, the shares shrink in proportion, so that they still add up to it.
+    const kept = scores[output] === sums[output] ? 1 : (scores[output] - baseline) / (sums[output] - baseline)
     result.contributions = {
       ...('classes' in model && { of: names?.[output] }),
       baseline,
-      variables: byVariable(shares),
+      variables: byVariable(shares.map((share) => (Number.isFinite(kept) ? kept * share : share))),
     }
     return result
   }

@@ -53,7 +53,7 @@ function classIntervals(
 }
 
 export function reader(model: Common & Classes): LeafReader {
-  const { classes, costs, inputs, leaves: table, support, ensemble } = model
+  const { classes, costs, inputs, leaves: table, leafWeights, support, ensemble } = model
   const byClass = keyedBy<number>(classes)
   const intervalsByClass = keyedBy<Interval>(classes)
   const isCategorical = (variable: number): boolean => inputs[variable]?.kind === 'categorical'
@@ -61,16 +61,19 @@ export function reader(model: Common & Classes): LeafReader {
   const total = new Float64Array(classes.length)
   return (leaves, values, { level }, own) => {
     total.fill(0)
+    let weights = 0
     for (let t = 0; t < leaves.length; t++) {
       const leaf = table[leaves[t]]
+      const weight = leafWeights ? leafWeights[leaves[t]] : 1
+      weights += weight
       if (!Array.isArray(leaf) && neighborhoodProbabilities(leaf, values, isCategorical, local)) {
-        for (let j = 0; j < total.length; j++) total[j] += local[j]
+        for (let j = 0; j < total.length; j++) total[j] += weight * local[j]
       } else {
         const shares = Array.isArray(leaf) ? leaf : leaf.shares
-        for (let k = 0; k < shares.length; k += 2) total[shares[k]] += shares[k + 1]
+        for (let k = 0; k < shares.length; k += 2) total[shares[k]] += weight * shares[k + 1]
       }
     }
-    for (let j = 0; j < total.length; j++) total[j] /= leaves.length
+    for (let j = 0; j < total.length; j++) total[j] /= weights
     const predicted = cheapestClass(total, costs)
     const estimate = { prediction: classes[predicted], probabilities: byClass(total) }
     if (!level) return estimate

@@ -2,7 +2,7 @@
 
 import type { LeafReader } from '../engine.js'
 import { InputError } from '../errors.js'
-import type { Equation, Input, Line } from '../model.js'
+import type { Common, Equation, Line } from '../model.js'
 import type { Estimate, PredictOptions } from '../prediction.js'
 import type { LeafSupport } from '../support.js'
 import { integerPower } from '../values.js'
@@ -41,13 +41,23 @@ export interface Reached {
 
 /** Reads leaves that are lines: averages them over the trees, once per arm, and lets the family word the result. */
 export function lineReader(
-  { leaves: lines, inputs, treatment }: { leaves: Line[]; inputs: Input[]; treatment?: number },
+  {
+    leaves: lines,
+    leafWeights,
+    inputs,
+    treatment,
+  }: Pick<Common, 'inputs' | 'leafWeights'> & { leaves: Line[]; treatment?: number },
   estimate: (linear: number, options: PredictOptions, reached: Reached) => Estimate,
 ): LeafReader {
   const average = (leaves: ArrayLike<number>, values: Float64Array): number => {
     let total = 0
-    for (let t = 0; t < leaves.length; t++) total += evaluateLine(lines[leaves[t]], values)
-    return total / leaves.length
+    let weights = 0
+    for (let t = 0; t < leaves.length; t++) {
+      const weight = leafWeights ? leafWeights[leaves[t]] : 1
+      total += weight * evaluateLine(lines[leaves[t]], values)
+      weights += weight
+    }
+    return total / weights
   }
   const input = treatment === undefined ? undefined : inputs[treatment]
   if (treatment === undefined || input?.kind !== 'categorical') {

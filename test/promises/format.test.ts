@@ -1,4 +1,4 @@
-// Files and published models of format version 1 must open, whole, in every later release.
+// Files and published models of every format version must open, whole, in every later release.
 import { readFileSync } from 'node:fs'
 import { loadModel } from 'guide-trees/predict'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
@@ -71,4 +71,21 @@ describe.each(FROZEN)('$name', ({ name, path, text, version, options, rows, pred
 test('a stored history can be rolled back', async () => {
   const { body } = await worker.call('POST', '/v1/models/moved/rollback', undefined, 'secret')
   expect(body).toMatchObject({ version: FROZEN[0].version, previous: FROZEN[1].version })
+})
+
+describe('format 3', () => {
+  const newest = FROZEN.map(({ text }) => JSON.parse(text)).filter(({ features }) => features)
+
+  test('is the version of every model with leaf weights or a range, which earlier releases would ignore', () => {
+    expect(new Set(newest.flatMap(({ features }) => features))).toEqual(new Set(['leafWeights', 'boosting.range']))
+    for (const model of newest) {
+      expect(model.formatVersion).toBe(3)
+      expect(() => loadModel({ ...model, formatVersion: 2 })).toThrow(/listed in the features of format 3/)
+    }
+  })
+
+  test('is refused when it lists a feature of a later release', () => {
+    const [model] = newest
+    expect(() => loadModel({ ...model, features: [...model.features, 'later'] })).toThrow(/"later".*upgrade/)
+  })
 })

@@ -26,6 +26,7 @@ export const mixedRows = (count, seed) =>
       event: Number(death <= end),
       entry: Math.floor(Math.min(death, end) * 50 * z),
       years: Math.exp(offset),
+      share: signal + offset > 2 ? 1 : 4,
     }
   })
 
@@ -41,6 +42,7 @@ const SPECIAL = [
   'event',
   'entry',
   'years',
+  'share',
   'whyX',
   'whyG',
   'hour',
@@ -54,6 +56,7 @@ function kind(options) {
     options.offset,
     options.entry,
     options.exposure,
+    options.weight,
     Object.keys({ ...options.role, ...options.period }),
   ].flat()
   return { ...options, exclude: SPECIAL.filter((name) => !named.includes(name)) }
@@ -120,6 +123,10 @@ export const KINDS = {
   'packed-forest': kind({ target: 'label', ensemble: 'forest', trees: 4, minNode: 5, maxSize: 1 }),
   'survival-forest': kind({ ...survival, ensemble: 'forest', trees: 4 }),
   'bagged-rates': kind({ target: 'count', offset: 'offset', ensemble: 'bagging', trees: 4 }),
+  'weighted-forest': kind({ target: 'label', weight: 'share', ensemble: 'forest', trees: 4, minNode: 5 }),
+  'weighted-means': kind({ target: 'y', weight: 'share', ensemble: 'forest', trees: 4, minNode: 8, maxSize: 1 }),
+  'weighted-rates': kind({ target: 'count', offset: 'offset', weight: 'share', ensemble: 'bagging', trees: 4 }),
+  'boosted-range': kind({ target: 'event', family: 'least-squares', ...boosted, learningRate: 1, prune: 'none' }),
   'boosted-classes': kind({ target: 'label', ...boosted }),
   'boosted-pair': kind({ target: 'event', family: 'classification', priors: 'equal', ...boosted }),
   'boosted-means': kind({ target: 'y', ...boosted }),

@@ -1,5 +1,5 @@
 /** Boosted trees: the depth and rounds that held-out rows favour, as a model. */
-import { leafOfScores } from '../../shared/ensembles/boosted.js'
+import { leafOfScores, withinRange } from '../../shared/ensembles/boosted.js'
 import { clamp } from '../../shared/leaves/line.js'
 import type { Model, Outcome } from '../../shared/model.js'
 import type { Training } from '../../shared/training.js'
@@ -55,6 +55,7 @@ function learningOf(trial: Trial): Training['learning'] {
 async function boost(prepared: Prepared, problem: Problem, watchers: Watchers): Promise<Model> {
   const workshop = await workshopOf(problem)
   const { loss } = workshop
+  const { range } = loss
   const most = problem.options.trees as number
   const reporter = (total: number) => (done: number) => watchers.onProgress?.({ stage: 'rounds', done, total })
   const trial = await bestTrial(workshop, reporter(most), watchers)
@@ -71,13 +72,14 @@ async function boost(prepared: Prepared, problem: Problem, watchers: Watchers): 
   const outcome = { ...bare, leaves: [leafOfScores(bare, start)] } as Outcome
   const held = trial && {
     rows: trial.heldRows,
-    leafAt: (row: number) => leafOfScores(outcome, shifted(trial.heldScores.map((own) => own[row]))),
+    leafAt: (row: number) =>
+      leafOfScores(outcome, withinRange(shifted(trial.heldScores.map((own) => own[row])), range)),
   }
   const { oobLoss: _, ...statistics } = held ? statisticsOf(problem, outcome, held) : {}
   const training = { ...statistics, ...(trial && { learning: learningOf(trial) }) }
   return assemble(
     prepared,
-    { ...flat, boosting: { ...boosting, start } },
+    { ...flat, boosting: { ...boosting, start, ...(range && { range }) } },
     outcome,
     training,
     held && meanSupport(problem, held),

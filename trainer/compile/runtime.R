@@ -188,6 +188,7 @@ predicted <- local({
       k <- (t - 1) %% length(start) + 1
       scores[, k] <- scores[, k] + model$boosting$steps[routes[[t]]$leaf]
     }
+    if (!is.null(model$boosting$range)) scores[] <- pmin(pmax(scores, model$boosting$range[1]), model$boosting$range[2])
     if (is.null(model$classes)) return(scores)
     if (length(model$classes) == 2) scores <- cbind(0, scores)
     masses <- exp(scores - apply(scores, 1, max))
@@ -198,10 +199,14 @@ predicted <- local({
   average <- function(routes, x, width, read) {
     if (!is.null(model$boosting)) return(boosted(routes, x))
     total <- matrix(0, nrow(x), width)
+    weights <- numeric(nrow(x))
     for (route in routes) for (rows in split(seq_len(nrow(x)), route$leaf)) {
-      total[rows, ] <- total[rows, ] + as.vector(read(model$leaves[[route$leaf[rows[1]]]], x[rows, , drop = FALSE]))
+      leaf <- route$leaf[rows[1]]
+      weight <- c(model$leafWeights[leaf], 1)[1]
+      total[rows, ] <- total[rows, ] + weight * as.vector(read(model$leaves[[leaf]], x[rows, , drop = FALSE]))
+      weights[rows] <- weights[rows] + weight
     }
-    total / length(routes)
+    total / weights
   }
 
   columns <- function(prefix, names, values) setNames(lapply(seq_along(names), function(k) values[, k]), paste0(prefix, names)[seq_along(names)])

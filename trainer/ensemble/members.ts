@@ -9,7 +9,7 @@ import { scoreFold } from '../fit/folds.js'
 import { bootstrapCopies } from '../problem/design/bootstrap.js'
 import { assignFolds, splitFold } from '../problem/design/folds.js'
 import type { Problem } from '../problem/problem.js'
-import { gather, standardDeviation } from '../stats/order.js'
+import { gather, median } from '../stats/order.js'
 import { type Random, seededRandom } from '../stats/random.js'
 import type { Job } from '../threads/pool.js'
 import type { Learner } from '../tree/family.js'
@@ -17,8 +17,9 @@ import { growTree } from '../tree/grow.js'
 import type { TreeNode } from '../tree/node.js'
 import { pruneAt, weakestLink } from '../tree/prune.js'
 import { chooseSize, pruningTable } from '../tree/validate.js'
+import { leafWeight, unexplainedWeights } from './leaf-weights.js'
 import { rateLearner } from './rates.js'
-import { growTallied, kernelsCanGrow } from './tallied-member.js'
+import { type Bootstrap, growTallied, kernelsCanGrow } from './tallied-member.js'
 
 export interface Member {
   flat: FlatTrees
@@ -43,15 +44,22 @@ function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Rand
   )
 }
 
+/** The median distance from the median, among the values that differ from it. No wild value can move it. */
+function typicalDeviation(values: Float64Array): number {
+  const center = median(values)
+  const deviations = values.map((value) => Math.abs(value - center)).filter((deviation) => deviation > 0)
+  return deviations.length > 0 ? median(deviations) : 0
+}
+
 const same = (leaf: Leaf): Leaf => leaf
 
 /**
- * Means are kept to a ten-thousandth of the response's SD, and to three digits however small they are: short to write,
- * and often shared between leaves.
+ * Means are kept to a ten-thousandth of the response's spread, and to three digits however small they are: short to
+ * write, and often shared between leaves.
  */
 function leafRounder({ response, rows }: Problem): (leaf: Leaf) => Leaf {
-  const sd = response.y.length > 0 ? standardDeviation(gather(response.y[0], rows)) : 0
-  const digits = 4 - Math.floor(Math.log10(sd))
+  const spread = response.y.length > 0 ? typicalDeviation(gather(response.y[0], rows)) : 0
+  const digits = 4 - Math.floor(Math.log10(spread))
   if (!(Math.abs(digits) <= 22)) return same
   const power = Number(`1e${Math.abs(digits)}`)
   return (leaf) => {
@@ -83,14 +91,20 @@ function leafShrinker(problem: Problem, makeLearner: LearnerMaker): (leaf: Leaf)
  * A bootstrap sample as its distinct rows, each weighted by its copies. That is a third fewer rows to visit, keeps the
  * copies from inflating the tests, and puts them all in one fold.
  */
-function resample(problem: Problem, random: Random): { weighted: Problem; sample: Int32Array; leftOut: Int32Array } {
+function resample(
+  problem: Problem,
+  ratios: Float64Array | undefined,
+  random: Random,
+): Bootstrap & { weighted: Problem } {
   const { rows, response } = problem
   const copies = bootstrapCopies(rows, problem.design, random)
   const weight = response.weight.slice()
   const [drawn, leftOut] = [new Int32Array(rows.length), new Int32Array(rows.length)]
+  const copiesByRow = new Int32Array(problem.rowCount)
   let count = 0
   for (let i = 0; i < rows.length; i++) {
     weight[rows[i]] *= copies[i] || 1
+    copiesByRow[rows[i]] = copies[i]
     drawn[count] = leftOut[i - count] = rows[i]
     count += +(copies[i] > 0)
   }
@@ -99,6 +113,7 @@ function resample(problem: Problem, random: Random): { weighted: Problem; sample
     weighted: { ...problem, response: { ...response, weight, weighted: true } },
     sample: drawn.subarray(0, count),
     leftOut: leftOut.subarray(0, rows.length - count),
+    weightOf: ratios && ((own) => leafWeight(own, ratios, copiesByRow)),
   }
 }
 
@@ -106,21 +121,24 @@ export const membersJob: Job<undefined, Member> = {
   stage: 'trees',
   async start(problem) {
     const { variables, rules, options } = problem
-    const rates = rateLearner(problem, await loadLoss(problem))
+    const loss = await loadLoss(problem)
+    const ratios = unexplainedWeights(problem, loss.weight)
+    const rates = rateLearner(problem, loss)
     const makeLearner = rates ?? (await loadFamily(problem))
     const round = rates ? same : leafRounder(problem)
     const shrink = leafShrinker(problem, makeLearner)
     return (index) => {
       const random = seededRandom(options.seed, 'tree', index)
-      const { weighted, sample, leftOut } = resample(problem, random)
+      const { weighted, ...bootstrap } = resample(problem, ratios, random)
+      const { sample, leftOut, weightOf } = bootstrap
       const learner = makeLearner(weighted)
       const finish = (leaf: Leaf): Leaf => (index === 0 ? shrink(round(leaf)) : round(leaf))
       const first = learner(sample)
       if (first.tally && kernelsCanGrow(problem, first.tally))
-        return { leftOut, ...growTallied(problem, first, { sample, leftOut }, random, finish) }
+        return { leftOut, ...growTallied(problem, first, bootstrap, random, finish) }
       const { family, root: whole } = growTree(() => first, sample, { variables, rules, random })
       const root = options.ensemble === 'bagging' ? pruned(problem, learner, whole, random) : whole
-      const { flat } = new Flattener(variables.length).add(root, (node) => finish(family.leaf(node.fit)))
+      const { flat } = new Flattener(variables.length).add(root, (node) => finish(family.leaf(node.fit)), weightOf)
       return { flat, leftOut, reached: leavesReached(flat, leftOut, variables) }
     }
   },

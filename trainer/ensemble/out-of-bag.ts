@@ -7,12 +7,12 @@ import type { Member } from './members.js'
 export class OutOfBag {
   private readonly width: number
   private readonly totals: Float64Array
-  private readonly votes: Int32Array
+  private readonly votes: Float64Array
 
   constructor(private readonly problem: Problem) {
     this.width = Math.max(1, problem.response.classes.length)
     this.totals = new Float64Array(problem.rowCount * this.width)
-    this.votes = new Int32Array(problem.rowCount)
+    this.votes = new Float64Array(problem.rowCount)
   }
 
   add({ flat, leftOut, reached }: Member): void {
@@ -20,9 +20,10 @@ export class OutOfBag {
     for (let i = 0; i < leftOut.length; i++) {
       const row = leftOut[i]
       const leaf = flat.leaves[reached[i]] as number | Shares
-      votes[row]++
-      if (typeof leaf === 'number') totals[row] += leaf
-      else for (let k = 0; k < leaf.length; k += 2) totals[row * width + leaf[k]] += leaf[k + 1]
+      const weight = flat.leafWeights?.[reached[i]] ?? 1
+      votes[row] += weight
+      if (typeof leaf === 'number') totals[row] += weight * leaf
+      else for (let k = 0; k < leaf.length; k += 2) totals[row * width + leaf[k]] += weight * leaf[k + 1]
     }
   }
 

@@ -13,6 +13,8 @@ import { workspaceOf } from '../tree/workspace.js'
 export interface Bootstrap {
   sample: Int32Array
   leftOut: Int32Array
+  /** What a leaf of these rows counts for, where leaves do not count alike. */
+  weightOf?(rows: Int32Array): number
 }
 
 export function kernelsCanGrow({ variables, rules, options }: Problem, tally: Tally): boolean {
@@ -31,7 +33,7 @@ export function kernelsCanGrow({ variables, rules, options }: Problem, tally: Ta
 export function growTallied(
   { variables, rules, rowCount }: Problem,
   family: Family,
-  { sample, leftOut }: Bootstrap,
+  { sample, leftOut, weightOf }: Bootstrap,
   random: Random,
   finish: (leaf: Leaf) => Leaf,
 ): { flat: Flattener['flat']; reached: Int32Array } {
@@ -48,7 +50,7 @@ export function growTallied(
   }
   workspace.addLeaf = (from, count) => {
     const leaf = tally.leaf?.(buffers.results[0]) ?? family.leaf(family.fit(buffers.rows.subarray(from, from + count)))
-    const code = flattener.leafCode(finish(leaf))
+    const code = flattener.leafCode(finish(leaf), weightOf?.(buffers.rows.subarray(from, from + count)))
     codes.push(~code)
     return code
   }

@@ -1,7 +1,8 @@
 /** Builds the model file, keeping only the variables that its trees read. */
 
 import { familyOf } from '../../shared/families/index.js'
-import { type Derived, FORMAT_VERSION, type Leaf, type Model, type Outcome, periodOf } from '../../shared/model.js'
+import { featuresOf } from '../../shared/features.js'
+import { type Derived, type Leaf, type Model, type Outcome, periodOf } from '../../shared/model.js'
 import type { Support } from '../../shared/support.js'
 import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
@@ -84,16 +85,17 @@ export function assemble(
   const inputs = kept.filter((v) => v < inputCount).map((v) => inputOf(variables[v], problem.rows))
   const read = new Set(inputs.map((input) => input.name))
   const { family, leaves, ...rest } = renumberOutcome(outcome, to)
-  const { boosting, trees } = flat
+  const { boosting, trees, leafWeights } = flat
   const newSplits = inputs.some(periodOf) || flat.derived.some(({ kind }) => kind !== 'sum')
   const splits = { ...flat.splits, variable: flat.splits.variable.map(to) }
   const packs =
     !!boosting ||
     !!options.maxSize ||
     (!!options.ensemble && trees.reduce((total, tree) => total + tree.length, 0) > MOST_PLAIN_NODES)
+  const features = featuresOf(flat)
+  const needsFormat2 = packs || newSplits || familyOf(outcome).needsFormat2?.(outcome, !!options.ensemble)
   return {
-    formatVersion:
-      packs || newSplits || familyOf(outcome).needsFormat2?.(outcome, !!options.ensemble) ? FORMAT_VERSION : 1,
+    ...(features.length > 0 ? { formatVersion: 3, features } : { formatVersion: needsFormat2 ? 2 : 1 }),
     family,
     target:
       definitionOf(problem).roles.response === 'arm'
@@ -105,7 +107,9 @@ export function assemble(
     missingCodes: table.missingCodes,
     ...(options.ensemble && { ensemble: options.ensemble }),
     ...rest,
-    ...(packs ? packTrees(trees, splits, leaves) : { splits, leaves, trees: trees.map(plainArray) }),
+    ...(packs
+      ? packTrees(trees, splits, leaves, leafWeights)
+      : { splits, leaves, ...(leafWeights && { leafWeights }), trees: trees.map(plainArray) }),
     ...(boosting && { boosting }),
     ...(support && { support }),
     training: { ...summary, ...statistics },

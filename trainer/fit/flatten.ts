@@ -9,6 +9,7 @@ export interface FlatTrees {
   trees: ArrayLike<number>[]
   splits: Splits
   leaves: Leaf[]
+  leafWeights?: number[]
   /** What splits cut in place of a variable, numbered after the problem's variables. */
   derived: Derived[]
   boosting?: Boosting
@@ -44,12 +45,17 @@ export class Flattener {
     return code
   }
 
-  leafCode(leaf: Leaf): number {
-    const key = leafKey(leaf)
+  /** Every leaf has a weight, or none has. */
+  leafCode(leaf: Leaf, weight?: number): number {
+    const key = weight === undefined ? leafKey(leaf) : `${leafKey(leaf)} ${weight}`
     let code = this.leafCodes.get(key)
     if (code === undefined) {
       code = this.flat.leaves.push(leaf) - 1
       this.leafCodes.set(key, code)
+      if (weight !== undefined) {
+        this.flat.leafWeights ??= []
+        this.flat.leafWeights.push(weight)
+      }
     }
     return code
   }
@@ -58,11 +64,11 @@ export class Flattener {
     return derived ? this.variableCount + this.flat.derived.push(derived) - 1 : variable
   }
 
-  add(root: TreeNode, leafOf: (node: TreeNode) => Leaf): this {
+  add(root: TreeNode, leafOf: (node: TreeNode) => Leaf, weightOf?: (rows: Int32Array) => number): this {
     const codes: number[] = []
     const visit = (node: TreeNode): void => {
       if (!node.branch) {
-        codes.push(~this.leafCode(leafOf(node)))
+        codes.push(~this.leafCode(leafOf(node), weightOf?.(node.rows)))
         return
       }
       const { split, left, right } = node.branch
@@ -76,13 +82,13 @@ export class Flattener {
   }
 
   /** Takes in trees that were flattened elsewhere. */
-  merge({ trees, splits, leaves, derived }: FlatTrees): void {
+  merge({ trees, splits, leaves, leafWeights, derived }: FlatTrees): void {
     const shift = this.flat.derived.length
     this.flat.derived.push(...derived)
     const splitCodes = splits.variable.map((variable, k) =>
       this.splitCode(variable < this.variableCount ? variable : variable + shift, splits.cut[k], splits.missingLeft[k]),
     )
-    const leafCodes = leaves.map((leaf) => this.leafCode(leaf))
+    const leafCodes = leaves.map((leaf, k) => this.leafCode(leaf, leafWeights?.[k]))
     for (const tree of trees) {
       const codes = new Int32Array(tree.length)
       for (let i = 0; i < codes.length; i++) codes[i] = tree[i] < 0 ? ~leafCodes[~tree[i]] : splitCodes[tree[i]]

@@ -16,7 +16,8 @@ export function packTrees(
   trees: ArrayLike<number>[],
   splits: Splits,
   leaves: Leaf[],
-): { splits: Splits; leaves: Leaf[]; trees: string[] } {
+  leafWeights: number[] | undefined,
+): { splits: Splits; leaves: Leaf[]; leafWeights?: number[]; trees: string[] } {
   const [splitUses, leafUses] = [new Int32Array(splits.cut.length), new Int32Array(leaves.length)]
   for (const tree of trees) {
     for (let i = 0; i < tree.length; i++) {
@@ -39,6 +40,7 @@ export function packTrees(
   return {
     splits: { variable: pick(splits.variable), cut: pick(splits.cut), missingLeft: pick(splits.missingLeft) },
     leaves: byLeaf.order.map((k) => leaves[k]),
+    ...(leafWeights && { leafWeights: byLeaf.order.map((k) => leafWeights[k]) }),
     trees: trees.map(pack),
   }
 }

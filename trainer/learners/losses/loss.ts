@@ -22,6 +22,8 @@ export interface Loss {
   logarithmic: boolean
   /** What each row counts for in the loss; absent when all count alike. */
   weight: Float64Array | undefined
+  /** No score should be outside this. */
+  range?: [number, number]
   on(rows: Int32Array): SampleLoss
   /** A leaf's best step, where Newton's will not do. */
   step?(output: number, rows: Int32Array, scores: Float64Array): number

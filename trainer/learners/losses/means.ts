@@ -1,13 +1,15 @@
 import type { Problem } from '../../problem/problem.js'
+import { extent } from '../../stats/order.js'
 import type { Loss } from './loss.js'
 
-export function meanLoss({ response }: Problem): Loss {
+export function meanLoss({ response, rows: trainingRows }: Problem): Loss {
   const { weight } = response
   const [y] = response.y
   return {
     outputs: 1,
     logarithmic: false,
     weight: response.weighted ? weight : undefined,
+    range: extent(y, trainingRows),
     on: (rows) => ({
       start() {
         let [total, weights] = [0, 0]

@@ -1,11 +1,11 @@
 import { newDrawQuantiles } from '../../problem/design/new-draw.js'
 import type { Problem } from '../../problem/problem.js'
 import { checkLoss } from '../../stats/losses.js'
-import { gather, select, weightedQuantile } from '../../stats/order.js'
+import { extent, gather, select, weightedQuantile } from '../../stats/order.js'
 import type { Loss } from './loss.js'
 
 /** Check loss. Its gradient says only which side a row is on, so a leaf steps to the quantile of its residuals. */
-export function quantileLoss({ response, options, design, rowCount }: Problem): Loss {
+export function quantileLoss({ response, options, design, rowCount, rows: trainingRows }: Problem): Loss {
   const { weight, weighted } = response
   const [y] = response.y
   const quantiles = options.quantiles as number[]
@@ -23,6 +23,7 @@ export function quantileLoss({ response, options, design, rowCount }: Problem): 
     outputs: quantiles.length,
     logarithmic: false,
     weight: weighted ? weight : undefined,
+    range: extent(y, trainingRows),
     step,
     calibrate: (rows, scores) =>
       quantiles.map((tau, q) => {
