@@ -36,12 +36,34 @@ function sparseCount({ variables, rows }: Draft): number {
 }
 
 /**
+ * Where rows of one outcome weigh twelve times those of another, a leaf of a few rows cannot show a risk of one in
+ * twenty, and the noise of its share becomes a bias. So leaves grow with that ratio, as far as the rarest outcome allows.
+ */
+function rowsForUnequalWeights({ rows, response, options }: Draft): number {
+  const { labels, classes, y, weight } = response
+  const counts = new Array<number>(classes.length || 2).fill(0)
+  const totals = counts.slice()
+  for (const row of rows) {
+    const outcome = classes.length > 0 ? labels[row] : Number(y[0][row] > 0)
+    counts[outcome]++
+    totals[outcome] += weight[row]
+  }
+  const { priors = 'estimated' } = options
+  const shares = priors === 'estimated' ? totals : priors === 'equal' ? counts.map(() => 1) : priors
+  const meanWeights = shares.flatMap((share, j) => (counts[j] > 0 && share > 0 ? [share / counts[j]] : []))
+  const ratio = Math.max(...meanWeights) / Math.min(...meanWeights)
+  return Math.floor(Math.min(2 * (ratio - 1), ...counts.filter((count) => count > 0).map((count) => count / 8)))
+}
+
+/**
  * Where most variables are sparse, a tree can peel off only a few rows at a time. It then needs leaves of one row, and
  * few enough variables at a node that the dense ones do not scatter each rare value first.
  */
 function forestSizes(draft: Draft, count: number): Omit<Sizes, 'maxDepth'> {
-  if (draft.response.classes.length > 0) return { minNode: 1, mtry: Math.round(0.75 * Math.sqrt(count)) }
-  if (!definitionOf(draft).squaresErrors) return { minNode: 8, mtry: Math.ceil(count / 3) }
+  if (draft.response.classes.length > 0)
+    return { minNode: 1 + rowsForUnequalWeights(draft), mtry: Math.round(0.75 * Math.sqrt(count)) }
+  if (!definitionOf(draft).squaresErrors)
+    return { minNode: 8 + rowsForUnequalWeights(draft), mtry: Math.max(Math.min(2, count), Math.ceil(count / 3)) }
   const dense = count - sparseCount(draft)
   return 2 * dense < count
     ? { minNode: 1, mtry: Math.floor(Math.max(Math.sqrt(count), dense / 2)) }
