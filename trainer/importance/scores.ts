@@ -3,20 +3,24 @@
 import type { Importance } from '../../shared/training.js'
 import type { LearnerMaker } from '../families/definition.js'
 import { loadFamily } from '../families/index.js'
-import { membersOf } from '../problem/design/design.js'
-import { intraclassCorrelation, permuterOf } from '../problem/design/permutations.js'
+import { intraclassCorrelations, permuterOf } from '../problem/design/permutations.js'
 import type { Problem } from '../problem/problem.js'
 import { seededRandom } from '../stats/random.js'
 import { type Job, type Progress, runJob } from '../threads/pool.js'
 import { type Grown, growTree } from '../tree/grow.js'
 import { listNodes } from '../tree/node.js'
 import type { Selection } from '../tree/selection/select.js'
-import { byMaxima, bySatterthwaite, byScaledMaxima } from './thresholds.js'
+import { byMaxima, bySatterthwaite, byStandardizedMaxima } from './thresholds.js'
 import { robustShares } from './variances.js'
 
 const LEVELS = 4
 /** A variable with less intraclass correlation than this varies mostly within the groups. */
 const MOSTLY_WITHIN = 0.5
+/**
+ * In a node that holds few groups, any variable of the groups seems to explain their differences, and that noise would
+ * drown a true effect at the root. So its tests are discounted by the node's share of the rows, to this power.
+ */
+const GROUP_DISCOUNT = 1.5
 
 type Size = { minNode?: number; maxDepth?: number }
 
@@ -73,38 +77,42 @@ function growScoring(
   })
 }
 
-function addNode(totals: Float64Array, { ranking, scores, pair }: Selection, size: number, shares?: number[]): void {
-  for (const v of ranking)
-    totals[v] +=
-      Math.sqrt(size) * (shares?.[v] ?? 1) * (v === pair?.first || v === pair?.second ? pair.score : scores[v])
+/** Each variable's raw score, and a function that adds a node's tests to it. */
+function scoreSheet({ rows }: Problem, correlations: number[]) {
+  const totals = new Float64Array(correlations.length)
+  function addNode({ ranking, scores, pair }: Selection, size: number, shares?: number[]): void {
+    for (const v of ranking) {
+      const weight = Math.sqrt(size) * (size / rows.length) ** (GROUP_DISCOUNT * correlations[v])
+      totals[v] += weight * (shares?.[v] ?? 1) * (v === pair?.first || v === pair?.second ? pair.score : scores[v])
+    }
+  }
+  return { totals, addNode }
 }
 
 /** The scores of the data as they are. These allow for unequal variances, which no permutation has. */
-function observedScores(problem: Problem, makeLearner: LearnerMaker): Float64Array {
+function observedScores(problem: Problem, makeLearner: LearnerMaker, correlations: number[]): Float64Array {
   const selections: Selection[] = []
   const { family, root } = growScoring(problem, makeLearner, (own) =>
     selections.push({ ...own, scores: own.scores.slice() }),
   )
-  const totals = new Float64Array(problem.variables.length)
+  const { totals, addNode } = scoreSheet(problem, correlations)
   listNodes(root)
     .filter(({ node }) => node.branch)
     .forEach(({ node }, k) => {
-      addNode(totals, selections[k], node.rows.length, robustShares(problem, family, node, selections[k]))
+      addNode(selections[k], node.rows.length, robustShares(problem, family, node, selections[k]))
     })
   return totals
 }
 
-/** Its setup lists the variables that are not permuted. */
-export const permutationsJob: Job<number[], Float64Array> = {
+/** Its setup gives the variables' intraclass correlations, and lists those that are not permuted. */
+export const permutationsJob: Job<{ correlations: number[]; kept: number[] }, Float64Array> = {
   stage: 'permutations',
-  async start(problem, kept) {
+  async start(problem, { correlations, kept }) {
     const makeLearner = await loadFamily(problem)
-    const permute = permuterOf(problem, kept)
+    const permute = permuterOf(problem, correlations, kept)
     return (index) => {
-      const totals = new Float64Array(problem.variables.length)
-      growScoring(permute(seededRandom(problem.options.seed, 'permutation', index)), makeLearner, (own, size) =>
-        addNode(totals, own, size),
-      )
+      const { totals, addNode } = scoreSheet(problem, correlations)
+      growScoring(permute(seededRandom(problem.options.seed, 'permutation', index)), makeLearner, addNode)
       return totals
     }
   },
@@ -116,11 +124,13 @@ export async function importanceScores(
   onProgress?: (progress: Progress) => void,
 ): Promise<Importance['scores']> {
   const problem = scoringProblem(whole, size)
-  const { variables, options, design, rows } = problem
+  const { variables, options, design } = problem
   const scored = variables.flatMap(({ splits }, v) => (splits ? [v] : []))
   if (scored.length === 0) return []
-  const raw = observedScores(problem, await loadFamily(problem))
-  const scale = options.threshold === 'satterthwaite' ? bySatterthwaite : design.groups ? byScaledMaxima : byMaxima
+  const correlations = intraclassCorrelations(problem)
+  const raw = observedScores(problem, await loadFamily(problem), correlations)
+  const scale =
+    options.threshold === 'satterthwaite' ? bySatterthwaite : design.groups ? byStandardizedMaxima : byMaxima
   const scores = new Float64Array(variables.length)
 
   async function scoreAllBut(kept: number[]): Promise<void> {
@@ -129,7 +139,12 @@ export async function importanceScores(
     const consume = (totals: Float64Array): void => {
       for (const [k, v] of permuted.entries()) nulls[k].push(totals[v])
     }
-    await runJob(permutationsJob, problem, { setup: kept, count: options.permutations, consume, onProgress })
+    await runJob(permutationsJob, problem, {
+      setup: { correlations, kept },
+      count: options.permutations,
+      consume,
+      onProgress,
+    })
     const observed = permuted.map((v) => raw[v])
     for (const [k, score] of scale(observed, nulls, options.alpha).entries()) scores[permuted[k]] = score
   }
@@ -138,9 +153,8 @@ export async function importanceScores(
   if (design.groups) {
     // Splits on a strong variable within the groups lay bare the groups' own differences, which any variable of the
     // groups would then seem to explain. So those are judged again, with the strong ones left in place.
-    const members = membersOf(rows, design.groups)
     const important = scored.filter((v) => scores[v] > 1)
-    const within = important.filter((v) => intraclassCorrelation(variables[v], members) < MOSTLY_WITHIN)
+    const within = important.filter((v) => correlations[v] < MOSTLY_WITHIN)
     if (within.length > 0 && within.length < important.length) await scoreAllBut(within)
   }
   return scored

@@ -4,6 +4,8 @@ import { chiSquareCritical } from '../stats/tails.js'
 
 /** Draws that are all alike would have infinite degrees of freedom. */
 const MOST_DF = 1e6
+/** And they would have no spread, so this share of their mean is added to it. */
+const LEAST_SPREAD = 0.01
 
 /** The value that a fresh draw exceeds with chance at most alpha. */
 function upperPoint(draws: number[], alpha: number): number {
@@ -28,19 +30,27 @@ export function byMaxima(raw: number[], nulls: number[][], alpha: number): numbe
 }
 
 /**
- * With groups, chance gives a variable of the groups far larger raw scores than one that varies within them, so the
- * maxima are of scores relative to their means. A mean takes in the observed score, which is then one draw like any other.
+ * With groups, chance gives a variable of the groups far larger raw scores than one that varies within them, and with
+ * another spread. So the maxima are of the scores' square roots, each in standard deviations from the variable's other
+ * draws. Those include the observed score, which is then one draw like any other.
  */
-export function byScaledMaxima(raw: number[], nulls: number[][], alpha: number): number[] {
+export function byStandardizedMaxima(raw: number[], nulls: number[][], alpha: number): number[] {
   const count = nulls[0].length
-  const totals = nulls.map((draws, v) => sum(draws) + raw[v] || Number.POSITIVE_INFINITY)
-  const share = upperPoint(
-    nulls[0].map((_, b) => nulls.reduce((most, draws, v) => Math.max(most, draws[b] / totals[v]), 0)),
-    alpha,
+  const spreads = nulls.map((draws, v) => {
+    const roots = [...draws, raw[v]].map(Math.sqrt)
+    const center = mean(roots)
+    const squares = sum(roots.map((root) => (root - center) ** 2))
+    return roots.map((root) => {
+      const others = center - (root - center) / count
+      const variance = Math.max(0, squares - (root - center) * (root - others)) / (count - 1)
+      return { root, others, spread: Math.sqrt(variance) + LEAST_SPREAD * center }
+    })
+  })
+  const maxima = nulls[0].map((_, b) =>
+    spreads.reduce((most, own) => Math.max(most, (own[b].root - own[b].others) / own[b].spread || 0), 0),
   )
-  // A score passes that share of its total when it is this multiple of the permutations' mean.
-  const threshold = Math.max(1 + 1e-9, (count * share) / (1 - share))
-  return raw.map((score, v) => score / (threshold * mean(nulls[v]) || Number.POSITIVE_INFINITY))
+  const limit = Math.max(1, upperPoint(maxima, alpha))
+  return spreads.map((own, v) => raw[v] / (own[count].others + limit * own[count].spread) ** 2 || 0)
 }
 
 /** Each score against the upper point of a scaled χ² with its permutation mean and variance. */

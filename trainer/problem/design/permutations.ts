@@ -22,7 +22,7 @@ function intraclass(members: number[][], squaresOf: (rows: number[]) => number):
 }
 
 /** How alike a variable is within the groups, from 0 to 1: in its ranks, or in its levels or quarters, whichever is more. */
-export function intraclassCorrelation(variable: Variable, members: number[][]): number {
+function intraclassCorrelation(variable: Variable, members: number[][]): number {
   const ofLevels = (levelOf: (row: number) => number): number =>
     intraclass(members, (rows) => {
       const counts = new Map<number, number>()
@@ -40,6 +40,12 @@ export function intraclassCorrelation(variable: Variable, members: number[][]): 
   )
 }
 
+/** That correlation for each variable; 0 without groups, and for a variable that does not split. */
+export function intraclassCorrelations({ rows, design, variables }: Problem): number[] {
+  const members = design.groups && membersOf(rows, design.groups)
+  return variables.map((variable) => (members && variable.splits ? intraclassCorrelation(variable, members) : 0))
+}
+
 /**
  * The share of a group's rows to take from a smaller donor, whose rows must then be repeated; the rest come from all
  * rows. It gives the group's mean its true variance, ρ + (1 − ρ)/size: a variable that is constant within groups is
@@ -52,13 +58,10 @@ function donorShare(correlation: number, size: number, donorSize: number): numbe
 }
 
 /** Makes problems in which the response is unrelated to the predictors. With groups, those in `kept` stay as they are. */
-export function permuterOf(problem: Problem, kept: number[] = []): (random: Random) => Problem {
+export function permuterOf(problem: Problem, correlations: number[], kept: number[]): (random: Random) => Problem {
   const { rows, design, variables, options } = problem
   if (!design.groups) return (random) => withResponsesOf(problem, shuffled(rows, random))
   const members = membersOf(rows, design.groups)
-  const correlations = variables.map((variable, v) =>
-    variable.splits && !kept.includes(v) ? intraclassCorrelation(variable, members) : undefined,
-  )
   return (random) => {
     const below = (bound: number): number => Math.floor(random() * bound)
     // Rows keep their order, from a random start, and so their serial correlation. The copies of a counted row have none.
@@ -82,7 +85,7 @@ export function permuterOf(problem: Problem, kept: number[] = []): (random: Rand
     }
     return withPredictorsOf(
       problem,
-      correlations.map((correlation) => (correlation === undefined ? undefined : donorsFor(correlation))),
+      variables.map(({ splits }, v) => (splits && !kept.includes(v) ? donorsFor(correlations[v]) : undefined)),
     )
   }
 }
