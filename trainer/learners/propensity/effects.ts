@@ -25,6 +25,11 @@ export interface Estimate {
 const cellsOf = (strata: Stratum[]): Int32Array =>
   joined(strata.flat().map(({ length }, cell) => new Int32Array(length).fill(cell)))
 
+function isBinary(y: Float64Array, rows: Int32Array): boolean {
+  const seen = new Set<number>()
+  return rows.every((row) => seen.add(y[row]).size <= 2)
+}
+
 /** The response by row, as if every row had the average covariates. */
 export function adjustedResponse({ response, rows }: Problem, { terms, slopes, ownSlopes }: Adjustment): Float64Array {
   const { y, weight } = response
@@ -77,6 +82,10 @@ export function averageEffects(problem: Problem, strata: Stratum[], fit: Adjustm
   const [rows, cells] = [rowsOf(strata), cellsOf(strata)]
   const weights = gather(weight, rows)
   const mass = sum(weights)
+  // An arm that by chance has few events of a binary outcome seems hardly to vary, so the pooled variance is the least.
+  const leastVariance = isBinary(response.y[0], rows)
+    ? sum(fit.residuals.map((residual, i) => weights[i] * residual * residual)) / mass
+    : 0
   return classes.slice(1).map((name, k) => {
     const plain = multipliersOf(strata, k + 1, weight)
     const differenceIn = (values: Float64Array): number => sum(plain.map((own, i) => own * values[rows[i]]))
@@ -115,7 +124,7 @@ export function averageEffects(problem: Problem, strata: Stratum[], fit: Adjustm
     )
     const squares = multipliers.map((own) => own * own)
     return estimateOf(name, estimate, {
-      variance: error.variance + (sampling?.variance ?? 0),
+      variance: Math.max(error.variance + (sampling?.variance ?? 0), leastVariance * sum(squares)),
       df: (error.df * sum(squares.map((own, i) => own * kept[i]))) / sum(squares),
     })
   })
