@@ -4,6 +4,7 @@ import { kernels } from './scripts/kernels.mjs'
 export default defineConfig({
   define: { KERNELS: JSON.stringify(await kernels()) },
   test: {
+    chaiConfig: { truncateThreshold: 300 },
     include: ['test/**/*.test.ts'],
     maxWorkers: '100%',
     isolate: false,

@@ -30,13 +30,14 @@ export interface Member {
 
 function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Random): TreeNode {
   const sample = root.rows.slice().sort()
-  const { folds, seOf } = problem.options
+  const { folds, seOf, preset } = problem.options
   if (!folds) return root
+  const own: Problem = { ...problem, options: { ...problem.options, standardErrors: preset ? 'model' : 'robust' } }
   const { count, foldOf } = assignFolds(sample, problem.design, folds, random)
   if (count < 2) return root
   const scores = Array.from(
     { length: count },
-    (_, fold) => scoreFold(problem, learner, splitFold(sample, foldOf, fold), random).scores,
+    (_, fold) => scoreFold(own, learner, splitFold(sample, foldOf, fold), random).scores,
   )
   return pruneAt(
     root,

@@ -30,6 +30,8 @@ export interface Setting {
   longLayout: boolean
   /** Whether the fit weighs its rows. Known only for `when`. */
   weighted?: boolean
+  /** Whether rows come in groups. Known only for `when`. */
+  grouped?: boolean
 }
 
 export interface Condition {

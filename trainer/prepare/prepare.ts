@@ -171,7 +171,7 @@ export function prepare(original: Table, asked: GivenOptions, originalTest?: Tab
     )
   }
 
-  const settled = { ...setting, options: problem.options, weighted: problem.response.weighted }
+  const settled = { ...setting, options: problem.options, weighted: problem.response.weighted, grouped: !!groups }
   // Defaults that do not apply to this model would be refused, or warned of, if they were passed back in.
   const preset = withPreset(given)
   const isUsual = (name: string): boolean =>

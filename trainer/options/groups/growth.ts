@@ -127,7 +127,7 @@ export const growthSpecs = {
   ),
   pruneGain: option(
     choice(['tested', 'apparent'], "whether pruning discounts a split's gain when its variable's test was weak"),
-    { fallback: 'tested', ...PRUNING, needs: [withSequence] },
+    { fallback: 'tested', ...PRUNING, needs: [withSequence], when: [withSequence] },
   ),
   testFraction: option(real(0.01, 0.99, 'share of the rows held out as the test sample'), {
     families: 'all',

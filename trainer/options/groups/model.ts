@@ -1,7 +1,7 @@
 /** The options that say what kind of model is fitted. */
 import { FAMILIES } from '../../../shared/families/index.js'
 import type { FamilyName } from '../../../shared/model.js'
-import { hasLinearLeaves, notKaplanMeier, withLeaves, withTreatment } from '../conditions.js'
+import { hasLinearLeaves, isPruned, notKaplanMeier, withLeaves, withTreatment } from '../conditions.js'
 import {
   type Condition,
   EVERY_LEARNER,
@@ -70,10 +70,18 @@ const adjustable: Condition = {
       given.maxDepth !== 0),
 }
 
+/** Weights and groups reach the standard error that prunes, and a single tree's limits for its leaves. */
 const withStandardErrors: Condition = {
-  what: 'a model that reports standard errors',
-  holds: ({ family, options, treated }) =>
-    treated || (family !== 'lms' && hasLinearLeaves(options)) || ['poisson', 'logistic', 'survival'].includes(family),
+  what: 'a standard error that has weights, groups or unequal variances to allow for',
+  holds({ family, learner, options, treated, weighted, grouped }) {
+    const sampled = !!(weighted || grouped)
+    if (learner === 'importance') return treated || !!options.dif
+    if (treated || family === 'poisson' || (family === 'least-squares' && hasLinearLeaves(options))) return true
+    return (
+      sampled &&
+      (isPruned(options) || !['least-squares', 'quantile', 'lms', 'multiresponse', 'longitudinal'].includes(family))
+    )
+  },
 }
 
 const outerQuantiles: Condition = {
@@ -145,7 +153,7 @@ export const modelSpecs = {
   ),
   standardErrors: option(
     choice(['robust', 'model'], 'whether standard errors allow for overdispersion, weights and groups'),
-    { fallback: 'robust', families: 'all', learners: TREE, when: [withStandardErrors] },
+    { fallback: 'robust', families: 'all', learners: TREE_AND_SCORES, when: [withStandardErrors] },
   ),
   quantileCalibration: option(
     choice(['held-out', 'none'], 'whether outer quantiles are widened to their coverage of held-out rows'),

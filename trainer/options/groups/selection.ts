@@ -24,9 +24,15 @@ const responsesSingly: Condition = {
     traits.nodeModels.length > 0 || (!treated && options.selection === 'univariate'),
 }
 
+const byResiduals: Condition = {
+  what: '--subgroup gs or --standard-errors model, since the robust test of interaction does not use signs',
+  holds: ({ treated, options }) =>
+    !treated || options.subgroup === 'gs' || options.standardErrors === 'model' || options.testWeights === 'ignore',
+}
+
 const withWeights: Condition = {
-  what: '--weight with unequal weights, in a model that uses them',
-  holds: ({ weighted }) => !!weighted,
+  what: '--weight with unequal weights, in a model that uses them, or a test for subgroups',
+  holds: ({ weighted, treated, traits }) => !!weighted || (treated && traits.roles.subgroups),
 }
 
 export const selectionSpecs = {
@@ -36,7 +42,7 @@ export const selectionSpecs = {
       fallback: 'score',
       families: 'all',
       learners: UNBOOSTED,
-      when: [withResiduals, notKaplanMeier, ownLearner, responsesSingly],
+      when: [withResiduals, notKaplanMeier, ownLearner, responsesSingly, byResiduals],
     },
   ),
   grouping: option(
