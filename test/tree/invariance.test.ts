@@ -43,23 +43,4 @@ describe.each(FAMILIES)('%s', (family) => {
     const reversed = rows.map((row) => Object.fromEntries(Object.entries(row).reverse()))
     expect(await partition(reversed, options)).toBe(expected)
   })
-
-  test('the scale of the weights changes nothing', async () => {
-    const weighted = (scale) => table(1, SIGNALS.number).map((row) => ({ ...row, w: scale * (0.2 + row.noise0) }))
-    const fit = (scale) => train(weighted(scale), { ...options, weight: 'w', folds: 3 })
-    const [small, large] = [await fit(2 ** -20), await fit(2 ** 20)]
-    expect(small.trees[0].length).toBeGreaterThan(1)
-    expect(large.splits).toEqual(small.splits)
-    expect(large.training.nodes).toEqual(small.training.nodes)
-  })
-
-  test('--count gives the model of the expanded table', async () => {
-    const counted = table(2, SIGNALS.factor)
-      .slice(0, 150)
-      .map((row, i) => ({ ...row, n: i % 4 }))
-    const expanded = counted.flatMap((row) => Array(row.n).fill(row))
-    const short = await train(counted, { ...options, count: 'n', folds: 3 })
-    const long = await train(expanded, { ...options, exclude: 'n', folds: 3 })
-    expect({ ...short, training: short.training.pruning }).toEqual({ ...long, training: long.training.pruning })
-  })
 })

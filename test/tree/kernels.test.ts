@@ -16,7 +16,7 @@ const SPREADS = {
 }
 
 test.each(Object.keys(SPREADS))('a column %s is binned by the arcsines of its middle ranks', (spread) => {
-  const values = simulate(6002, 1, (r, i) => (i % 13 === 0 ? Number.NaN : SPREADS[spread](r, i)))
+  const values = simulate(6001, 1, (r, i) => (i % 13 === 0 ? Number.NaN : SPREADS[spread](r, i)))
   const sorted = values.filter((value) => !Number.isNaN(value)).sort((a, b) => a - b)
   const distinct = [...new Set(sorted)]
   const middleRank = (value) => (sorted.indexOf(value) + sorted.lastIndexOf(value) + 1) / 2
