@@ -1,8 +1,10 @@
 /** Defaults for how far a tree may grow. A family may then adapt them to its response. */
+import { clamp } from '../../shared/leaves/line.js'
 import { definitionOf } from '../families/index.js'
 import { hasLinearLeaves, type Options } from '../options/training.js'
 import { effectiveEvents } from '../problem/information.js'
 import type { Draft } from '../problem/problem.js'
+import { gather, mean } from '../stats/order.js'
 import { rareEffectRows } from './rare-effect.js'
 
 type Sizes = Required<Pick<Options, 'minNode' | 'maxDepth'>> & Pick<Options, 'mtry'>
@@ -55,6 +57,10 @@ function rowsForUnequalWeights({ rows, response, options }: Draft): number {
   return Math.floor(Math.min(2 * (ratio - 1), ...counts.filter((count) => count > 0).map((count) => count / 8)))
 }
 
+/** Eight rows, or as few as two where those have eighty events between them. */
+const rowsForRates = ({ response, rows }: Draft): number =>
+  clamp(Math.ceil(80 / mean(gather(response.y[0], rows))), 2, 8)
+
 /**
  * Where most variables are sparse, a tree can peel off only a few rows at a time. It then needs leaves of one row, and
  * few enough variables at a node that the dense ones do not scatter each rare value first.
@@ -63,7 +69,10 @@ function forestSizes(draft: Draft, count: number): Omit<Sizes, 'maxDepth'> {
   if (draft.response.classes.length > 0)
     return { minNode: 1 + rowsForUnequalWeights(draft), mtry: Math.round(0.75 * Math.sqrt(count)) }
   if (!definitionOf(draft).squaresErrors)
-    return { minNode: 8 + rowsForUnequalWeights(draft), mtry: Math.max(Math.min(2, count), Math.ceil(count / 3)) }
+    return {
+      minNode: rowsForRates(draft) + rowsForUnequalWeights(draft),
+      mtry: Math.max(Math.min(2, count), Math.ceil(count / 3)),
+    }
   const dense = count - sparseCount(draft)
   return 2 * dense < count
     ? { minNode: 1, mtry: Math.floor(Math.max(Math.sqrt(count), dense / 2)) }
