@@ -7,6 +7,7 @@ import { loadModel } from 'guide-trees/predict'
 import { DEFINITIONS } from '../../trainer/families/index.js'
 import { isOfFamily } from '../../trainer/options/scope.js'
 import { trainingSpecs } from '../../trainer/options/training.js'
+import { average } from '../support/simulate.js'
 
 const logistic = (score) => 1 / (1 + Math.exp(-score))
 const logit = (share) => Math.log(share / (1 - share))
@@ -25,15 +26,20 @@ function logHazardOfMean(mean) {
   return low
 }
 
+const poolOdds = (effects) => logit(average(effects.map(logistic)))
+
 const twoClasses = {
   options: { target: 'y' },
+  isHigh: ({ y }) => y === 'yes',
+  pool: poolOdds,
   respond: (r, effect) => ({ y: r.uniform() < logistic(effect) ? 'yes' : 'no' }),
   effectOf: ({ probabilities }) => logit(probabilities.yes),
 }
 
 /**
  * By what a family's response holds. An effect is a mean, or the log of odds, a rate or a hazard. `spread` is the SD
- * of a number's noise.
+ * of a number's noise. `isHigh` marks the responses that a higher effect makes likelier, and `pool` averages effects
+ * on the scale of what is predicted.
  */
 const RESPONSES = {
   class: twoClasses,
@@ -42,6 +48,8 @@ const RESPONSES = {
     options: { target: 'y', treatment: 'arm' },
     respond: (r, effect) => ({ y: r.normal(), arm: r.uniform() < logistic(effect) ? 'drug' : 'control' }),
     effectOf: ({ probabilities }) => logit(probabilities.drug),
+    isHigh: ({ arm }) => arm === 'drug',
+    pool: poolOdds,
   },
   number: {
     options: { target: 'y' },
@@ -67,6 +75,7 @@ const RESPONSES = {
     options: { target: 'y' },
     respond: (r, effect) => ({ y: r.poisson(Math.exp(effect)) }),
     effectOf: ({ rate }) => Math.log(rate),
+    pool: (effects) => Math.log(average(effects.map(Math.exp))),
   },
   event: {
     options: { target: 'y', time: 'time' },
@@ -76,6 +85,7 @@ const RESPONSES = {
     },
     effectOf: ({ survival, prediction }) =>
       survival ? Math.log(-Math.log(survival[0].probability) / HORIZON) : logHazardOfMean(prediction),
+    pool: (effects) => Math.log(-Math.log(average(effects.map((own) => Math.exp(-Math.exp(own) * HORIZON)))) / HORIZON),
   },
 }
 
@@ -91,7 +101,7 @@ function learnersOf({ nodeModels, ensembles }) {
 }
 
 export const COLUMNS = Object.entries(DEFINITIONS).flatMap(([family, definition]) => {
-  const { options, respond, effectOf } = RESPONSES[definition.roles.response]
+  const { options, respond, effectOf, isHigh = ({ y }) => y > 0, pool = average } = RESPONSES[definition.roles.response]
   const horizon = isOfFamily(trainingSpecs.horizon, family) ? { horizon: HORIZON } : {}
   const asked = options.time && !horizon.horizon ? { times: [HORIZON] } : {}
   return learnersOf(definition).map(([learner, own]) => ({
@@ -101,6 +111,10 @@ export const COLUMNS = Object.entries(DEFINITIONS).flatMap(([family, definition]
     definition,
     options: { family, ...options, ...horizon, ...own, threads: 1 },
     respond,
+    isHigh,
+    pool,
+    /** Whether the response is an amount, whose effects have no natural size. */
+    isAmount: pool === average,
     /** The effect that a model predicts for each row. */
     effects: (model, rows) => loadModel(model).predictMany(rows, asked).map(effectOf),
   }))
