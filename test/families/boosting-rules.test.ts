@@ -32,7 +32,7 @@ test('the larger child of a split is tested on its own rows', async () => {
   // z matters only in the larger child, and w only in the smaller one, where it is far stronger.
   const rows = simulate(1000, 1, (r) => {
     const [x, z, w] = [+(r.uniform() < 0.3), r.uniform(), r.uniform()]
-    return { x, z, w, y: (x ? 30 + 20 * (w > 0.5) : z > 0.5) + r.normal() / 10 }
+    return { x, z, w, y: (x ? 2 + 6 * (w > 0.5) : z > 0.5) + r.normal() / 10 }
   })
   const model = await boost(rows, { trees: 200, maxDepth: 2, learningRate: 0.001, prune: 'none' })
   const nameOf = (code) => model.inputs[model.splits.variable[code]]?.name
