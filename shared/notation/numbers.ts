@@ -29,15 +29,20 @@ export const BOUND = /^([<>≤≥])=? ?(?=[\d.,])/
 
 export const currencyOf = (text: string): string | undefined => /\p{Sc}/u.exec(text)?.[0]
 
-/** Hours, from 13:15, 13:15:30 or 1:15 PM; or NaN. */
+const DAYS = /^(-?\d+) days?,?(?: \+?|$)/
+// More than three digits of hours need their seconds, or a code such as 2024:01 would pass for a time.
+const CLOCK = /^(-?)(\d{1,3}|\d+(?=:.*:)):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?$/i
+
+/** Hours, from 13:15, 13:15:30, 1:15 PM or a duration such as 2 days 01:30:00; or NaN. */
 export function parseClock(text: string): number {
-  const [, hours, minutes, seconds = 0, half] =
-    /^(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?$/i.exec(text) ?? []
+  const [before = '', days = 0] = DAYS.exec(text) ?? []
+  const [, sign, hours, minutes, seconds = 0, half] = CLOCK.exec(text.slice(before.length) || (before && '0:00')) ?? []
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours)
-  return (3600 * hour + 60 * Number(minutes) + Number(seconds)) / 3600
+  return (86_400 * Number(days) + (sign ? -1 : 1) * (3600 * hour + 60 * Number(minutes) + Number(seconds))) / 3600
 }
 
 export function formatClock(hours: number): string {
+  if (hours < 0) return `-${formatClock(-hours)}`
   const seconds = Math.floor(3600 * hours + 1e-6)
   const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, ...(seconds % 60 ? [seconds % 60] : [])]
   return parts.map((part) => String(part).padStart(2, '0')).join(':')
@@ -52,7 +57,7 @@ export const shifted = (value: number, places: number): number => {
 
 /** What a trimmed text means in a column of this notation, or NaN. */
 export function numberIn(text: string, mark: DecimalMark, { percent, unit, clock, bounds }: Notation): number {
-  if (clock && text.includes(':')) return parseClock(text)
+  if (clock && /:|day/.test(text)) return parseClock(text)
   const currency = currencyOf(text)
   if (currency && unit && currency !== unit) return Number.NaN
   const bound = bounds && BOUND.exec(text)

@@ -84,7 +84,7 @@ describe('files written by pyarrow', () => {
       ['-5', null, '2', null, null, '00:00:01', -0.07, null, 'é'],
       [null, -2.5, null, '2020-02-29', null, null, null, null, null],
     ])
-    expect(hints[2]).toEqual({ categorical: true })
+    expect(hints[2]).toMatchObject({ categorical: true })
     expect(hints[7]?.unusable).toMatch(/lists/)
     await expect(read(fixture(file), { maxUnpacked: 0.1 })).rejects.toThrow(/--max-unpacked/)
   })
@@ -202,7 +202,6 @@ describe.each([
 })
 
 test.each([
-  [fixture('trial.dta'), /Stata.*haven::read_dta\(".*data"\)/],
   [fixture('trial.rds'), /readRDS/],
   [gzipSync('RDX3\nX\n'), /load\(/],
   ['% A comment\n\n@RELATION trial\n', /read\.arff/],

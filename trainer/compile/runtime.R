@@ -9,9 +9,12 @@ predicted <- local({
   by_evidence <- function(usual, other) if (sum(is.na(usual)) > sum(is.na(other))) either(other, usual) else either(usual, other)
 
   hours_of <- function(text) {
-    field <- function(k) part(text, "^(\\d{1,3}):([0-5]\\d):?([0-9.]*) ?([ap]m)?$", k)
+    days <- as_number(part(text, "^(-?\\d+) days?\\b.*", 1))
+    text <- sub("^-?\\d+ days?,? \\+?", "", sub("days?$", "days 0:00", text))
+    field <- function(k) part(text, "^-?(\\d+):([0-5]\\d):?([0-9.]*) ?([ap]m)?$", k)
     hour <- ifelse(field(4) == "", as_number(field(1)), as_number(field(1)) %% 12 + 12 * grepl("p", field(4), TRUE))
-    (3600 * hour + 60 * as_number(field(2)) + either(as_number(field(3)), 0)) / 3600
+    seconds <- 3600 * hour + 60 * as_number(field(2)) + either(as_number(field(3)), 0)
+    (86400 * either(days, 0) + ifelse(grepl("^-", text), -seconds, seconds)) / 3600
   }
 
   read_numbers <- function(text, input) {

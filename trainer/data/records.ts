@@ -36,8 +36,18 @@ export interface Batch {
   block?: Block
 }
 
+/** A column's type in a file that declares one. `digits` are the decimal places of a second. */
+export type StoredType =
+  | { kind: 'text' | 'boolean' | 'double' | 'float' | 'int32' | 'int64' | 'uint64' | 'date' | 'duration' }
+  | { kind: 'timestamp'; digits: number; zoned: boolean }
+  | { kind: 'time'; digits: number }
+  | { kind: 'decimal'; precision: number; scale: number }
+
 /** What a file says of a column, beyond its cells. */
 export interface Hint {
+  stored?: StoredType
+  /** Its durations are given in seconds to a model that was trained on plain numbers. */
+  seconds?: true
   /** Its numbers are fractions that the file shows as percentages: 0.05 for 5%. */
   percent?: true
   /** The file declares it a factor, so that levels such as "1" are no numbers. */

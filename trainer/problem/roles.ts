@@ -133,7 +133,7 @@ export function assignRoles(table: Table, options: Options, original = table): R
     if (reason) return { column: raw, role: 'x', reason }
     if (raw.unusable)
       throw new InputError(
-        `${table.source}: ${quote(raw.name)} cannot be used because ${raw.unusable}; flatten it into columns, or name it in --exclude`,
+        `${table.source}: ${quote(raw.name)} cannot be used because ${raw.unusable}; write it as plain numbers, dates or text, or name it in --exclude`,
       )
     const wanted = declared || 'bcimr'.includes(role ?? '-')
     if (

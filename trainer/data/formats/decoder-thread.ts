@@ -1,7 +1,7 @@
 /** Runs one format's decoder for `decoder.ts`, a step for each message received. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
 import { InputError } from '../../../shared/errors.js'
-import type { BinaryFormat, Decoder, Job, Step } from './decoding.js'
+import { type BinaryFormat, Damaged, type Decoder, type Job, type Step, unreadable } from './decoding.js'
 
 export type Reply = Step | { kind: 'end' } | { kind: 'refusal'; message: string }
 
@@ -11,9 +11,18 @@ const DECODERS: Record<BinaryFormat, () => Promise<Decoder>> = {
   Arrow: async () => (await import('./arrow.js')).decodeArrow,
   SPSS: async () => (await import('./spss.js')).decodeSpss,
   'SAS transport': async () => (await import('./xport.js')).decodeXport,
+  Stata: async () => (await import('./stata.js')).decodeStata,
   xlsx: workbook,
   xls: workbook,
   ods: workbook,
+}
+
+function causeOf(error: unknown): string {
+  const { code, message = '' } = error as NodeJS.ErrnoException
+  if (error instanceof Damaged) return message
+  if (code === 'ERR_OUT_OF_RANGE' || code === 'ERR_BUFFER_OUT_OF_BOUNDS') return 'it is cut short'
+  if (/password|encrypt/i.test(message)) return 'it is encrypted'
+  return /allocation failed/i.test(message) ? 'it needs more memory than there is' : 'it is damaged or cut short'
 }
 
 const port = parentPort as MessagePort
@@ -24,8 +33,7 @@ const steps = (async function* (): AsyncGenerator<Reply> {
     yield* decode(job)
     yield { kind: 'end' }
   } catch (error) {
-    if (!(error instanceof InputError)) throw error
-    yield { kind: 'refusal', message: error.message }
+    yield { kind: 'refusal', message: (error instanceof InputError ? error : unreadable(job, causeOf(error))).message }
   }
 })()
 port.on('message', async () => port.postMessage((await steps.next()).value))

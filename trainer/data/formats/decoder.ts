@@ -7,17 +7,27 @@ import { tooLargeForHeap } from '../io/heap.js'
 import { withHeader } from '../layout/header.js'
 import { type Batch, checkNames, type Records } from '../records.js'
 import type { Reply } from './decoder-thread.js'
-import type { Hints, Job } from './decoding.js'
+import { type Hints, type Job, unreadable } from './decoding.js'
 
 /** Far slower than any sound file decodes: a fixed allowance, plus this many cells a millisecond. */
 const PATIENCE = { ms: 10_000, cellsPerMs: 100 }
+
+const TICK_MS = 250
+
+/** Counts ticks and not the clock, so that time for which the process was paused does not count. */
+function watchdog(ms: number): { signal: AbortSignal; stop(): void } {
+  const controller = new AbortController()
+  let left = ms / TICK_MS
+  const timer = setInterval(() => --left <= 0 && controller.abort(), TICK_MS)
+  return { signal: controller.signal, stop: () => clearInterval(timer) }
+}
 
 export async function readBinary(
   file: Omit<Job, 'options'>,
   options: ReadOptions & { maxUnpacked: number },
   notes: string[],
 ): Promise<Records> {
-  const { source, format } = file
+  const { source } = file
   const { sheet, skip, encoding, maxUnpacked } = options
   const job: Job = { ...file, options: { sheet, skip, encoding, maxUnpacked } }
   // What a library prints must not mix with predictions on standard output.
@@ -25,6 +35,8 @@ export async function readBinary(
   const thread = new Worker(new URL('./decoder-thread.js', import.meta.url), {
     workerData: job,
     execArgv: [],
+    // By default a thread reserves far more addresses for its code, which is fatal under `ulimit -v`.
+    resourceLimits: { codeRangeSizeMb: 32 },
     ...quiet,
   })
   // One fault can raise several errors, and only the first is awaited.
@@ -32,20 +44,17 @@ export async function readBinary(
 
   async function next(cells = 0): Promise<Reply> {
     thread.ref()
-    const patience = Math.min(2 ** 30, PATIENCE.ms + Math.ceil(Math.abs(cells) / PATIENCE.cellsPerMs))
+    const { signal, stop } = watchdog(PATIENCE.ms + Math.abs(cells) / PATIENCE.cellsPerMs)
     try {
       thread.postMessage(null)
-      const [reply] = (await once(thread, 'message', { signal: AbortSignal.timeout(patience) })) as [Reply]
+      const [reply] = (await once(thread, 'message', { signal }).finally(stop)) as [Reply]
       if (reply.kind === 'refusal') throw new InputError(reply.message)
       return reply.kind === 'work' ? await next(reply.cells) : reply
     } catch (error) {
       void thread.terminate()
       if (error instanceof InputError) throw error
-      const { name, message = String(error), code } = error as NodeJS.ErrnoException
-      if (code === 'ERR_WORKER_OUT_OF_MEMORY') throw tooLargeForHeap(source)
-      const outside = code === 'ERR_OUT_OF_RANGE' || code === 'ERR_BUFFER_OUT_OF_BOUNDS'
-      const cause = name === 'AbortError' ? 'decoding does not finish' : outside ? 'it is cut short' : message
-      throw new InputError(`${source} is not a readable ${format} file (${cause.slice(0, 200)}); write it again`)
+      if ((error as NodeJS.ErrnoException).code === 'ERR_WORKER_OUT_OF_MEMORY') throw tooLargeForHeap(source)
+      throw signal.aborted ? unreadable(job, 'decoding does not finish') : error
     } finally {
       thread.unref()
     }

@@ -1,10 +1,11 @@
 /** What the decoder of a binary format is given, and what it yields. Decoders run in the thread of `decoder.ts`. */
+import { isUtf8 } from 'node:buffer'
 import { readFileSync } from 'node:fs'
 import { InputError, quote } from '../../../shared/errors.js'
 import type { ReadOptions } from '../../options/reading.js'
 import type { Batch, Cell, Hint } from '../records.js'
 
-export type BinaryFormat = 'Parquet' | 'Arrow' | 'SPSS' | 'SAS transport' | 'xlsx' | 'xls' | 'ods'
+export type BinaryFormat = 'Parquet' | 'Arrow' | 'SPSS' | 'SAS transport' | 'Stata' | 'xlsx' | 'xls' | 'ods'
 
 export interface Job {
   format: BinaryFormat
@@ -13,6 +14,12 @@ export interface Job {
   source: string
   options: Pick<ReadOptions, 'sheet' | 'skip' | 'encoding'> & { maxUnpacked: number }
 }
+
+/** A fault in the file, in our own words. What a library throws is never shown. */
+export class Damaged extends Error {}
+
+export const unreadable = ({ source, format }: Job, cause: string): InputError =>
+  new InputError(`${source} is not a readable ${format} file (${cause}); write it again`)
 
 export type Hints = (Hint | undefined)[]
 
@@ -68,4 +75,18 @@ export function paddedText(encoding: string, source: string): (bytes: Buffer) =>
       throw new InputError(`${source}: the text ${quote(text.toString('latin1'))} is not valid ${encoding}; ${cure}`)
     }
   }
+}
+
+/** For a format that does not store its encoding: UTF-8 if all of `texts` is, and otherwise Windows-1252. */
+export function guessedText(
+  texts: Iterable<Buffer>,
+  { source, options: { encoding } }: Job,
+): { text(bytes: Buffer): string; notes: string[] } {
+  if (!encoding)
+    for (const bytes of texts) {
+      if (isUtf8(bytes)) continue
+      const note = `${source} is not UTF-8, so it was read as Windows-1252; --encoding names another`
+      return { text: paddedText('windows-1252', source), notes: [note] }
+    }
+  return { text: paddedText(encoding ?? 'utf-8', source), notes: [] }
 }

@@ -9,8 +9,12 @@ import {
 } from 'hyparquet'
 import { compressors } from 'hyparquet-compressors'
 import { tooLargeUnpacked } from '../io/bytes.js'
-import { NESTED, toCell } from './cells.js'
-import { batchRows, inBatches, type Job, type Step } from './decoding.js'
+import { batchRows, Damaged, inBatches, type Job, type Step } from './decoding.js'
+import { cellBy, unusable } from './meanings.js'
+import { arrowFields, takeMeaning } from './parquet-types.js'
+
+/** Only for the old type INT96, whose nanoseconds a date would lose. */
+const parsers = { timestampFromNanoseconds: (ticks: bigint): bigint => ticks }
 
 const countLeaves = ({ children }: SchemaTree): number =>
   children.length === 0 ? 1 : children.reduce((count, child) => count + countLeaves(child), 0)
@@ -34,14 +38,15 @@ export async function* decodeParquet({ content, source, options }: Job): AsyncGe
   const metadata = await parquetMetadataAsync(file)
   const fields = parquetSchema(metadata).children
   const names = fields.map(({ element }) => element.name)
-  const nested = fields.map(({ children, element }) => children.length > 0 || element.repetition_type === 'REPEATED')
+  const arrow = arrowFields(metadata)
+  const meanings = fields.map((field, c) => takeMeaning(field, arrow[c]?.name === names[c] ? arrow[c] : undefined))
   nameByPosition(fields, metadata)
   const size = metadata.row_groups.reduce(
     (total, group) => total + Math.max(Number(group.total_byte_size), Number(group.num_rows) * names.length),
     0,
   )
   if (size > options.maxUnpacked * 2 ** 20) throw tooLargeUnpacked(source, options.maxUnpacked)
-  yield { kind: 'layout', names, hints: nested.map((is) => (is ? { unusable: NESTED } : undefined)), notes: [] }
+  yield { kind: 'layout', names, hints: meanings.map(({ hint }) => hint), notes: [] }
 
   async function readColumn(c: number, rowStart: number, rowEnd: number): Promise<ArrayLike<unknown>> {
     const values = new Array<unknown>(rowEnd - rowStart)
@@ -50,8 +55,18 @@ export async function* decodeParquet({ content, source, options }: Job): AsyncGe
       for (let i = 0; i < chunk.columnData.length; i++, cells++)
         values[chunk.rowStart - rowStart + i] = chunk.columnData[i]
     }
-    await parquetRead({ file, metadata, compressors, columns: [String(c)], rowStart, rowEnd, onChunk })
-    if (cells !== rowEnd - rowStart) throw new Error('a column does not have the declared number of rows')
+    await parquetRead({
+      file,
+      metadata,
+      compressors,
+      parsers,
+      utf8: false,
+      columns: [String(c)],
+      rowStart,
+      rowEnd,
+      onChunk,
+    })
+    if (cells !== rowEnd - rowStart) throw new Damaged('a column does not have the declared number of rows')
     return compact(values)
   }
 
@@ -62,9 +77,17 @@ export async function* decodeParquet({ content, source, options }: Job): AsyncGe
     // The library plans each column's reading over the whole schema, which counts in a wide file.
     yield { kind: 'work', cells: (count + names.length) * names.length }
     const columns: ArrayLike<unknown>[] = []
-    for (const c of names.keys()) columns.push(nested[c] ? [] : await readColumn(c, start, start + count))
+    for (const c of names.keys()) {
+      const values = meanings[c].hint.unusable ? [] : await readColumn(c, start, start + count).catch(() => undefined)
+      if (!values) {
+        meanings[c] = unusable('it is damaged, or packed by a method that is not read here')
+        if (meanings.every(({ hint }) => hint.unusable)) throw new Damaged('none of its columns can be decoded')
+        yield { kind: 'rows', batch: { lines: [], rows: [] }, hints: meanings.map(({ hint }) => hint) }
+      }
+      columns.push(values ?? [])
+    }
     yield* inBatches(start, start + count, batchRows(names.length), (r, hints) =>
-      columns.map((column, c) => toCell(column[r - start], hints, c)),
+      columns.map((column, c) => cellBy(meanings[c], column[r - start], hints, c)),
     )
     start += count
   }

@@ -1,5 +1,5 @@
 /** The part of an SPSS system file that describes its variables. A case is a run of slots of 8 bytes. */
-import { paddedText } from './decoding.js'
+import { Damaged, paddedText } from './decoding.js'
 
 export interface Variable {
   name: string
@@ -46,7 +46,7 @@ function cursorOn(bytes: Buffer, littleEndian: boolean, at = 0): Cursor {
   const cursor: Cursor = {
     at,
     take(length) {
-      if (length < 0 || cursor.at + length > bytes.length) throw new Error('it is cut short')
+      if (length < 0 || cursor.at + length > bytes.length) throw new Damaged('it is cut short')
       cursor.at += length
       return bytes.subarray(cursor.at - length, cursor.at)
     },
@@ -68,7 +68,7 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
   const file = cursorOn(bytes, littleEndian, 72)
   const compression = (['none', 'bytecode', 'zlib'] as const)[file.int()]
   const [weightSlot, cases, bias] = [file.int() - 1, file.int(), double(file.take(8))]
-  if (!compression) throw new Error('its header is damaged')
+  if (!compression) throw new Damaged('its header is damaged')
   file.take(84)
 
   const bySlot = new Map<number, Variable>()
@@ -100,10 +100,10 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
       }
     } else if (type === RECORD.document) file.take(80 * file.int())
     else if (type === RECORD.extension) extensions.set(file.int(), file.take(file.int() * file.int()))
-    else throw new Error(`its dictionary is damaged at byte ${file.at - 4}`)
+    else throw new Damaged(`its dictionary is damaged at byte ${file.at - 4}`)
   }
   file.int()
-  if (bySlot.size === 0) throw new Error('it has no variables')
+  if (bySlot.size === 0) throw new Damaged('it has no variables')
 
   const machine = extensions.get(EXTENSION.machine)
   const codePage = machine ? cursorOn(machine, littleEndian, 28).int() : 0

@@ -2,21 +2,22 @@
 import { inflateSync } from 'node:zlib'
 import { quote } from '../../../shared/errors.js'
 import { tooLargeUnpacked } from '../io/bytes.js'
-import type { Batch, Cell, Hint } from '../records.js'
-import { clockText, dayText, instantText } from './cells.js'
-import { batchRows, bytesOf, type Job, type Step } from './decoding.js'
+import type { Batch } from '../records.js'
+import { batchRows, bytesOf, Damaged, type Hints, type Job, type Step } from './decoding.js'
+import { cellBy, dates, durations, instants, type Meaning, stored } from './meanings.js'
 import { type Dictionary, readDictionary, type Variable } from './spss-dictionary.js'
 
-const SECONDS_1582_TO_1970 = 12_219_379_200
+/** 14 October 1582, in days since 1970. */
+const ORIGIN = -141_428
 const SYSTEM_MISSING = -Number.MAX_VALUE
 /** Other codes are small integers, plus the bias. */
 const CODE = { padding: 0, end: 252, literal: 253, blanks: 254, missing: 255 }
 const FORMATS = { day: [20, 23, 24, 28, 29, 30, 38, 39], instant: [22, 41], clock: [21, 25, 40] }
 
-function timeConverter(format: number): ((seconds: number) => string) | undefined {
-  if (FORMATS.day.includes(format)) return (seconds) => dayText(seconds - SECONDS_1582_TO_1970)
-  if (FORMATS.instant.includes(format)) return (seconds) => instantText(seconds - SECONDS_1582_TO_1970)
-  return FORMATS.clock.includes(format) ? clockText : undefined
+function numberMeaning(format: number): Meaning {
+  if (FORMATS.day.includes(format)) return dates(1, ORIGIN)
+  if (FORMATS.instant.includes(format)) return instants(1, ORIGIN)
+  return FORMATS.clock.includes(format) ? durations(0) : stored('double')
 }
 
 /** A trailer lists the blocks, which together hold bytecode. */
@@ -24,7 +25,7 @@ function inflateBlocks(bytes: Buffer, { dataStart, littleEndian }: Dictionary, {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
   const offsetAt = (at: number): number => Number(view.getBigInt64(at, littleEndian))
   const trailer = offsetAt(dataStart + 8)
-  if (trailer + 24 > bytes.length) throw new Error('it is cut short')
+  if (trailer + 24 > bytes.length) throw new Damaged('it is cut short')
   const blocks: Buffer[] = []
   let size = 0
   for (let k = 1; k <= view.getUint32(trailer + 20, littleEndian); k++) {
@@ -43,7 +44,7 @@ function* casesIn(data: Buffer, { slots, compression, bias, littleEndian }: Dict
   const row = Buffer.alloc(8 * slots)
   if (compression === 'none') {
     for (let at = 0; at < data.length; at += row.length) {
-      if (data.copy(row, 0, at) < row.length) throw new Error('it is cut short')
+      if (data.copy(row, 0, at) < row.length) throw new Damaged('it is cut short')
       yield row
     }
     return
@@ -54,7 +55,7 @@ function* casesIn(data: Buffer, { slots, compression, bias, littleEndian }: Dict
   for (let codes = 0, next = 8, k = 0; codes + k < data.length && data[codes + k] !== CODE.end; ) {
     const code = data[codes + k]
     if (code === CODE.literal) {
-      if (next + 8 > data.length) throw new Error('it is cut short')
+      if (next + 8 > data.length) throw new Damaged('it is cut short')
       for (let b = 0; b < 8; b++) row[filled + b] = data[next++]
     } else if (code === CODE.blanks) row.fill(0x20, filled, filled + 8)
     else if (code !== CODE.padding)
@@ -65,14 +66,14 @@ function* casesIn(data: Buffer, { slots, compression, bias, littleEndian }: Dict
     filled = 0
     yield row
   }
-  if (filled > 0) throw new Error('it is cut short')
+  if (filled > 0) throw new Damaged('it is cut short')
 }
 
 /** Only codes that stay numbers can be declared missing by a hint, so those of texts and dates become null here. */
-function columnOf(variable: Variable, { text, littleEndian }: Dictionary): { hint: Hint; read(row: Buffer): Cell } {
+function columnOf(variable: Variable, { text, littleEndian }: Dictionary): Meaning & { read(row: Buffer): unknown } {
   const { width, slot, labels, missingCodes, missingRange } = variable
   const double = (bytes: Buffer, at = 0): number => (littleEndian ? bytes.readDoubleLE(at) : bytes.readDoubleBE(at))
-  const hint: Hint = {}
+  const { hint, convert } = width > 0 ? stored('text') : numberMeaning(variable.format)
   if (labels.length > 0)
     hint.labels = new Map(labels.map(([code, label]) => [width ? text(code) : String(double(code)), text(label)]))
   if (width > 0) {
@@ -81,7 +82,7 @@ function columnOf(variable: Variable, { text, littleEndian }: Dictionary): { hin
       const start = 8 * slot + 256 * k
       return [start, start + Math.min(255, width - 255 * k)]
     })
-    const read = (row: Buffer): Cell => {
+    const read = (row: Buffer): string | null => {
       const parts = segments.map(([start, end]) => row.subarray(start, end))
       const value = text(parts.length === 1 ? parts[0] : Buffer.concat(parts))
       return missing.has(value) ? null : value
@@ -90,16 +91,13 @@ function columnOf(variable: Variable, { text, littleEndian }: Dictionary): { hin
   }
   const missing = missingCodes.map((code): [number, number] => [double(code), double(code)])
   if (missingRange) missing.push(missingRange)
-  const convert = timeConverter(variable.format)
   if (missing.length > 0 && !convert) hint.missing = missing
-  const read = (row: Buffer): Cell => {
+  const read = (row: Buffer): number | null => {
     const value = double(row, 8 * slot)
-    if (value === SYSTEM_MISSING || Number.isNaN(value)) return null
-    if (!Number.isFinite(value)) return String(value)
-    if (!convert) return value
-    return missing.some(([low, high]) => low <= value && value <= high) ? null : convert(value)
+    const declared = convert && missing.some(([low, high]) => low <= value && value <= high)
+    return value === SYSTEM_MISSING || declared ? null : value
   }
-  return { hint, read }
+  return { hint, convert, read }
 }
 
 export function* decodeSpss(job: Job): Generator<Step> {
@@ -115,14 +113,15 @@ export function* decodeSpss(job: Job): Generator<Step> {
 
   let batch: Batch = { rows: [], lines: [] }
   let count = 0
+  const hints: Hints = []
   for (const row of casesIn(data, dictionary)) {
-    batch.rows.push(columns.map(({ read }) => read(row)))
+    batch.rows.push(columns.map((column, c) => cellBy(column, column.read(row), hints, c)))
     batch.lines.push(++count)
     if (count === cases) break
     if (batch.rows.length < batchRows(columns.length)) continue
-    yield { kind: 'rows', batch, hints: [] }
+    yield { kind: 'rows', batch, hints }
     batch = { rows: [], lines: [] }
   }
-  if (count < cases) throw new Error(`it ends after ${count} of its ${cases} rows`)
-  yield { kind: 'rows', batch, hints: [] }
+  if (count < cases) throw new Damaged(`it ends after ${count} of its ${cases} rows`)
+  yield { kind: 'rows', batch, hints }
 }

@@ -4,7 +4,7 @@ import type { CellObject, Range, WorkBook } from '@e965/xlsx'
 import { InputError, quote } from '../../../shared/errors.js'
 import type { Cell } from '../records.js'
 import { clockText, instantText } from './cells.js'
-import { batchRows, bytesOf, inBatches, type Job, type Step } from './decoding.js'
+import { batchRows, bytesOf, Damaged, inBatches, type Job, type Step } from './decoding.js'
 
 // The CommonJS build brings the code pages that old xls files need.
 const library: typeof import('@e965/xlsx') = createRequire(import.meta.url)('@e965/xlsx')
@@ -16,7 +16,8 @@ type Style = 'plain' | 'percent' | 'padded' | 'date' | 'clock' | 'duration'
 const HEAD_ROWS = 300
 
 function classify(format: string): Style {
-  if (/^0[0 -]*0$/.test(format.replace(/[\\"]/g, ''))) return 'padded'
+  // Two or three places only line numbers up; more are a postal code or the like.
+  if (/^0[0 -]{2,}0$/.test(format.replace(/[\\"]/g, ''))) return 'padded'
   const bare = format.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]/gi, '')
   if (bare.includes('%')) return 'percent'
   if (!library.SSF.is_date(format)) return 'plain'
@@ -39,11 +40,13 @@ function cellOf(cell: CellObject | undefined, epoch: number): Cell {
   if (cell.t === 'e') return null
   if (value instanceof Date) return value.toISOString()
   if (typeof value !== 'number') return String(value).trim() || null
-  if (!Number.isFinite(value)) throw new Error('a number is damaged')
+  if (!Number.isFinite(value)) throw new Damaged('a number is damaged')
   const style = styleOf(cell)
   if (style === 'padded' && Number.isInteger(value)) return library.SSF.format(cell.z as string, value)
-  if (style === 'duration' || (style === 'clock' && value < 1)) return clockText(value * 86_400)
-  const dated = (style === 'date' || style === 'clock') && Math.abs(value) < 3e6
+  // A clock of 24:00 or more is hours, unless it is so large as to be a date whose day is hidden.
+  if (Math.abs(value) < (style === 'duration' ? 1e5 : style === 'clock' ? 366 : 0))
+    return clockText(Math.round(value * 864e5) / 1000)
+  const dated = (style === 'date' || style === 'clock') && value > -6e5 && value < 2_958_466 - 25_569 + epoch
   return dated ? instantText((value - epoch) * 86_400) : value
 }
 
@@ -63,17 +66,30 @@ function extentOf(grid: Grid): { top: number; height: number; width: number } {
   return extent
 }
 
-function chooseSheet(book: WorkBook, { source, options: { sheet } }: Job): string {
+const ABOUT =
+  /^(read[-_ ]?me|about|notes?|info|cover|contents|instructions|legend|metadata|code ?book|(data )?dictionary)$/i
+
+function chooseSheet(book: WorkBook, { source, options: { sheet } }: Job, notes: string[]): string {
   const tabs = book.SheetNames
   const sheets = tabs.filter((name) => book.Sheets[name] && book.Sheets[name]['!type'] !== 'chart')
-  if (sheets.length === 0) throw new Error('it has no worksheet')
+  if (sheets.length === 0) throw new Damaged('it has no worksheet')
   const names = sheets.map(quote).join(', ')
   if (sheet !== undefined) {
     const chosen = tabs.includes(sheet) ? sheet : tabs[Number(sheet) - 1]
     if (sheets.includes(chosen)) return chosen
     throw new InputError(`${source} has no sheet ${quote(sheet)} with cells; its sheets are ${names}`)
   }
-  const filled = sheets.filter((name) => extentOf(book.Sheets[name]['!data'] ?? []).height > 1)
+  const extents = new Map(sheets.map((name) => [name, extentOf(book.Sheets[name]['!data'] ?? [])]))
+  const filled = sheets.filter((name) => Number(extents.get(name)?.height) > 1)
+  const isProse = (name: string): boolean =>
+    extents.get(name)?.width === 1 && !book.Sheets[name]['!data']?.some((row) => row?.[0]?.t === 'n')
+  const tables = filled.filter((name) => !isProse(name) && !ABOUT.test(name.trim()))
+  if (filled.length > 1 && tables.length === 1) {
+    notes.push(
+      `${source}: the sheet ${quote(tables[0])} was read, and the others taken for notes; --sheet says otherwise`,
+    )
+    return tables[0]
+  }
   if (filled.length > 1)
     throw new InputError(`${source} has several sheets with data (${names}); choose one with --sheet`)
   return filled[0] ?? sheets[0]
@@ -98,19 +114,34 @@ function fillMerged(grid: Grid, merges: Range[], { top, height, width }: ReturnT
   return ranges
 }
 
+const PARSING = { dense: true, cellNF: true, cellText: false, cellHTML: false, cellFormula: false }
+const TEXT_BEFORE_RUNS = /(<(\w+:|)(?:is|si)>\s*)(<\2t\b[^<>]*>[^<]*<\/\2t>)(?=\s*<\2r[ >])/g
+
+/** Where a cell has plain text and then formatted runs, the library keeps only the first, so it is made a run too. */
+function readXlsx(bytes: Buffer): WorkBook {
+  const archive = library.CFB.read(bytes, { type: 'buffer' })
+  for (const file of archive.FileIndex as { name: string; content?: Buffer }[]) {
+    if (!/\.xml$/i.test(file.name) || !Buffer.isBuffer(file.content)) continue
+    if (!file.content.includes('<r>') && !file.content.includes(':r>')) continue
+    file.content = Buffer.from(file.content.toString('latin1').replace(TEXT_BEFORE_RUNS, '$1<$2r>$3</$2r>'), 'latin1')
+  }
+  return (library as unknown as { parse_zip(zip: unknown, options: object): WorkBook }).parse_zip(archive, {
+    ...PARSING,
+  })
+}
+
 export function* decodeWorkbook(job: Job): Generator<Step> {
   const bytes = bytesOf(job)
   yield { kind: 'work', cells: 10 * bytes.length }
-  const book = library.read(bytes, { dense: true, cellNF: true, cellText: false, cellHTML: false, cellFormula: false })
-  const sheet = book.Sheets[chooseSheet(book, job)]
+  const book = job.format === 'xlsx' ? readXlsx(bytes) : library.read(bytes, PARSING)
+  const notes: string[] = []
+  const sheet = book.Sheets[chooseSheet(book, job, notes)]
   const grid: Grid = sheet['!data'] ?? []
   const extent = extentOf(grid)
   const { top, height, width } = extent
   const merged = fillMerged(grid, sheet['!merges'] ?? [], extent)
-  const notes = merged
-    .slice(0, 1)
-    .map((first) => library.utils.encode_range(first))
-    .map((first) => `${job.source}: merged cells, such as ${first}, were each given the value of their range`)
+  const example = merged[0] && library.utils.encode_range(merged[0])
+  if (example) notes.push(`${job.source}: merged cells, such as ${example}, were each given the value of their range`)
 
   // A column is of percentages if most of its numbers are shown so.
   const votes = new Array<number>(width).fill(0)

@@ -7,6 +7,7 @@ const READ: [start: RegExp, format: BinaryFormat][] = [
   [/^(ARROW1\0\0|\xff{4})/, 'Arrow'],
   [/^\$FL[23]@\(#\)/, 'SPSS'],
   [/^HEADER RECORD\*{7}LIB(RARY|V8)/, 'SAS transport'],
+  [/^(<stata_dta>|[f-s][^\0 -\xff][^\0 -\xff]\0)/, 'Stata'],
   [/^\xd0\xcf.\xe0\xa1\xb1/, 'xls'],
 ]
 
@@ -14,7 +15,6 @@ const inR = (table: string): string => `convert it in R: write.csv(${table}, "da
 
 /** FILE in a cure stands for the file's name. */
 const CONVERTED: [start: RegExp, kind: string, cure: string][] = [
-  [/^(<stata_dta>|[f-s][^\0 -\xff][^\0 -\xff]\0)/, 'a Stata file', inR('haven::as_factor(haven::read_dta(FILE))')],
   [/^\0{12}\xc2\xea\x81`/, 'a SAS data set', inR('haven::read_sas(FILE)')],
   [/^RD[ABX][23]\n/, 'an R workspace', inR('get(load(FILE)[1])')],
   [/^X\n\0\0\0/, 'an R object', inR('readRDS(FILE)')],

@@ -132,7 +132,7 @@ class Typing {
       suffix && texts.every((text) => suffixOf(text) === suffix) ? suffix : currencyOf(texts.find(currencyOf) ?? '')
     // In 59:30 beside 1:02:10 the first field is minutes, but beside 13:15:30 it would be hours.
     const isClock =
-      texts.length > 0 &&
+      texts.some((text) => text.includes(':')) &&
       this.counts[0] === 0 &&
       texts.every((text) => !Number.isNaN(parseClock(text))) &&
       !(texts.some((text) => /:.*:/.test(text)) && texts.some((text) => /^(2[5-9]|[3-5]\d):\d\d$/.test(text)))
