@@ -47,7 +47,10 @@ export const specs = {
     explain: toggle("add the path through the tree, in words, and the leaf's training rows"),
     strict: toggle('fail on an unseen level or an absent column'),
     keep: texts('NAME', 'columns of the data to copy into the output'),
-    format: orElse(choice(['csv', 'json'], 'output format'), 'csv'),
+    format: orElse(
+      choice(['csv', 'json'], 'output format; a file named in --out that ends in .parquet is Parquet'),
+      'csv',
+    ),
     out,
   },
   compile: {

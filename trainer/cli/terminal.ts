@@ -1,6 +1,6 @@
 /** Results go to standard output; warnings and progress go to standard error. */
 import { once } from 'node:events'
-import { discardUnfinished, writeOutput } from '../data/io/write.js'
+import { type Content, discardUnfinished, writeOutput } from '../data/io/write.js'
 import type { Progress } from '../threads/pool.js'
 import { printable } from '../view/format.js'
 
@@ -34,7 +34,7 @@ function interrupted(signal: NodeJS.Signals): void {
 }
 
 /** A handler would make Ctrl-C wait for the computation at hand, so there is one only while a file is half written. */
-export async function save(path: string, content: string | AsyncIterable<string>, mode?: number): Promise<void> {
+export async function save(path: string, content: Content, mode?: number): Promise<void> {
   process.on('SIGINT', interrupted).on('SIGTERM', interrupted)
   try {
     await writeOutput(path, content, mode)
@@ -44,7 +44,7 @@ export async function save(path: string, content: string | AsyncIterable<string>
 }
 
 /** To the file if there is one, else to standard output. */
-export async function emit(content: string | AsyncIterable<string>, path?: string): Promise<void> {
+export async function emit(content: Content, path?: string): Promise<void> {
   if (path !== undefined && path !== '-') return save(path, content)
   for await (const piece of typeof content === 'string' ? [content] : content) {
     if (!process.stdout.write(piece)) await once(process.stdout, 'drain')

@@ -5,6 +5,8 @@ import { basename, dirname, join, resolve } from 'node:path'
 import { InputError } from '../../../shared/errors.js'
 import { explainFileError } from './bytes.js'
 
+export type Content = string | AsyncIterable<string | Uint8Array>
+
 const unfinished = new Set<string>()
 
 /** For a process that is being interrupted. */
@@ -12,7 +14,7 @@ export function discardUnfinished(): void {
   for (const path of unfinished) rmSync(path, { force: true })
 }
 
-export async function writeOutput(path: string, content: string | AsyncIterable<string>, mode?: number): Promise<void> {
+export async function writeOutput(path: string, content: Content, mode?: number): Promise<void> {
   // A link is followed and a device such as /dev/stdout is written in place, so that neither is replaced.
   const target = await realpath(path).catch(() => path)
   const existing = await stat(path).catch(() => undefined)
