@@ -62,7 +62,11 @@ function threadCount({ options, rows, variables, costly }: Problem, count: numbe
 /** Undefined where threads cannot be had, as in a bundled program or a sandbox. This thread then does all the work. */
 function startWorker(workerData: Assignment): Worker | undefined {
   try {
-    return new Worker(new URL('./thread.js', import.meta.url), { workerData, execArgv: [] })
+    return new Worker(new URL('./thread.js', import.meta.url), {
+      workerData,
+      execArgv: [],
+      resourceLimits: { codeRangeSizeMb: 32 },
+    })
   } catch (error) {
     if ((error as Error).name === 'DataCloneError') throw error
     return undefined
