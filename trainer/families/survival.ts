@@ -3,7 +3,7 @@ import { cumulativeHazardAt, failureTime } from '../../shared/leaves/hazards.js'
 import type { Column } from '../data/table.js'
 import { concordance, coxSlope, survivalBrier } from '../learners/survival/measures.js'
 import { hasLinearLeaves, type Options } from '../options/training.js'
-import { eventIndicator, impliedEvent } from '../problem/events.js'
+import { checkEventName, eventIndicator, impliedEvent } from '../problem/events.js'
 import type { Frame } from '../problem/frame.js'
 import type { Response } from '../problem/problem.js'
 import type { Roles } from '../problem/roles.js'
@@ -39,6 +39,7 @@ export function readTimes(
     )
   const time = frame.numbers(timeColumn, (value) => value >= 0, 'a survival time cannot be negative')
   options.event ??= impliedEvent(indicator)
+  if (options.event === undefined) checkEventName(frame.table, indicator, frame.notes)
   const event = eventIndicator(
     frame.whole(indicator),
     options.event,

@@ -1,7 +1,7 @@
 /** Reads an event indicator however it is coded, or refuses with the option that settles it. */
 import { InputError, quote } from '../../shared/errors.js'
 import { levelFinder } from '../../shared/notation/levels.js'
-import { asCategorical, type CategoricalColumn, type Column } from '../data/table.js'
+import { asCategorical, type CategoricalColumn, type Column, type Table } from '../data/table.js'
 import { sharedFloats } from '../stats/memory.js'
 
 const EVENT = /^(1|1\.0+|true|yes|dead|died|death|deceased|event|failed)$/i
@@ -12,10 +12,32 @@ export const meansEvent = (level: string): boolean => EVENT.test(level)
 /** R's `Surv` takes a column of only 1 and 2 to mean censored and event. */
 export const impliedEvent = (column: Column): string | undefined =>
   column.kind === 'numeric' &&
+  !MEANS_CENSORED.test(column.name) &&
   column.values.includes(2) &&
   column.values.every((value) => value === 1 || value === 2 || Number.isNaN(value))
     ? '2'
     : undefined
+
+/** CDISC's CNSR is 0 for an event. Columns named cens or censor are found coded either way. */
+const MEANS_CENSORED = /^(cnsr\d*|(is[_. ]?)?(right[_. ]?)?censored)$/i
+const MAY_MEAN_CENSORED = /^(cens|censor|censoring)([_. ]?(flag|ind|indicator|status))?$|[_. ](cnsr|censored)$/i
+
+/** Without `--event`, a column's name may say that its 1 is not the event. In a description file it always is. */
+export function checkEventName(table: Table, column: Column, notes: string[]): void {
+  const { name } = column
+  const sure = MEANS_CENSORED.test(name) && !table.description
+  if (!MEANS_CENSORED.test(name) && !MAY_MEAN_CENSORED.test(name)) return
+  const { levels } = asCategorical(column, table.rowCount)
+  if (!levels.every((level) => /^(\d+|true|false|yes|no|y|n)$/i.test(level))) return
+  const [no = '0', yes = '1'] = [/^(0|false|no|n)$/i, /^(1|true|yes|y)$/i].map((word) =>
+    levels.find((level) => word.test(level)),
+  )
+  if (sure)
+    throw new InputError(
+      `${table.source}: by its name, ${quote(name)} marks the censored rows and not the events; give --event ${no} if so, or --event ${yes} if ${yes} is an event`,
+    )
+  notes.push(`in ${quote(name)}, ${yes} was taken for an event; if it means censored, give --event ${no}`)
+}
 
 export function eventIndicator(
   column: Column,
