@@ -29,16 +29,33 @@ test.each([{}, { weight: 'w' }])('no leaf has fewer rows than minNode, with %o',
 })
 
 test('the larger child of a split is tested on its own rows', async () => {
-  // z matters only in the larger child, and w only in the smaller one, where it is far stronger.
+  // z matters more than w in the larger child, but w matters far more in the smaller one.
   const rows = simulate(1000, 1, (r) => {
     const [x, z, w] = [+(r.uniform() < 0.3), r.uniform(), r.uniform()]
-    return { x, z, w, y: (x ? 2 + 6 * (w > 0.5) : z > 0.5) + r.normal() / 10 }
+    return { x, z, w, y: (x ? 2 + 6 * (w > 0.5) : (z > 0.5) + (w > 0.5) / 2) + r.normal() / 10 }
   })
   const model = await boost(rows, { trees: 200, maxDepth: 2, learningRate: 0.001, prune: 'none' })
   const nameOf = (code) => model.inputs[model.splits.variable[code]]?.name
   const splits = model.trees.map((tree) => [...unpacker()(tree)].map(nameOf)).filter(([root]) => root === 'x')
   // z is drawn in two nodes of three.
   expect(average(splits.map(([, left]) => left === 'z'))).toBeGreaterThan(0.55)
+})
+
+test('missing values can join the low side of a cut', async () => {
+  const rows = simulate(600, 1, (r) => {
+    const x = r.uniform() < 0.2 ? null : r.uniform()
+    return { x, y: (x === null || x < 0.2 ? 5 : 0) + r.normal() / 10 }
+  })
+  const { splits } = await boost(rows, { trees: 1, maxDepth: 1, prune: 'none' })
+  expect(splits).toMatchObject({ cut: [expect.closeTo(0.2, 1)], missingLeft: [1] })
+})
+
+test('a large table is cross-validated if its events are few', async () => {
+  const foldsAt = async (risk) => {
+    const rows = simulate(12_000, 1, (r) => ({ x: r.uniform(), y: r.uniform() < risk ? 'yes' : 'no' }))
+    return (await boost(rows, { trees: 2, maxDepth: 1 })).training.options.folds
+  }
+  expect([await foldsAt(0.004), await foldsAt(0.4)]).toEqual([5, undefined])
 })
 
 test('the largest amounts of a long tail stay apart', async () => {

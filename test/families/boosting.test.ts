@@ -87,7 +87,12 @@ test('weights move the fit, and groups keep twins from flattering it', async () 
     loadModel(await train(weighted, { target: 'y', weight: 'w', ...boosting })).predict({ x: 0.5 }).prediction,
   ).toBeCloseTo(0.95, 1)
   const twins = simulate(100, 1, (r, id) => ({ id, ...noise(r, 3), y: r.normal() })).flatMap((row) => [row, row, row])
-  expect((await train(twins, { target: 'y', group: 'id', ...boosting })).training.rSquared).toBeLessThan(0.1)
+  for (const ensemble of [
+    boosting,
+    { ensemble: 'forest', trees: 40 },
+    { ensemble: 'bagging', trees: 10, prune: 'none' },
+  ])
+    expect((await train(twins, { target: 'y', group: 'id', ...ensemble })).training.rSquared).toBeLessThan(0.1)
 })
 
 test('the model is the same at any thread count, and from its recorded options', async () => {
