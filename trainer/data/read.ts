@@ -53,7 +53,7 @@ export async function openRecords(
     )
   }
   if (layout) return readDescribed(text.all, layout, source)
-  if (isJson(text.head)) return readJson(text, source)
+  if (isJson(text.head)) return readJson(text, source, notes)
   return (await import('./formats/delimited.js')).readDelimited(
     text,
     source,

@@ -67,8 +67,28 @@ function parseJson(text: string, source: string, firstLine: number): unknown {
   }
 }
 
-/** Accepts the layouts that pandas and R write: rows, rows under one key, split, and column by column. */
-function rowsOf(data: unknown, source: string): unknown[] {
+const isIndex = (key: string): boolean => /^-?\d+$|^\d{4}-\d\d/.test(key)
+
+function ofOneType(values: unknown[]): boolean {
+  return new Set(values.flatMap((value) => (value === null ? [] : typeof value))).size <= 1
+}
+
+/** Whether an object of objects holds rows by their index, and not columns by their name. */
+function isByIndex(entries: [string, unknown][], keys: string[], source: string, notes: string[]): boolean {
+  if (keys.every(isIndex)) return false
+  if (entries.every(([key]) => isIndex(key))) return true
+  const inner = entries.map(([, value]) => value as Record<string, unknown>)
+  if (!inner.every((own) => ofOneType(Object.values(own))))
+    return keys.every((key) => ofOneType(inner.map((own) => own[key])))
+  if (entries.length > keys.length)
+    notes.push(
+      `${source} was read as ${entries.length} columns of ${keys.length} rows; if it is the other way round, write it as a list of rows`,
+    )
+  return false
+}
+
+/** Accepts the layouts that pandas and R write: rows, rows under one key or by index, split, and column by column. */
+function rowsOf(data: unknown, source: string, notes: string[]): unknown[] {
   if (Array.isArray(data)) return data
   if (isObject(data) && 'formatVersion' in data && 'trees' in data)
     throw new InputError(`${source} is a model, not a table; give it to show, or to predict before the data`)
@@ -86,6 +106,7 @@ function rowsOf(data: unknown, source: string): unknown[] {
   if (entries.every(([, value]) => typeof value !== 'object' || value === null)) return [data]
   const keys = Object.keys(entries[0][1] ?? {})
   if (entries.every(([, value]) => typeof value === 'object' && String(Object.keys(value ?? {})) === String(keys))) {
+    if (isByIndex(entries, keys, source, notes)) return entries.map(([, row]) => row)
     return keys.map((key) =>
       Object.fromEntries(entries.map(([name, value]) => [name, (value as Record<string, unknown>)[key]])),
     )
@@ -109,13 +130,13 @@ function streamArray(pieces: AsyncIterable<string>, source: string): Records {
   return { source, unit: 'row', names, hints, batches: batches(), streamsNames: true }
 }
 
-async function readWhole(pieces: AsyncIterable<string>, source: string): Promise<Records> {
+async function readWhole(pieces: AsyncIterable<string>, source: string, notes: string[]): Promise<Records> {
   let whole = ''
   for await (const piece of pieces) {
     whole += piece
     checkWholeText(whole.length, source)
   }
-  const rows = rowsOf(parseJson(whole, source, 1), source)
+  const rows = rowsOf(parseJson(whole, source, 1), source, notes)
   const { names, hints, tabulate } = tabulator(source, 'row')
   const batches: Batch[] = []
   // The layouts that are parsed whole are tabulated at once, so that all their names are known from the start.
@@ -145,7 +166,7 @@ function streamLines(pieces: AsyncIterable<string>, source: string): Records {
   return { source, unit: 'line', names, hints, batches: batches(), streamsNames: true }
 }
 
-export async function readJson({ head, all }: Peeked<string>, source: string): Promise<Records> {
+export async function readJson({ head, all }: Peeked<string>, source: string, notes: string[]): Promise<Records> {
   if (isArrayOfRows(head)) return streamArray(all, source)
-  return /^\s*\{.*\}[ \t]*\n\s*\{/.test(head) ? streamLines(all, source) : readWhole(all, source)
+  return /^\s*\{.*\}[ \t]*\n\s*\{/.test(head) ? streamLines(all, source) : readWhole(all, source, notes)
 }

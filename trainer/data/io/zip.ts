@@ -22,8 +22,9 @@ const METHOD = { stored: 0, deflated: 8 }
 const IN_ZIP64 = 0xffffffff
 const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0])
 const HIDDEN = /\/$|(^|\/)(__MACOSX\/|\.[^./]|thumbs\.db$|desktop\.ini$)/i
-const PROSE =
-  /(^|\/)(read[-_ ]?me|licen[cs]e|copying|citation|changelog|codebook)[^/]*$|\.(md|pdf|docx?|rtf|html?|png|jpe?g|names|r|py|sas|sps|do)$/i
+const DOCUMENT = /\.(md|pdf|docx?|rtf|html?|png|jpe?g|names|bib|cff|r|py|sas|sps|do)$/i
+const ABOUT = /(^|\/)(read[-_ ]?me|licen[cs]e|copying|citation|changelog|codebook)(?![a-z])[^/]*$/i
+const TABLE = /\.(csv|tsv|xlsx?|ods|parquet|feather|arrow|z?sav|xpt|dta|jsonl?)(\.gz)?$/i
 
 function listEntries(bytes: Buffer): Entry[] {
   const long = (at: number): number => Number(bytes.readBigUInt64LE(at))
@@ -101,7 +102,8 @@ export async function openZip(bytes: Buffer, source: string, maxUnpacked: number
     return { workbook }
   }
   const files = entries.filter(({ name }) => !HIDDEN.test(name))
-  const tables = files.length === 1 ? files : files.filter(({ name }) => !PROSE.test(name))
+  const plain = files.filter(({ name }) => !DOCUMENT.test(name) && !ABOUT.test(name))
+  const tables = files.length === 1 ? files : plain.length > 0 ? plain : files.filter(({ name }) => TABLE.test(name))
   if (tables.length === 0) throw new InputError(`${source} is a zip file that holds no table; name a file of data`)
   if (tables.length > 1) {
     const names = tables.slice(0, 5).map(({ name }) => quote(name))

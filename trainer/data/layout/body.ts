@@ -22,6 +22,15 @@ const part = ({ rows, lines }: Batch, start: number, end?: number): Batch => ({
   lines: lines.slice(start, end),
 })
 
+const isHeader = (row: Cell[], { header, width }: Layout): boolean =>
+  row.every((cell, c) => c >= width || cell === header?.[c])
+
+/** If each name is also a value in other rows, a row of them all is data too. */
+function namesAreLevels(layout: Layout): boolean {
+  const others = layout.sample.filter((row) => !isHeader(row, layout))
+  return !!layout.header?.every((name, c) => others.some((row) => row[c] === name))
+}
+
 /** `lastLine` is known once the rows are the file's last. */
 function fitRows({ rows, lines }: Batch, layout: Layout, lastLine?: number): Batch {
   const { source, unit, width, header, skipFooter = 0 } = layout
@@ -36,12 +45,7 @@ function fitRows({ rows, lines }: Batch, layout: Layout, lastLine?: number): Bat
       throw new InputError(
         `${source}, ${unit} ${lines[r]} has ${row.length} fields, but ${header ? `the header on ${unit} ${layout.line}` : 'the table'} has ${width}; quote values that hold the separator, set --delimiter or --skip, or pass ${footer} if notes begin here`,
       )
-    } else if (
-      header &&
-      width > 1 &&
-      row[0] === header[0] &&
-      row.every((cell, c) => c >= width || cell === header[c])
-    ) {
+    } else if (header && width > 1 && row[0] === header[0] && isHeader(row, layout) && !namesAreLevels(layout)) {
       throw new InputError(`${source}, ${unit} ${lines[r]} repeats the header; remove it`)
     }
     fitted.rows.push(row)

@@ -106,7 +106,12 @@ function readHeading({ rows, lines }: Batch, { source, unit }: Origin, options: 
   if (headerRows === undefined && !survey) {
     const missing = listOf(options.missing)
     const texts = body.filter((row) => row.length >= header.length).map((row) => header.map((_, c) => textOf(row[c])))
-    if (skip === undefined && holdsData(header, texts, missing)) {
+    const isData = skip === undefined ? holdsData(header, texts, missing) : 'no'
+    if (isData === 'perhaps')
+      notes.push(
+        `${place} was taken as the header, though it looks like data; pass --no-header if it is data, or --header-rows 1 if it is the header`,
+      )
+    if (isData === 'yes') {
       throw new InputError(
         `${place} holds data, not column names; pass --no-header to name the columns V1, V2 and so on, or --header-rows 1 if it is the header`,
       )

@@ -26,10 +26,11 @@ function profile(body: string[][], column: number, missing: string[]): Profile {
 
 /** Years, or evenly spaced numbers such as 0, 1, 2, name the columns of many a table. */
 function isSeries(numbers: number[]): boolean {
-  const steps = numbers.slice(1).map((value, k) => value - numbers[k])
+  const steps = numbers.slice(1).map((value, k) => Number((value - numbers[k]).toPrecision(6)))
   const ordered = steps.every((step) => step > 0) || steps.every((step) => step < 0)
-  if (steps.length === 0 || !ordered || !numbers.every(Number.isInteger)) return false
-  return numbers.every((x) => x >= 1800 && x <= 2100) || (steps.length > 1 && steps.every((step) => step === steps[0]))
+  if (steps.length === 0 || !ordered) return false
+  const years = numbers.every((x) => Number.isInteger(x) && x >= 1800 && x <= 2100)
+  return years || (steps.length > 1 && steps.every((step) => step === steps[0]))
 }
 
 function isAmong(text: string, values: string[]): boolean {
@@ -40,10 +41,8 @@ function isAmong(text: string, values: string[]): boolean {
   return number >= low - (high - low) && number <= high + (high - low)
 }
 
-/** Whether the supposed header is one more row like those below it. */
-export function holdsData(header: string[], below: string[][], missing: string[]): boolean {
-  const decimals = header.some((name) => /^-?\d*\.\d+$/.test(name))
-  if (decimals && header.filter((name) => /^-?[\d.]+$/.test(name)).length * 2 >= header.length) return true
+/** Whether the supposed header is one more row like those below it. Names that are also levels leave that in doubt. */
+export function holdsData(header: string[], below: string[][], missing: string[]): 'yes' | 'perhaps' | 'no' {
   // A header that is repeated further down would pass for a level of every column.
   const body = below.filter((row) => row.some((text, c) => text !== header[c]))
   const columns = header
@@ -51,13 +50,20 @@ export function holdsData(header: string[], below: string[][], missing: string[]
     .filter(({ name, values }) => values.length > 0 && isValue(name, missing))
   const figures = columns.filter((column) => column.figures)
   const words = columns.filter((column) => !column.figures)
-  if (figures.some(({ name }) => !isFigure(name))) return false
+  if (figures.some(({ name }) => !isFigure(name))) return 'no'
   const recurring = words.filter(({ name, values }) => values.includes(name)).length
-  if (figures.length === 0) return recurring >= 2 && recurring >= 0.75 * words.length
-  if (recurring > 0) return true
+  if (figures.length === 0) {
+    if (recurring < 2 || recurring < 0.75 * words.length) return 'no'
+    return new Set(words.map(({ name }) => name)).size < words.length ? 'yes' : 'perhaps'
+  }
+  const series = isSeries(figures.map(({ name }) => parseDecimal(name)))
+  const among = figures.filter(({ name, values }) => isAmong(name, values)).length * 2 > figures.length
+  if (recurring > 0) return among ? 'yes' : 'perhaps'
+  const decimals = figures.some(({ name }) => /^-?\d*\.\d+$/.test(name))
   const headsLevels = words.some(({ values }) => new Set(values).size * 5 <= values.length)
-  if (headsLevels || isSeries(figures.map(({ name }) => parseDecimal(name)))) return false
-  return figures.filter(({ name, values }) => isAmong(name, values)).length * 2 > figures.length
+  // A few rows are too few to show the range of their columns.
+  if ((among || (decimals && body.length < 5)) && !headsLevels && !series) return 'yes'
+  return decimals && (among || !series) ? 'perhaps' : 'no'
 }
 
 /** As kg is of 61 kg and 74kg. */

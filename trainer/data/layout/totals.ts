@@ -70,17 +70,21 @@ function maySum(values: Measure, rows: number[], skipped: Uint8Array): boolean {
   return own / rows.length > (1.2 * others) / count
 }
 
-/** Marks the labelled rows that hold sums. Nearly all rows of a label must, since some would by chance. */
+/**
+ * Marks the labelled rows that hold sums, and adds them to `sure` if nothing else explains that. Nearly all rows of a
+ * label must hold sums, since some would by chance.
+ */
 function markLabelled(
   table: Table,
-  column: Column,
+  column: CategoricalColumn,
   groups: Map<number, number[]>,
   measures: Measure[],
   totals: Uint8Array,
+  sure: Set<number>,
 ): void {
   const { rowCount } = table
   const labelled = [...groups.values()].reduce((all, rows) => all.concat(rows), [])
-  if (labelled.every((row) => totals[row])) return
+  if (labelled.every((row) => sure.has(row))) return
   const skipped = totals.slice()
   for (const row of labelled) skipped[row] = 1
   const likely = measures.filter((values) => [...groups.values()].some((rows) => maySum(values, rows, skipped)))
@@ -109,7 +113,13 @@ function markLabelled(
         // Small numbers, such as those of an indicator, add up too easily to count as evidence.
         if (terms > 1 && Math.abs(values[row]) > 4) several++
       }
-      if (misses <= allowed && several * 3 >= rows.length) for (const row of code < 0 ? summing : rows) totals[row] = 1
+      if (misses > allowed || several * 3 < rows.length) continue
+      // In an experiment, "Both" may always have the sum of two fixed doses.
+      const byDesign = 3 * new Set(summing.map((row) => values[row])).size <= summing.length
+      for (const row of code < 0 ? summing : rows) {
+        totals[row] = 1
+        if (!byDesign || BARE.test(column.levels[code] ?? '')) sure.add(row)
+      }
     }
   }
 }
@@ -144,27 +154,30 @@ function markSetApart(table: Table, column: CategoricalColumn, totals: Uint8Arra
   }
 }
 
-function findTotals(table: Table, declared: string[]): number[] {
+function findTotals(table: Table, declared: string[]): { rows: number[]; doubtful: boolean } {
+  const sure = new Set<number>()
   const totals = new Uint8Array(table.rowCount)
   const measures = table.columns.flatMap(measureOf)
   const categorical = table.columns.filter((column) => column.kind === 'categorical')
   const labels = categorical.map((column) => ({ column, groups: labelledRows(column) }))
   const markAll = (): void => {
-    for (const { column, groups } of labels) markLabelled(table, column, groups, measures, totals)
+    for (const { column, groups } of labels) markLabelled(table, column, groups, measures, totals, sure)
   }
   markAll()
   // Outer totals add up only once the subtotals within them are known.
-  if (totals.includes(1)) markAll()
+  const labelled = totals.includes(1)
+  if (labelled) markAll()
   else {
     for (const values of measures) {
       for (const row of [...groupTotals(values, 1), ...groupTotals(values, -1)]) totals[row] = 1
     }
   }
+  const unsure = totals.filter((flag, row) => flag && !sure.has(row)).length
   for (const row of grandTotals(measures, totals, (end) => lackLabel(table, [end]))) totals[row] = 1
   for (const column of categorical) if (!declared.includes(column.name)) markSetApart(table, column, totals)
   const rows: number[] = []
   for (let row = totals.indexOf(1); row >= 0; row = totals.indexOf(1, row + 1)) rows.push(row)
-  return rows
+  return { rows, doubtful: labelled && unsure === rows.length }
 }
 
 function listLines({ unit, lines }: Table, rows: number[]): string {
@@ -172,10 +185,10 @@ function listLines({ unit, lines }: Table, rows: number[]): string {
   return `${unit}${rows.length > 1 ? 's' : ''} ${shown.join(', ')}${rows.length > 8 ? ` and ${rows.length - 8} more` : ''}`
 }
 
-/** The rows that `--totals drop` leaves out. Without `--totals`, any such row is an error. */
+/** The rows that `--totals drop` leaves out. Without `--totals`, they are an error, or a note if they may be data. */
 export function totalsToDrop(table: Table, options: ReadOptions): Set<number> {
   if (options.totals === 'keep' || table.description) return new Set()
-  const rows = findTotals(table, listOf(options.categorical))
+  const { rows, doubtful } = findTotals(table, listOf(options.categorical))
   if (rows.length === 0) return new Set()
   if (options.totals === 'drop') {
     table.notes.push(`${table.source}, ${listLines(table, rows)}: left out as totals`)
@@ -185,7 +198,10 @@ export function totalsToDrop(table: Table, options: ReadOptions): Set<number> {
   const labelIn = (column: Column): string =>
     (column.kind === 'categorical' && column.levels[column.codes[first]]) || ''
   const column = table.columns.find((own) => isLabel(labelIn(own)))
-  if (column?.kind === 'categorical' && rows.every((row) => SERIES.test(column.levels[column.codes[row]] ?? ''))) {
+  if (
+    column?.kind === 'categorical' &&
+    (doubtful || rows.every((row) => SERIES.test(column.levels[column.codes[row]] ?? '')))
+  ) {
     table.notes.push(
       `${table.source}, ${listLines(table, rows)}: ${quote(labelIn(column))} adds up other rows, and was kept; --totals drop leaves it out`,
     )
