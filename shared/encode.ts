@@ -60,6 +60,13 @@ function farOutside(input: Input, value: unknown): string {
   return `${quote(input.name)} is ${quote(value instanceof Date ? value.toISOString() : value)}, far outside the training range of ${range.join(' to ')}; ${CONSEQUENCES.far_outside_range}`
 }
 
+/** Whether a line, a neighbourhood or a derived variable anywhere in `part` reads the variable. */
+function computesWith(part: unknown, v: number): boolean {
+  if (typeof part !== 'object' || part === null) return false
+  const { variable, variables } = part as { variable?: number; variables?: number[] }
+  return variable === v || !!variables?.includes(v) || Object.values(part).some((own) => computesWith(own, v))
+}
+
 /** Returns a function that fills `values` from a row and gives back the warnings, if any. */
 export function rowEncoder(model: Model): (row: Row, values: Float64Array, strict?: boolean) => string[] | undefined {
   const { inputs, derived } = model
@@ -68,6 +75,15 @@ export function rowEncoder(model: Model): (row: Row, values: Float64Array, stric
   const optional = optionalInputs(model)
   const plausible = plausibleRanges(model)
   const periods = inputs.map(periodOf)
+  const onlySplit: boolean[] = []
+  // An infinite value lies beyond every threshold, but nothing can be computed from it.
+  function checkInfinite(v: number, value: unknown): void {
+    onlySplit[v] ??= !periods[v] && !optional.includes(v) && !computesWith([derived, model.leaves], v)
+    if (onlySplit[v]) return
+    const { name } = inputs[v]
+    const message = `${quote(name)} is ${quote(String(value))}; give a finite number, or null if it is missing`
+    throw new InputError(message, 'invalid_value', name)
+  }
 
   return (row, values, strict) => {
     if (typeof row !== 'object' || row === null || Array.isArray(row)) {
@@ -91,6 +107,7 @@ export function rowEncoder(model: Model): (row: Row, values: Float64Array, stric
         warn('absent_field', name, `${quote(name)} is absent`, CONSEQUENCES.absent_field)
       }
       values[v] = value === undefined || value === null || Number.isNaN(value) ? Number.NaN : readers[v](value)
+      if (Math.abs(values[v]) === Number.POSITIVE_INFINITY) checkInfinite(v, value)
       if (periods[v]) values[v] = withinPeriod(values[v], periods[v])
       if (values[v] < plausible[v][0] || values[v] > plausible[v][1]) {
         // This is no error even when strict, since such a row has always been answered.

@@ -34,10 +34,14 @@ function periodParts(text: string): (string | number)[] | undefined {
   return parts ? [parts[1], 3 * Number(parts[2]) - 2, 1] : undefined
 }
 
+/** A year alone, as a trial records a date that is only partly known. */
+export const isYear = (text: string): boolean => /^(1[89]|2[01])\d\d$/.test(text)
+
 export const isPeriod = (text: string): boolean => periodParts(text) !== undefined
 
 /** Days since 1970, or NaN. Two-digit years run from 1930 to 2029, as in Excel. */
 export function parseDate(text: string, order: DateOrder): number {
+  if (isYear(text)) return parseIsoDate(`${text}-01-01`)
   if (text.length < 6 || text.length > 40) return Number.NaN
   const iso = parseIsoDate(text)
   if (!Number.isNaN(iso)) return iso

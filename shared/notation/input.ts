@@ -3,7 +3,7 @@ import { InputError, quote } from '../errors.js'
 import type { Input } from '../model.js'
 import { DAY, UNSEEN } from '../values.js'
 import { orderOf, parseDate } from './dates.js'
-import { levelFinder } from './levels.js'
+import { levelFinder, truthOf } from './levels.js'
 import { missingRule } from './missing.js'
 import { numberIn, otherMark } from './numbers.js'
 
@@ -12,6 +12,13 @@ export function withPercentScale(input: Input): Input {
   if (input.kind !== 'numeric' || input.percent || !input.range) return input
   return { ...input, percent: input.range[0] >= -2 && input.range[1] <= 2 ? 'fraction' : 'points' }
 }
+
+/** Whether an input is a number that ran from 0 to 1 in training. */
+export const isFlag = (input: Input): boolean =>
+  input.kind === 'numeric' && !!input.range?.every((end) => end === 0 || end === 1)
+
+/** The number that true or false stands for in such an input; otherwise NaN. */
+export const flagIn = (text: string, input: Input): number => (isFlag(input) ? truthOf(text) : undefined) ?? Number.NaN
 
 /** A text is read by the model's notation if it can be, and otherwise by the only other that reads it. */
 function textReader(input: Input): (text: string) => number {
@@ -25,11 +32,12 @@ function textReader(input: Input): (text: string) => number {
   const mark = input.decimal ?? 'point'
   return (text) => {
     const value = numberIn(text, mark, notation)
-    return Number.isNaN(value) ? numberIn(text, otherMark(mark), notation) : value
+    if (!Number.isNaN(value)) return value
+    return /^[tf]/i.test(text) ? flagIn(text, input) : numberIn(text, otherMark(mark), notation)
   }
 }
 
-/** Returns a reader of values that are not null. It gives NaN for missing, and a level's code or `UNSEEN`. */
+/** Returns a reader of values that are not null. It gives NaN for missing, a number that may be infinite, or a level's code or `UNSEEN`. */
 export function valueReader(input: Input, missingCodes: string[]): (value: unknown) => number {
   const missing = missingRule(missingCodes, input)
   const refuse = (value: unknown, expected: string): never => {
@@ -52,15 +60,15 @@ export function valueReader(input: Input, missingCodes: string[]): (value: unkno
   const hasCodes = !isDate && missing.ranges.length > 0
   return (value) => {
     let number = Number.NaN
-    if (typeof value === 'string') {
-      const text = value.trim()
+    if (typeof value === 'string' || typeof value === 'boolean') {
+      const text = String(value).trim()
       if (missing.amongNumbers(text)) return Number.NaN
       number = readText(text)
     } else if (typeof value === 'number' || typeof value === 'bigint') {
       if (isDate && missing.isNumber(Number(value))) return Number.NaN
       if (!isDate) number = Number(value)
     } else if (isDate && value instanceof Date) number = value.getTime() / DAY
-    if (!Number.isFinite(number))
+    if (Number.isNaN(number))
       return refuse(value, isDate ? 'a date such as "2024-03-31"' : `a number${input.unit ? ` in ${input.unit}` : ''}`)
     return hasCodes && missing.isNumber(number) ? Number.NaN : number
   }

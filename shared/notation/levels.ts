@@ -7,6 +7,10 @@ export const isWord = (text: string): boolean => /\p{L}{3}|^no$/iu.test(text)
 
 export const foldCase = (text: string): string => text.toLowerCase().replace(/\s+/g, ' ')
 
+/** 1 for true and 0 for false, however they are written; otherwise undefined. */
+export const truthOf = (text: string): number | undefined =>
+  /^(true|1(\.0+)?)$/i.test(text) ? 1 : /^(false|0(\.0+)?)$/i.test(text) ? 0 : undefined
+
 /** The spelling shared by texts that name one level: `1`, `1.0` and `01`; `YES` and `yes`. */
 function levelKey(text: string): string {
   const trimmed = text.trim().normalize()
@@ -25,5 +29,10 @@ export function levelFinder(levels: string[], aliases: Notation['aliases'] = [])
     const key = levelKey(text)
     loose.set(key, loose.has(key) && loose.get(key) !== code ? undefined : code)
   }
+  const truths = levels.map(truthOf)
+  if (!truths.includes(undefined) && new Set(truths).size === truths.length)
+    truths.forEach((truth, code) => {
+      for (const key of truth ? ['1', 'true'] : ['0', 'false']) loose.set(key, code)
+    })
   return (text) => exact.get(text) ?? exact.get(text.trim().normalize()) ?? loose.get(levelKey(text))
 }

@@ -58,6 +58,7 @@ export const shifted = (value: number, places: number): number => {
 /** What a trimmed text means in a column of this notation, or NaN. */
 export function numberIn(text: string, mark: DecimalMark, { percent, unit, clock, bounds }: Notation): number {
   if (clock && /:|day/.test(text)) return parseClock(text)
+  if (/^[+-]?(inf|infinity|∞)$/i.test(text)) return text[0] === '-' ? -Infinity : Infinity
   const currency = currencyOf(text)
   if (currency && unit && currency !== unit) return Number.NaN
   const bound = bounds && BOUND.exec(text)

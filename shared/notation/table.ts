@@ -3,7 +3,7 @@ import { InputError, quote } from '../errors.js'
 import type { Input } from '../model.js'
 import { formatDate } from '../values.js'
 import { ambiguousDate, type DateOrder, orderOf, parseDate } from './dates.js'
-import { withPercentScale } from './input.js'
+import { flagIn, withPercentScale } from './input.js'
 import { missingRule } from './missing.js'
 import { ambiguousNumber, type DecimalMark, markOf, numberIn, otherMark } from './numbers.js'
 
@@ -61,7 +61,7 @@ export function columnReaders(inputs: Input[], missingCodes: string[], declared:
           mark = elsewhere.decimal ?? (recorded ? usual : undefined)
           if (!mark) throw new InputError(ambiguousNumber(text))
         }
-        const value = numberIn(text, mark ?? usual, notation)
+        const value = /^[tf]/i.test(text) ? flagIn(text, input) : numberIn(text, mark ?? usual, notation)
         if (!Number.isNaN(value)) return value
         throw new InputError(
           mark && markOf(text, notation) === otherMark(mark)

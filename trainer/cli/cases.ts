@@ -1,6 +1,7 @@
 /** Pairs a model's predictions with the outcomes in a table. */
 import { InputError, quote } from '../../shared/errors.js'
 import type { Input, Model } from '../../shared/model.js'
+import { levelFinder } from '../../shared/notation/levels.js'
 import { predictorFor } from '../../shared/predictor.js'
 import type { Records } from '../data/records.js'
 import { modelRows } from '../data/rows.js'
@@ -78,6 +79,10 @@ export async function readCases(
   const outcomes = outcomeInputs(model, targets, times)
   const entries = listOf(model.training?.options.entry as string | undefined)
   const aliases = new Map(outcomes[0].kind === 'categorical' ? outcomes[0].aliases : [])
+  const classes = 'classes' in model ? model.classes : []
+  const findClass = levelFinder(classes)
+  const named = (value: unknown): unknown =>
+    typeof value === 'string' ? (aliases.get(value) ?? classes[findClass(value) ?? -1] ?? value) : value
   const read = [...model.inputs, ...outcomeInputs(model, targets, [...times, ...entries])]
   const sampling = new SamplingReader(model, flags)
   const spare = sampling.inputsBeside(read)
@@ -94,7 +99,7 @@ export async function readCases(
     warn,
   )) {
     const cells = (names: string[]): (number | null)[][] =>
-      rows.map((row) => names.map((name) => (aliases.get(row[name] as string) ?? row[name]) as number | null))
+      rows.map((row) => names.map((name) => named(row[name]) as number | null))
     const [observed, when, entered] = [cells(targets), cells(times), cells(entries)]
     const inputs = rows.map((row) =>
       Object.fromEntries(model.inputs.map(({ name }) => [name, Object.hasOwn(row, name) ? row[name] : null])),

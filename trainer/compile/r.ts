@@ -2,7 +2,7 @@
 
 import { plausibleRanges } from '../../shared/encode.js'
 import { type Model, optionalInputs } from '../../shared/model.js'
-import { withPercentScale } from '../../shared/notation/input.js'
+import { isFlag, withPercentScale } from '../../shared/notation/input.js'
 import { missingRule } from '../../shared/notation/missing.js'
 import { linkTrees } from '../../shared/routing.js'
 
@@ -53,6 +53,7 @@ export function compileR(model: Model, runtime: string, likeGuide = false): stri
     inputs: model.inputs.map((input, v) => ({
       ...withPercentScale(input),
       optional: optional.includes(v),
+      flag: isFlag(input),
       plausible: Number.isFinite(plausible[v][1] - plausible[v][0]) ? plausible[v] : null,
       missing: missingRule(model.missingCodes, input).ranges,
     })),

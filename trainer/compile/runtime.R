@@ -5,6 +5,8 @@ predicted <- local({
   either <- function(first, second) ifelse(is.na(first), second, first)
   part <- function(text, pattern, k) ifelse(grepl(pattern, text, TRUE, TRUE), sub(pattern, paste0("\\", k), text, TRUE, TRUE), NA)
 
+  truth_of <- function(text) ifelse(grepl("^(true|1([.]0+)?)$", text, TRUE), 1, ifelse(grepl("^(false|0([.]0+)?)$", text, TRUE), 0, NA))
+
   # A column goes by its own cells where they tell, and otherwise as in training.
   by_evidence <- function(usual, other) if (sum(is.na(usual)) > sum(is.na(other))) either(other, usual) else either(usual, other)
 
@@ -51,7 +53,7 @@ predicted <- local({
     mdy <- form(slashed, 3, 1, 2)
     ordered <- if (identical(input$dateOrder, "mdy")) by_evidence(mdy, dmy) else by_evidence(dmy, mdy)
     if (is.null(input$dateOrder) && sum(is.na(dmy)) == sum(is.na(mdy))) ordered[which(dmy != mdy)] <- NA
-    days <- Reduce(either, list(ordered, form("^(\\d{4})[-/.](\\d\\d?)[-/.](\\d\\d?)$", 1, 2, 3),
+    days <- Reduce(either, list(ordered, as.numeric(as.Date(paste(part(day, "^(1[89]\\d\\d|2[01]\\d\\d)$", 1), 1, 1), "%Y %m %d")), form("^(\\d{4})[-/.](\\d\\d?)[-/.](\\d\\d?)$", 1, 2, 3),
       form("^(\\d\\d?)[.](\\d\\d?)[.](\\d{4}|\\d\\d)$", 3, 2, 1), form("^(\\d\\d?)[- ]?([a-z]{3,9})[- ]?(\\d{4}|\\d\\d)$", 3, 2, 1),
       form("^([a-z]{3,9})[.]? (\\d\\d?),? (\\d{4})$", 3, 1, 2), form("^([12]\\d{3})[-/M](\\d\\d)$", 1, 2, 0),
       form("^(\\d\\d?)[-/]([12]\\d{3})$", 2, 1, 0), form("^([a-z]{3,9})[- ']?(\\d{4}|\\d\\d)$", 2, 1, 0),
@@ -68,7 +70,10 @@ predicted <- local({
     }
     keys <- key_of(texts)
     keys[keys %in% keys[codes != codes[match(keys, keys)]]] <- NA
-    codes[either(match(text, texts), match(key_of(text), keys, incomparables = NA))] - 1
+    code <- codes[either(match(text, texts), match(key_of(text), keys, incomparables = NA))]
+    truths <- truth_of(input$levels)
+    if (!anyNA(truths) && !anyDuplicated(truths)) code <- either(code, match(truth_of(text), truths))
+    code - 1
   }
 
   read_input <- function(input, newdata) {
@@ -92,6 +97,8 @@ predicted <- local({
     }
     if (model$lenient) absent <- absent | grepl("^(none|na|n/a|n[.]a[.]|nan|null|-+|\u2013|\u2014|#.*[!?])$", text, TRUE)
     number <- if (input$kind == "date") read_dates(text, input) else read_numbers(text, input)
+    if (input$kind == "numeric") number <- either(number, ifelse(grepl("^[+-]?(inf|infinity|\u221e)$", text, TRUE), ifelse(grepl("^-", text), -Inf, Inf), NA))
+    if (isTRUE(input$flag)) number <- either(number, truth_of(text))
     bad <- which(is.na(number) & !absent)
     if (length(bad)) stop(sprintf("row %d: '%s' in column '%s' is not plainly %s", bad[1], text[bad[1]], input$name, input$kind), call. = FALSE)
     ifelse(absent | (input$kind == "numeric" & is_code(number)), NA_real_, number)

@@ -3,6 +3,7 @@
 import { INTERVAL, type Shape } from '../../shared/families/definition.js'
 import { familyOf } from '../../shared/families/index.js'
 import { type Input, type Model, optionalInputs } from '../../shared/model.js'
+import { isFlag } from '../../shared/notation/input.js'
 import { predictorFor } from '../../shared/predictor.js'
 import { literal } from './literal.js'
 
@@ -12,7 +13,9 @@ function inputType(input: Input): string {
       ? 'string | Date'
       : input.clock || input.percent || input.unit || input.decimal || input.bounds
         ? 'number | string'
-        : 'number'
+        : isFlag(input)
+          ? 'number | boolean'
+          : 'number'
   const alternatives = input.levels.flatMap((level) => [
     literal(level),
     ...(/^(true|false)$/i.test(level)
@@ -21,9 +24,9 @@ function inputType(input: Input): string {
         ? [level]
         : []),
   ])
-  const codes = (input.aliases ?? [])
-    .filter(([text]) => Number.isFinite(Number(text)))
-    .map(([text]) => literal(Number(text)))
+  const codes = (input.aliases ?? []).flatMap(([text]) =>
+    /^(true|false)$/.test(text) ? text : Number.isFinite(Number(text)) ? literal(Number(text)) : [],
+  )
   // Known levels are offered by the editor, and others still compile, since they only warn.
   return [...alternatives, ...codes, '(string & {})'].join(' | ')
 }

@@ -46,8 +46,8 @@ export type StoredType =
 /** What a file says of a column, beyond its cells. */
 export interface Hint {
   stored?: StoredType
-  /** Its durations are given in seconds to a model that was trained on plain numbers. */
-  seconds?: true
+  /** A model that was trained on this column's times as plain numbers gets them so, with this many to the hour. */
+  perHour?: number
   /** Its numbers are fractions that the file shows as percentages: 0.05 for 5%. */
   percent?: true
   /** The file declares it a factor, so that levels such as "1" are no numbers. */

@@ -2,6 +2,7 @@
 
 import { InputError, quote } from '../../shared/errors.js'
 import type { Notation } from '../../shared/model.js'
+import { truthOf } from '../../shared/notation/levels.js'
 import { formatDate } from '../../shared/values.js'
 import { recode, sharedFloats, sharedInts } from '../stats/memory.js'
 
@@ -167,7 +168,9 @@ export function asNumeric(table: Table, column: Column): NumericColumn {
   if (column.fault) throw new InputError(column.fault)
   if (column.kind !== 'categorical') return column
   const codeOf = new Map(column.notation?.aliases?.map(([code, label]) => [label, code]))
-  const numbers = column.levels.map((level) => Number(codeOf.get(level) ?? level))
+  const numbers = column.levels.map(
+    (level) => (/^[tf]/i.test(level) ? truthOf(level) : undefined) ?? Number(codeOf.get(level) ?? level),
+  )
   const values = sharedFloats(table.rowCount)
   column.codes.forEach((code, row) => {
     values[row] = code < 0 ? Number.NaN : numbers[code]

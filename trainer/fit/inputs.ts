@@ -1,5 +1,6 @@
 /** A variable as a model's input. */
-import type { Input, Seen } from '../../shared/model.js'
+import type { Input, Notation, Seen } from '../../shared/model.js'
+import { truthOf } from '../../shared/notation/levels.js'
 import { extent, gather, median } from '../stats/order.js'
 import { thinned } from '../stats/random.js'
 import type { Variable } from '../tree/variable.js'
@@ -16,6 +17,17 @@ function typicalOf({ kind, levels }: Variable, present: Float64Array, whole: boo
   return levels[counts.indexOf(extent(counts)[1])]
 }
 
+/** Releases that tell true from 1 read them alike through these aliases. */
+function withTruths(levels: string[], notation: Notation = {}): Notation {
+  const truths = levels.map(truthOf)
+  if (truths.includes(undefined) || new Set(truths).size < truths.length) return notation
+  const known = new Set([...levels, ...(notation.aliases ?? []).map(([text]) => text)])
+  const others = levels
+    .map((level, k): [string, string] => [String(/^\d/.test(level) ? truths[k] === 1 : truths[k]), level])
+    .filter(([text]) => !known.has(text))
+  return others.length > 0 ? { ...notation, aliases: [...(notation.aliases ?? []), ...others] } : notation
+}
+
 export function inputOf(variable: Variable, rows: Int32Array): Input {
   const { name, kind, levels, values, notation, period, size } = variable
   const own = rows.length < values.length ? gather(values, rows) : values
@@ -30,7 +42,7 @@ export function inputOf(variable: Variable, rows: Int32Array): Input {
     ...(whole && { whole }),
     ...(typical !== undefined && { typical }),
   }
-  if (kind === 'categorical') return { name, kind, levels, ...notation, ...seen }
+  if (kind === 'categorical') return { name, kind, levels, ...withTruths(levels, notation), ...seen }
   const range = extent(distinct)
   return { name, kind, ...(range[0] <= range[1] && { range }), ...(period && { period }), ...notation, ...seen }
 }

@@ -1,6 +1,6 @@
 /** Writes a table in one of the formats that GUIDE converts to, and says what had to change. */
 import { InputError, quote } from '../../shared/errors.js'
-import { type Column, cellOf, type Table } from '../data/table.js'
+import { type Column, cellOf, placeOf, type Table } from '../data/table.js'
 import { FORMATS, type Format, type FormatName, same } from './formats.js'
 
 /** Rewrites and shortens texts, numbering any that would otherwise become the same. */
@@ -61,6 +61,14 @@ export function convertTable(
     noteChanges(`levels of ${quote(column.name)}`, column.levels, own)
     return own.map(protect)
   })
+
+  for (const column of columns) {
+    const row = column.kind === 'numeric' ? column.values.findIndex((value) => Math.abs(value) === Infinity) : -1
+    if (row >= 0)
+      throw new InputError(
+        `${placeOf(table, row, column.name)}: an infinite value cannot be written; list it in --missing`,
+      )
+  }
 
   function* data(): Generator<string> {
     for (const line of format.head?.(names, levels) ?? []) yield `${line}\n`

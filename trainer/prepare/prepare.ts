@@ -42,7 +42,9 @@ function summarize({ column, role, reason }: Assigned): ColumnSummary {
     summary.levels = column.levels.length
   } else {
     summary.missing = countOf(column.values, Number.NaN)
-    if (summary.missing < column.values.length) summary.range = extent(column.values)
+    const whole = extent(column.values)
+    const range = whole.every(Number.isFinite) ? whole : extent(column.values.filter(Number.isFinite))
+    if (range[0] <= range[1]) summary.range = range
   }
   if (column.notation && 'dt'.includes(role)) summary.notation = { ...column.notation }
   return reason ? { ...summary, reason } : summary

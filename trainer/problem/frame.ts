@@ -70,10 +70,14 @@ export class Frame {
     for (let row = 0; row < values.length; row++) {
       const value = values[row]
       if (Number.isNaN(value) || this.dropped[row] || (Math.abs(value) <= 1e100 && holds(value))) continue
-      const cure = holds(value)
-        ? 'sums of squares would overflow; rescale the column'
-        : `${rule}; correct it, or list it in --missing`
-      throw new InputError(`${this.place(row, column.name)}: ${quote(value)} is not allowed: ${cure}`)
+      const cure = !Number.isFinite(value)
+        ? `only splits can take an infinite value; list it in --missing, or for a predictor give --role ${column.name}=s`
+        : holds(value)
+          ? 'sums of squares would overflow; rescale the column'
+          : `${rule}; correct it, or list it in --missing`
+      throw new InputError(
+        `${this.place(row, column.name)}: ${Number.isFinite(value) ? quote(value) : value} is not allowed: ${cure}`,
+      )
     }
     return values
   }

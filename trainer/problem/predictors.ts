@@ -2,13 +2,15 @@
 
 import { deriveValue } from '../../shared/encode.js'
 import { InputError, quote } from '../../shared/errors.js'
+import { clamp } from '../../shared/leaves/line.js'
 import { levelFinder } from '../../shared/notation/levels.js'
 import { withinPeriod } from '../../shared/values.js'
-import { asNumeric, type CategoricalColumn, type Column, type Role } from '../data/table.js'
+import { asNumeric, type CategoricalColumn, type Column, type NumericColumn, type Role } from '../data/table.js'
 import { LIMITS } from '../limits.js'
 import type { Options } from '../options/training.js'
 import { hasLinearLeaves } from '../options/training.js'
 import { sharedFloats } from '../stats/memory.js'
+import { extent } from '../stats/order.js'
 import type { Variable } from '../tree/variable.js'
 import type { Frame } from './frame.js'
 import { inLevelOrder } from './levels.js'
@@ -27,6 +29,23 @@ export function regressorsOf(column: Column, role: Role, adjusts: boolean): numb
   return role === 'b' || role === 'i' || (adjusts && role === 'c' && column.levels.length <= FEW_LEVELS)
     ? column.levels.length
     : 0
+}
+
+/** Infinite values become finite ones beyond all the others, so that thresholds and ranges stay finite. */
+function withoutInfinities(frame: Frame, column: NumericColumn): NumericColumn {
+  const whole = frame.whole(column) as NumericColumn
+  const rows = [1, -1].map((sign) => whole.values.indexOf(sign / 0)).filter((row) => row >= 0)
+  if (rows.length === 0) return whole
+  const finite = whole.values.filter(Number.isFinite)
+  const [low, high] = finite.length > 0 ? extent(finite) : [0, 0]
+  const gap = high - low || Math.abs(high) || 1
+  const values = sharedFloats(frame.rowCount)
+  const [least, most] = [Math.max(low - gap, -Number.MAX_VALUE), Math.min(high + gap, Number.MAX_VALUE)]
+  values.set(whole.values.map((value) => clamp(value, least, most)))
+  frame.notes.push(
+    `${frame.place(Math.min(...rows), column.name)}: infinite values were taken to lie beyond all the others; list them in --missing if they mean missing`,
+  )
+  return { ...whole, values }
 }
 
 function treatmentVariable(
@@ -78,7 +97,7 @@ export function readPredictors(
         values.set(frame.numbers(column).map((value) => withinPeriod(value, period)))
         return { ...numericVariable({ ...column, values }, splits, fits), period }
       }
-      if (role !== 'z' && !fits) return numericVariable(frame.whole(column) as typeof column, splits, fits)
+      if (role !== 'z' && !fits) return numericVariable(withoutInfinities(frame, column), splits, fits)
       const values = frame.numbers(
         column,
         (value) => role !== 'z' || !!options.exposure || Math.abs(value) <= 100,

@@ -69,7 +69,7 @@ export function* decodeArrow(job: Job): Generator<Step> {
   // A column of nulls takes no bytes, however many rows it declares.
   spend(Math.max(0, table.numRows * fields.length - 8 * (unpacked + bytes.length)))
   const meanings = fields.map((field) => extensionMeaning(field) ?? arrowMeaning(field.type))
-  for (const [c, { type }] of fields.entries()) if (type.typeId === Type.Duration) meanings[c].hint.seconds = true
+  for (const [c, { type }] of fields.entries()) if (type.typeId === Type.Duration) meanings[c].hint.perHour = 3600
   yield { kind: 'layout', names: fields.map(({ name }) => name), hints: meanings.map(({ hint }) => hint), notes: [] }
 
   yield* inBatches(0, table.numRows, batchRows(fields.length), (r, hints) =>

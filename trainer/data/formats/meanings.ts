@@ -82,7 +82,7 @@ export function timestamps(digits: number, zoned: boolean): Meaning {
 /** A statistics package's instants, which are doubles with no zone. */
 export const instants = (secondsPerTick: number, origin: number): Meaning => ({
   hint: { stored: { kind: 'timestamp', digits: 3, zoned: false } },
-  convert: (ticks: number) => instantText(ticks * secondsPerTick + origin * 86_400),
+  convert: (ticks: Ticks) => instantText(Number(ticks) * secondsPerTick + origin * 86_400),
 })
 
 export const durations = (digits: number): Meaning => ({

@@ -35,13 +35,18 @@ function intervalParts(bytes: Uint8Array): number[] {
   return [months, days, ms / 1000]
 }
 
+const withTicks = ({ hint, convert }: meanings.Meaning, digits: number): meanings.Meaning => ({
+  hint: { ...hint, perHour: 3600 * 10 ** digits },
+  convert,
+})
+
 /** For the types that the library would refuse, round or leave as ticks. */
 function rawMeaning(element: SchemaElement): meanings.Meaning | undefined {
   const { type, converted_type: older, logical_type: logical } = element
   const name = logical?.type ?? older?.replace(/_M[A-Z]+S$/, '')
   const digits = DIGITS[logical && 'unit' in logical ? logical.unit : older?.endsWith('MILLIS') ? 'MILLIS' : 'MICROS']
   if (name === 'DATE') return meanings.dates(86_400)
-  if (name === 'TIME') return meanings.times(digits)
+  if (name === 'TIME') return withTicks(meanings.times(digits), digits)
   if (name === 'TIMESTAMP') return meanings.timestamps(digits, logical?.type !== name || logical.isAdjustedToUTC)
   if (name === 'INTERVAL') return meanings.intervals(intervalParts)
   if (name === 'DECIMAL') {
@@ -70,9 +75,9 @@ function decodedMeaning({ type, converted_type: older, logical_type: logical }: 
 /** Where we convert a column ourselves, its annotation is removed, so that the library gives the stored values. */
 export function takeMeaning({ element, children }: SchemaTree, arrow: Field | undefined): meanings.Meaning {
   if (children.length > 0 || element.repetition_type === 'REPEATED') return meanings.unusable(NESTED)
-  const extended = arrow && (arrow.type.typeId === Type.Duration ? arrowMeaning(arrow.type) : extensionMeaning(arrow))
+  if (arrow?.type.typeId === Type.Duration) return withTicks(arrowMeaning(arrow.type), 3 * arrow.type.unit)
   const raw = rawMeaning(element)
-  if (!raw) return extended ?? decodedMeaning(element)
+  if (!raw) return (arrow && extensionMeaning(arrow)) ?? decodedMeaning(element)
   element.converted_type = element.logical_type = undefined
   return raw
 }

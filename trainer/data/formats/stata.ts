@@ -74,13 +74,18 @@ export function* decodeStata(job: Job): Generator<Step> {
       yield name
       if (type === 'text') for (let r = 0; r < rows; r++) yield untilZero(field(r, c))
     }
-    for (const text of longTexts.values()) if (text) yield text
     for (const labels of labelSets.values()) for (const [, label] of labels) yield label
   }
   const { text, notes } =
     version < 118
       ? guessedText(texts(), job)
       : { text: paddedText(job.options.encoding ?? 'utf-8', job.source), notes: [] }
+
+  // pandas writes long texts as UTF-8 even where the others are not.
+  const { text: longText } = guessedText(
+    [...longTexts.values()].filter((own) => own !== null),
+    job,
+  )
 
   const meanings = variables.map(meaningOf)
   const declared = variables.map(({ name, labels: set }, c) => {
@@ -98,9 +103,10 @@ export function* decodeStata(job: Job): Generator<Step> {
   const view = new DataView(data.buffer, data.byteOffset, data.length)
   yield* inBatches(0, rows, batchRows(variables.length), (r, hints) =>
     variables.map(({ type }, c) => {
-      if (type === 'text' || type === 'long text') {
-        const own = type === 'text' ? untilZero(field(r, c)) : longTextAt(field(r, c), layout)
-        return own ? text(own) || null : markUnusable(hints, c, BINARY)
+      if (type === 'text') return text(untilZero(field(r, c))) || null
+      if (type === 'long text') {
+        const own = longTextAt(field(r, c), layout)
+        return own ? longText(own) || null : markUnusable(hints, c, BINARY)
       }
       const value = NUMBERS[type].read(view, r * width + offsets[c], littleEndian)
       return value >= NUMBERS[type].missing ? null : cellBy(meanings[c], value, hints, c)

@@ -11,6 +11,7 @@ import { type Batch, type Cell, isBlank, type Records } from '../records.js'
 import { cellOf, type Table, takeRows } from '../table.js'
 import { ColumnBuilder } from './column.js'
 import { chooseMarks } from './marks.js'
+import { withOneSpelling } from './spelling.js'
 import { type Setting, typeColumn } from './typing.js'
 
 /** What the options or a description file declare to mean missing. */
@@ -71,17 +72,25 @@ async function gather(records: Records, options: ReadOptions, notes: string[], t
   const choices = chooseMarks(cells, options.decimal ?? (described && 'point'), records.delimiter, like)
   const missingCodes = declaredMissing(records, options) ?? USUAL_MISSING
   // Each column's cells are let go as soon as it is made, so the data are never held twice.
-  const columns = names.map((name, c) =>
+  const placeIn = (name: string) => (row: number) => `${source}, ${unit} ${lines[row]}, column ${quote(name)}`
+  const typed = names.map((name, c) =>
     typeColumn(cells.shift() as (typeof cells)[number], {
       name,
       declared: declaredKind(records, c, options),
       hint: records.hints?.[c] ?? {},
       choice: choices[c],
       missingCodes,
-      options: { ...options, spelling: options.spelling ?? (described && 'keep') },
+      options,
       like: like[c],
-      place: (row) => `${source}, ${unit} ${lines[row]}, column ${quote(name)}`,
+      place: placeIn(name),
     }),
+  )
+  // A test table's spellings are matched to the training table's levels later.
+  const spelling = options.spelling ?? (described || training ? 'keep' : undefined)
+  const columns = typed.map((column, c) =>
+    column.kind === 'categorical' && !records.hints?.[c]?.labels
+      ? withOneSpelling(column, typed, spelling, placeIn(column.name))
+      : column,
   )
   return { source, unit, rowCount, columns, lines, missingCodes, description: described, notes }
 }

@@ -1,11 +1,13 @@
 /** Spellings of one level: Yes, yes and YES. */
 import { quote } from '../../../shared/errors.js'
-import { foldCase, isWord } from '../../../shared/notation/levels.js'
+import { foldCase, isWord, truthOf } from '../../../shared/notation/levels.js'
 import { parseDecimal } from '../../../shared/values.js'
 import type { ReadOptions } from '../../options/reading.js'
-import { byText, type CategoricalColumn, categorize } from '../table.js'
+import { byText, type CategoricalColumn, type Column, categorize } from '../table.js'
+import { areToldApart } from './told-apart.js'
 
 const INITIALS = /^[ynmft]$/i
+const PLAIN_WORDS = /^(yes|no|true|false|male|female|unknown|other)$/i
 
 /** Also blind to the punctuation between words, a closing stop, and how a number is written. */
 function foldAll(level: string): string {
@@ -23,24 +25,35 @@ function variants(levels: string[], keyOf: (level: string) => string): number[][
   return [...sets.values()].filter((codes) => codes.length > 1)
 }
 
-/** A level such as AaBb shows that case carries meaning in its column. */
-function caseIsIncidental(levels: string[]): boolean {
-  if (levels.every((level) => INITIALS.test(level))) return true
-  const clashing = variants(levels, foldCase).flatMap((codes) => codes.map((code) => levels[code]))
-  return levels.some(isWord) && !clashing.some((level) => /^(\p{L})\1/iu.test(level) && /\p{Ll}\p{Lu}/u.test(level))
+/** Case carries meaning in a column that has a level such as AaBb, or whose spellings differ in the other columns. */
+function caseIsIncidental(column: CategoricalColumn, columns: Column[]): boolean {
+  const { levels } = column
+  if (levels.every((level) => INITIALS.test(level) || PLAIN_WORDS.test(level))) return true
+  const sets = variants(levels, foldCase)
+  const isGenotype = (code: number): boolean => /^(\p{L})\1/iu.test(levels[code]) && /\p{Ll}\p{Lu}/u.test(levels[code])
+  return levels.some(isWord) && !sets.flat().some(isGenotype) && !areToldApart(column, sets, columns)
 }
 
 /** Merges variants under their commonest spelling, and notes those that it merged or kept apart. */
 export function withOneSpelling(
   column: CategoricalColumn,
+  columns: Column[],
   spelling: ReadOptions['spelling'],
   place: (row: number) => string,
 ): CategoricalColumn {
   const { name, levels, codes } = column
-  const truths = (level: string): string => (/^(true|false)$/i.test(level) ? foldCase(level) : level)
+  const mixesTruths = levels.length > 2 && levels.every((level) => truthOf(level) !== undefined)
+  const truths = (level: string): string =>
+    mixesTruths ? String(truthOf(level)) : /^(true|false)$/i.test(level) ? foldCase(level) : level
   const alike = spelling === 'keep' ? [] : variants(levels, foldAll)
-  const keyOf = spelling === 'merge' ? foldAll : alike.length > 0 && caseIsIncidental(levels) ? foldCase : truths
-  const sets = spelling === 'keep' || alike.length > 0 ? variants(levels, keyOf) : []
+  const keyOf = mixesTruths
+    ? truths
+    : spelling === 'merge'
+      ? foldAll
+      : alike.length > 0 && caseIsIncidental(column, columns)
+        ? foldCase
+        : truths
+  const sets = spelling === 'keep' || mixesTruths || alike.length > 0 ? variants(levels, keyOf) : []
   if (sets.length + alike.length === 0) return column
 
   const counts = new Int32Array(levels.length)

@@ -2,7 +2,7 @@
 
 import { quote } from '../../../shared/errors.js'
 import type { Notation } from '../../../shared/model.js'
-import { ambiguousDate, isPeriod, orderOf, parseDate } from '../../../shared/notation/dates.js'
+import { ambiguousDate, isPeriod, isYear, orderOf, parseDate } from '../../../shared/notation/dates.js'
 import { type MissingRule, missingRule } from '../../../shared/notation/missing.js'
 import {
   ambiguousNumber,
@@ -17,6 +17,7 @@ import {
 import { formatDate } from '../../../shared/values.js'
 import type { ReadOptions } from '../../options/reading.js'
 import { inSharedMemory } from '../../stats/memory.js'
+import { indices } from '../../stats/order.js'
 import type { Hint } from '../records.js'
 import {
   type CategoricalColumn,
@@ -28,7 +29,6 @@ import {
 } from '../table.js'
 import { type Cells, shapedText } from './column.js'
 import type { MarkChoice } from './marks.js'
-import { withOneSpelling } from './spelling.js'
 
 export interface Setting {
   name: string
@@ -36,7 +36,7 @@ export interface Setting {
   hint: Hint
   choice: MarkChoice
   missingCodes: string[]
-  options: Pick<ReadOptions, 'dateOrder' | 'bounds' | 'spelling'>
+  options: Pick<ReadOptions, 'dateOrder' | 'bounds'>
   /** The notation of the column's namesake in training, for a test table. */
   like: Notation | undefined
   place(row: number): string
@@ -110,6 +110,8 @@ class Typing {
     if (choice.mark === 'list' && !declared)
       return asLevels('its commas seem to separate ticked options; --decimal comma reads them as numbers')
 
+    if (this.holdsTruths()) return this.categorical()
+
     const notation = this.notation()
     const numbers = texts.map((text) => numberIn(text, this.mark, notation))
     const words = this.present.filter((t) => Number.isNaN(numbers[t]))
@@ -120,6 +122,13 @@ class Typing {
     if (words.length === 0 && (anyNumber || texts.every(this.missing.amongLevels)))
       return this.numeric(numbers, notation)
     return this.dates() ?? (words.length === 0 ? this.categorical() : this.mixed(words, notation))
+  }
+
+  /** True and false, perhaps written as 1 and 0 in some rows. */
+  private holdsTruths(): boolean {
+    const { texts, values, pointers, length } = this.cells
+    if (this.present.length === 0 || this.present.some((t) => !/^(true|false)$/i.test(texts[t]))) return false
+    return values.subarray(0, length).every((value, row) => pointers?.[row] || value === 0 || value === 1)
   }
 
   /** What the texts show of units, percent signs and clocks. */
@@ -205,29 +214,30 @@ class Typing {
     const order = evident === 'either' ? like?.dateOrder : evident
     const dates = texts.map((text) => parseDate(text, order ?? 'dmy'))
     const undated = present.filter((t) => Number.isNaN(dates[t]) && !this.missing.amongLevels(texts[t]))
-    if (this.rowsOf(present) <= 2 * this.rowsOf(undated) + counts[0]) return undefined
-    const number = this.cells.values.findIndex(
-      (value, row) => row < this.cells.length && !this.cells.pointers?.[row] && !this.missing.isNumber(value),
-    )
+    if (this.rowsOf(present) <= 2 * this.rowsOf(undated)) return undefined
+    const { length, pointers, values } = this.cells
+    const numbers = indices(length).filter((row) => !pointers?.[row] && !this.missing.isNumber(values[row]))
+    const number = numbers.find((row) => !isYear(String(values[row]))) ?? -1
+    if (number >= 0 && this.rowsOf(present) <= 2 * this.rowsOf(undated) + counts[0]) return undefined
     // Seasons such as 2011-12 and 2012-13 look like months only in part.
     const period = present.every((t) => isPeriod(texts[t]) || Number.isNaN(dates[t]))
-    if (period && (undated.length > 0 || number >= 0)) return undefined
+    if (period && (undated.length > 0 || numbers.length > 0)) return undefined
     if (undated.length > 0) return this.categorical({ fault: this.stray(undated[0], 'date') })
     if (number >= 0)
       return this.categorical({ fault: `${this.setting.place(number)}: a number among dates; write it as a date` })
     if (evident === 'either' && !order)
       return this.categorical({ fault: `${this.at(present[0])}: ${ambiguousDate(texts[present[0]])}` })
+    const years = Array.from(numbers, (row) => String(values[row]))
     const column = this.ordered('date', dates, order ? { dateOrder: order } : {}, period)
-    if (counts[0] > 0)
-      for (let row = 0; row < column.values.length; row++)
-        if (!this.cells.pointers?.[row]) column.values[row] = Number.NaN
-    const first = present[0]
-    return period
-      ? {
-          ...column,
-          note: `${quote(name)} was read as dates, ${quote(texts[first])} as ${formatDate(dates[first])}; name it in --categorical if that is wrong`,
-        }
-      : column
+    for (let row = 0; counts[0] > 0 && row < length; row++) if (!pointers?.[row]) column.values[row] = Number.NaN
+    for (const [k, row] of numbers.entries()) column.values[row] = parseDate(years[k], 'dmy')
+    const partial = years[0] ?? texts[present.find((t) => isPeriod(texts[t])) ?? 0]
+    if (!partial) return column
+    const example = `${quote(partial)} as ${formatDate(parseDate(partial, 'dmy'))}`
+    const note = period
+      ? `was read as dates, ${example}; name it in --categorical if that is wrong`
+      : `has partial dates, which were read as their first day: ${example}`
+    return { ...column, note: `${quote(name)} ${note}` }
   }
 
   /** Words beside numbers: a scale, a column of codes, values beyond a limit, or a slip. */
@@ -271,14 +281,21 @@ class Typing {
     const coded = this.categorical()
     const partial = coded.levels.some((code) => !labels.has(code))
     if (coded.levels.length === 0 || (partial && this.setting.declared !== 'categorical')) return undefined
-    const names = coded.levels.map((code) => labels.get(code)?.trim().normalize() || code)
+    const labelOf = (code: string): string => labels.get(code)?.trim().normalize() || code
+    const uses = new Map<string, number>()
+    for (const code of new Set([...labels.keys(), ...coded.levels]))
+      uses.set(labelOf(code), (uses.get(labelOf(code)) ?? 0) + 1)
+    // The middle of a scale often shares one label, such as "..".
+    const names = coded.levels.map((code) =>
+      uses.get(labelOf(code)) === 1 ? labelOf(code) : `${labelOf(code)} (${code})`,
+    )
     const aliases = coded.levels.flatMap((code, k): [string, string][] => (code === names[k] ? [] : [[code, names[k]]]))
     const column = categorize(coded.name, coded.codes.length, (row) => names[coded.codes[row]] ?? null)
     return { ...column, notation: { ...coded.notation, aliases } }
   }
 
   private categorical(remark: Pick<Column, 'fault' | 'note'> = {}): CategoricalColumn {
-    const { name, hint, options, place } = this.setting
+    const { name, hint } = this.setting
     const { length, pointers, texts, values, shapes } = this.cells
     const levelOf = (text: string): string | null => (this.missing.amongLevels(text) ? null : text)
     const levels = texts.map(levelOf)
@@ -296,7 +313,7 @@ class Typing {
     const isCountry = column.levels.length > 1 && column.levels.every((level) => /^[A-Z]{2}$/.test(level))
     if (isCountry && texts.includes('NA') && !column.levels.includes('NA'))
       column.note = `"NA" in ${quote(name)} was read as missing; if it is a real code, pass --missing ''`
-    return withOneSpelling({ ...column, ...remark }, options.spelling, place)
+    return { ...column, ...remark }
   }
 }
 
