@@ -50,6 +50,11 @@ test('missing values can join the low side of a cut', async () => {
   expect(splits).toMatchObject({ cut: [expect.closeTo(0.2, 1)], missingLeft: [1] })
 })
 
+test('a threshold lies midway between the values on either side', async () => {
+  const rows = simulate(100, 1, (r, i) => ({ x: i % 2 ? 10.5 : 20.5, y: (i % 2) + r.normal() / 10 }))
+  expect((await boost(rows, { trees: 1, maxDepth: 1, prune: 'none' })).splits.cut).toEqual([15.5])
+})
+
 test('a large table is cross-validated if its events are few', async () => {
   const foldsAt = async (risk) => {
     const rows = simulate(12_000, 1, (r) => ({ x: r.uniform(), y: r.uniform() < risk ? 'yes' : 'no' }))

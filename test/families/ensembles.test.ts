@@ -123,3 +123,23 @@ describe('importance', () => {
     expect(dif.filter(({ flagged }) => flagged).map(({ item }) => item)).toEqual(['item2'])
   })
 })
+
+test('bagging prunes its trees', async () => {
+  const rows = simulate(300, 1, (r) => ({ x: r.uniform(), y: r.normal() }))
+  const { trees } = await train(rows, { target: 'y', ensemble: 'bagging', trees: 10 })
+  expect(average(trees.map(({ length }) => length))).toBeLessThan(30)
+})
+
+test("a weighted forest's out-of-bag error is that of the population", async () => {
+  const population = (count, seed) => simulate(count, seed, (r) => ({ x: r.uniform(), z: r.uniform(), y: r.normal() }))
+  // One in twenty of the low responses is sampled.
+  const rows = population(20_000, 1).flatMap((row, i) =>
+    row.y > 1 ? { ...row, w: 1 } : i % 20 ? [] : { ...row, w: 20 },
+  )
+  const model = await train(rows, { target: 'y', weight: 'w', ensemble: 'forest', trees: 60 })
+  const fresh = population(2000, 2)
+  const errors = loadModel(model)
+    .predictMany(fresh)
+    .map(({ prediction }, i) => (prediction - fresh[i].y) ** 2)
+  expect(Math.abs(model.training.oobLoss / average(errors) - 1)).toBeLessThan(0.15)
+})
