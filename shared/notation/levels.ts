@@ -5,7 +5,10 @@ import { parseDecimal } from '../values.js'
 /** Case may matter in a short code, such as the genotype Aa, but not in a word. */
 export const isWord = (text: string): boolean => /\p{L}{3}|^no$/iu.test(text)
 
-export const foldCase = (text: string): string => text.toLowerCase().replace(/\s+/g, ' ')
+/** East Asian keyboards also type the ASCII characters at full width. */
+export const narrowed = (text: string): string => text.replace(/[！-～]/g, (wide) => wide.normalize('NFKC'))
+
+export const foldCase = (text: string): string => narrowed(text).toLowerCase().replace(/\s+/g, ' ')
 
 /** 1 for true and 0 for false, however they are written; otherwise undefined. */
 export const truthOf = (text: string): number | undefined =>
@@ -13,7 +16,7 @@ export const truthOf = (text: string): number | undefined =>
 
 /** The spelling shared by texts that name one level: `1`, `1.0` and `01`; `YES` and `yes`. */
 function levelKey(text: string): string {
-  const trimmed = text.trim().normalize()
+  const trimmed = narrowed(text.trim().normalize())
   // Longer digit strings are identifiers that a double would merge.
   const value = trimmed.length <= 15 ? parseDecimal(trimmed) : Number.NaN
   return Number.isNaN(value) ? (isWord(trimmed) ? foldCase(trimmed) : trimmed) : String(value)

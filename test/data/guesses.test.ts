@@ -152,6 +152,13 @@ test('spellings stay apart only if another column tells them apart', async () =>
   expect([await levelsWith((k) => 2 * k), await levelsWith((k) => 5 * (k === 2))]).toEqual([3, 2])
 })
 
+test('full-width letters are the same level, in training and in prediction', async () => {
+  const rows = simulate(40, 1, (_, i) => ({ arm: i === 1 ? 'ｄｒｕｇ' : ['control', 'drug'][i % 2], y: i % 2 }))
+  const { model, warnings } = await warningsOf(rows, {})
+  expect([model.inputs[0].levels, warnings]).toEqual([['control', 'drug'], expect.stringMatching(/was taken for/)])
+  expect(loadModel(model).predict({ arm: 'Ｃｏｎｔｒｏｌ' }, { strict: true }).prediction).toBe(0)
+})
+
 describe('a guess about layout refuses only on strong evidence', () => {
   test('wavelengths are names', async () => {
     const lines = simulate(30, 1, (r) => [40 + r.normal(), r.uniform(), r.uniform(), r.uniform()].join())

@@ -65,6 +65,8 @@ predicted <- local({
     texts <- c(input$levels, vapply(input$aliases, `[`, "", 1))
     codes <- match(c(input$levels, vapply(input$aliases, `[`, "", 2)), input$levels)
     key_of <- function(text) {
+      wide <- which(grepl("[\uff01-\uff5e]", text, perl = TRUE))
+      text[wide] <- vapply(lapply(enc2utf8(text[wide]), utf8ToInt), function(code) intToUtf8(code - 0xfee0 * (code >= 0xff01 & code <= 0xff5e)), "")
       number <- ifelse(nchar(text) > 15, NA, as_number(sub("^(\\d+),(\\d+)$", "\\1.\\2", text)))
       ifelse(!is.na(number), sprintf("%.15g", number), ifelse(grepl("\\p{L}{3}|^no$", text, TRUE, TRUE), gsub("\\s+", " ", tolower(text)), text))
     }

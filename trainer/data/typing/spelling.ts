@@ -1,6 +1,6 @@
 /** Spellings of one level: Yes, yes and YES. */
 import { quote } from '../../../shared/errors.js'
-import { foldCase, isWord, truthOf } from '../../../shared/notation/levels.js'
+import { foldCase, isWord, narrowed, truthOf } from '../../../shared/notation/levels.js'
 import { parseDecimal } from '../../../shared/values.js'
 import type { ReadOptions } from '../../options/reading.js'
 import { byText, type CategoricalColumn, type Column, categorize } from '../table.js'
@@ -44,7 +44,7 @@ export function withOneSpelling(
   const { name, levels, codes } = column
   const mixesTruths = levels.length > 2 && levels.every((level) => truthOf(level) !== undefined)
   const truths = (level: string): string =>
-    mixesTruths ? String(truthOf(level)) : /^(true|false)$/i.test(level) ? foldCase(level) : level
+    mixesTruths ? String(truthOf(level)) : /^(true|false)$/i.test(level) ? foldCase(level) : narrowed(level)
   const alike = spelling === 'keep' ? [] : variants(levels, foldAll)
   const keyOf = mixesTruths
     ? truths
