@@ -105,7 +105,7 @@ test.each(WITH_INTERVALS)('they agree on intervals: %s', async (name) => {
   await expectAgreement(model, mixedRows(20, 2), { level: 0.8, explain: true })
 })
 
-test('they agree on arbitrary small tables, adjacent doubles included', async () => {
+test('they agree on arbitrary small tables, adjacent doubles included', { tags: 'slow' }, async () => {
   const number = fc.oneof(
     fc.constantFrom(0.3, 0.1 + 0.2, 0, 1, nextDouble(1, 1), -1e-300, 1e300, null),
     fc.double({ min: -1e9, max: 1e9, noNaN: true }),

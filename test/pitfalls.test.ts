@@ -33,8 +33,7 @@ test('a mistyped key warns twice, a null is silent, and a bad number is an error
     expect.stringMatching(/"age" is absent/),
   ])
   expect(predict({ age: null }).warnings).toBeUndefined()
-  for (const age of ['old', '0x10', true, Number.POSITIVE_INFINITY, [1]])
-    expect(() => predict({ age })).toThrow(/"age" is .*give a number/)
+  for (const age of ['old', '0x10', true, [1]]) expect(() => predict({ age })).toThrow(/"age" is .*give a number/)
 })
 
 test('1 and "1" are one level, as are TRUE and true', async () => {

@@ -50,7 +50,9 @@ test.each(['1,2,3\n', '1\n2\n', '1,2\n\n', ' ,\n', '"",\u00a0\n', '"a""b",1\n', 
   (text) => expect(blockParser(',')(`1,2\n${text}`, 2)).toBeUndefined(),
 )
 
-test('a long file of every kind of column gives the table that its rows give as objects', async () => {
+test('a long file of every kind of column gives the table that its rows give as objects', {
+  tags: 'slow',
+}, async () => {
   const rows = simulate(30_000, 1, (r, i) => ({
     long: String(r.normal()),
     short: i % 7 ? r.normal().toFixed(3) : 'NA',

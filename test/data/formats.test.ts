@@ -44,7 +44,7 @@ async function read(content: string | Uint8Array, options: ReadOptions = {}): Pr
 
 const simple = Array.from({ length: 7000 }, (_, r) => ({ x: r / 8, g: `é "${r % 7}"],{`, y: r % 5 ? r + 0.5 : null }))
 
-test.each(Object.keys(WRITERS))('%s gives back the cells that were written', async (format) => {
+test.each(Object.keys(WRITERS))('%s gives back the cells that were written', { tags: 'slow' }, async (format) => {
   const { names, rows } = await read(await WRITERS[format](simple))
   expect(names).toEqual(['x', 'g', 'y'])
   expect(rows).toEqual(simple.map(Object.values))
@@ -165,7 +165,7 @@ describe('JSON', () => {
     expect([rows, hints[1]]).toEqual([[[1, null]], { unusable: 'it holds lists or objects' }])
   })
 
-  test('a file too large for the heap gets a message', () => {
+  test('a file too large for the heap gets a message', { tags: 'slow' }, () => {
     const column = JSON.stringify(new Array(3e6).fill(1.5))
     const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=64' }
     const { stderr } = run([write('wide.json', `{"x":${column},"y":${column}}`), '--target', 'y'], { env })
@@ -187,13 +187,13 @@ describe.each([
     run([write('steps.csv', steps), '--target', 'y', '--prune', 'none', '--out', 'steps.json'])
   })
 
-  test('a column that only the last row has is missing until then, and never absent', () => {
+  test('a column that only the last row has is missing until then, and never absent', { tags: 'slow' }, () => {
     const { status, stdout, stderr } = predict(rowsEndingIn({ x: 5, id: 'last' }), '--strict', '--keep', 'id')
     expect([status, stderr]).toEqual([0, ''])
     expect(stdout).toMatch(/^id,prediction,node,warnings\n(,1,\d,\n){69999}last,2,\d,\n$/)
   })
 
-  test('one that no row has is absent', () => {
+  test('one that no row has is absent', { tags: 'slow' }, () => {
     const data = rowsEndingIn({})
     expect(predict(data)).toMatchObject({ status: 0, stderr: expect.stringMatching(/^warning: .*no column "x".*\n$/) })
     expect(predict(data, '--strict')).toMatchObject({ status: 2, stderr: expect.stringContaining('no column "x"') })

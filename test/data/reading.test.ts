@@ -75,7 +75,7 @@ test.each(Object.keys(FORMS))('%s reads as the clean table', async (form) => {
   expect(cells(await readTable(write('table', FORMS[form])))).toEqual(rows)
 })
 
-test('predict reads the same forms', () => {
+test('predict reads the same forms', { tags: 'slow' }, () => {
   ok(write('clean.csv', clean), '--target', 'y', '--prune', 'none', '--out', 'model.json')
   const wanted = ok('predict', 'model.json', 'clean.csv')
   for (const form of [

@@ -128,7 +128,9 @@ test('Parquet output keeps the types and values of a Parquet file', async () => 
   expect(after.rows[0]).toMatchObject({ prediction: 2.5, node: 1n, warnings: null })
 })
 
-test('Parquet output types the columns of a text file by all their cells, and is written in row groups', async () => {
+test('Parquet output types the columns of a text file by all their cells, and is written in row groups', {
+  tags: 'slow',
+}, async () => {
   const lines = Array.from(
     { length: 90_000 },
     (_, r) => `${r},${r < 89_999 ? r : 0.5},00${r % 7},2020-01-02,${r ? 'TRUE' : 'NA'}`,

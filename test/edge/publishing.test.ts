@@ -186,7 +186,7 @@ test('damaged model files are refused or served, never a 5xx', { tags: 'slow' },
   expect([...outcomes].sort()).toEqual([200, 400])
 })
 
-test('no request fails while models are published and rolled back under load', async () => {
+test('no request fails while models are published and rolled back under load', { tags: 'slow' }, async () => {
   await publish('busy', constant(0))
   const client = async (k) => {
     const results = []

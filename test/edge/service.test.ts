@@ -192,7 +192,7 @@ describe('predictions', () => {
     expect(statuses).toEqual([200, 200, 413, 413])
   })
 
-  test('malformed requests never give a 5xx', async () => {
+  test('malformed requests never give a 5xx', { tags: 'slow' }, async () => {
     const value = fc.oneof(
       fc.jsonValue({ maxDepth: 2 }),
       fc.constantFrom(1e308, -1, '', '__proto__', [1], { length: 3 }),

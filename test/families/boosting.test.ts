@@ -172,7 +172,7 @@ describe('size', () => {
   test.each([
     { ensemble: 'forest', trees: 60 },
     { ...boosting, maxDepth: 6 },
-  ])('%o is made to fit, and says what that cost', async (options) => {
+  ])('%o is made to fit, and says what that cost', { tags: 'slow' }, async (options) => {
     const model = await train(rows, { target: 'y', ...options, maxSize: 0.025 })
     const module = compileModule(
       stripTraining(model),

@@ -130,7 +130,7 @@ test('bagging prunes its trees', async () => {
   expect(average(trees.map(({ length }) => length))).toBeLessThan(30)
 })
 
-test("a weighted forest's out-of-bag error is that of the population", async () => {
+test("a weighted forest's out-of-bag error is that of the population", { tags: 'slow' }, async () => {
   const population = (count, seed) => simulate(count, seed, (r) => ({ x: r.uniform(), z: r.uniform(), y: r.normal() }))
   // One in twenty of the low responses is sampled.
   const rows = population(20_000, 1).flatMap((row, i) =>

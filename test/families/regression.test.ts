@@ -15,6 +15,7 @@ describe('quantiles', () => {
 
   test.each(['constant', 'polynomial', 'multiple'])(
     'held-out coverage of %s leaves is within sampling error',
+    { tags: 'slow' },
     async (nodeModel) => {
       const quantiles = [0.1, 0.5, 0.9]
       const held = sample(20_000, 2)

@@ -13,7 +13,7 @@ describe('subgroups', () => {
     })
   const options = { target: 'y', treatment: 'arm' }
 
-  test('Gi splits first on the predictive variable, and Gs on the prognostic one', async () => {
+  test('Gi splits first on the predictive variable, and Gs on the prognostic one', { tags: 'slow' }, async () => {
     const roots = { gi: [], gs: [] }
     for (let seed = 0; seed < 100; seed++) {
       for (const subgroup of ['gi', 'gs'])
@@ -78,7 +78,7 @@ describe('subgroups', () => {
     expect(Math.min(...leafNodes(model).flatMap(({ armCounts }) => armCounts))).toBe(4)
   })
 
-  test('survival and Poisson effects are log ratios, and can be calibrated', async () => {
+  test('survival and Poisson effects are log ratios, and can be calibrated', { tags: 'slow' }, async () => {
     const rows = simulate(1500, 1, (r) => {
       const [x, arm] = [r.uniform(), r.pick(['control', 'drug'])]
       const rate = x > 0.5 && arm === 'drug' ? 0.25 : 1

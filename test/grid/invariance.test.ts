@@ -31,7 +31,7 @@ describe.each(COLUMNS)('$name', (column) => {
   const rows = tableOf(column, 220)
   const changed = (change) => rows.map((row) => ({ ...row, ...change(row) }))
 
-  test("a predictor's units change nothing", async () => {
+  test("a predictor's units change nothing", { tags: 'slow' }, async () => {
     const expected = near(await effectsOf(column, rows), 4)
     for (const recode of [(x) => 2 ** 30 + 2 ** 20 * x, (x) => 2 ** -30 * x])
       expect(
@@ -54,7 +54,7 @@ describe.each(COLUMNS)('$name', (column) => {
     expect(await effectsOf(column, rows, { count: 'n' })).toEqual(await effectsOf(column, expanded, {}, rows))
   })
 
-  test('rows of weight zero change nothing', async () => {
+  test('rows of weight zero change nothing', { tags: 'slow' }, async () => {
     const ignored = tableOf(column, 250)
       .slice(220)
       .map((row) => ({ ...row, x: -row.x, w: 0 }))

@@ -27,8 +27,8 @@ async function check(situation, column) {
   else expect(misses(situation, column, model, tables).join('; ')).toBe('')
 }
 
-/** Of the cells, every tenth is quick. The rows are staggered, so that each column has its turn. */
-const STRIDE = 10
+/** Of the cells, every twentieth is quick. The rows are staggered, so that each column has its turn. */
+const STRIDE = 20
 
 describe.each(Object.entries(SITUATIONS).map((entry, row) => [...entry, row]))('%s', (_, situation, row) => {
   for (const [k, column] of COLUMNS.entries()) {

@@ -127,7 +127,7 @@ test.each([
   { ...KINDS.forest, trees: 600 },
   { ...KINDS.bagging, trees: 150 },
   { ...KINDS.means, importance: true },
-])('the model has the same bytes at any thread count (%#)', async (options) => {
+])('the model has the same bytes at any thread count (%#)', { tags: 'slow' }, async (options) => {
   const many = mixedRows(options.ensemble || options.importance ? 400 : 6000, 1)
   expect(JSON.stringify(await train(many, { ...options, threads: 3 }))).toBe(
     JSON.stringify(await train(many, { ...options, threads: 1 })),

@@ -30,9 +30,10 @@ export interface Member {
 
 function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Random): TreeNode {
   const sample = root.rows.slice().sort()
-  const { folds, seOf, preset } = problem.options
+  const { folds, seOf, testWeights } = problem.options
   if (!folds) return root
-  const own: Problem = { ...problem, options: { ...problem.options, standardErrors: preset ? 'model' : 'robust' } }
+  const standardErrors = testWeights === 'use' ? 'robust' : 'model'
+  const own: Problem = { ...problem, options: { ...problem.options, standardErrors } }
   const { count, foldOf } = assignFolds(sample, problem.design, folds, random)
   if (count < 2) return root
   const scores = Array.from(
