@@ -1,4 +1,4 @@
-// Compiles kernels/ to WebAssembly. The result is kept by a hash of its source, since the optimiser takes seconds.
+// Compiles trainer/kernels/ to WebAssembly. The result is kept by a hash of its source, since the optimiser takes seconds.
 import { createHash } from 'node:crypto'
 import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises'
 
@@ -17,7 +17,7 @@ async function compile() {
   const keep = (name, contents) => {
     if (name.endsWith('.wasm')) binary = contents
   }
-  const { error, stderr } = await main(['kernels/index.ts', ...FLAGS], { writeFile: keep })
+  const { error, stderr } = await main(['trainer/kernels/index.ts', ...FLAGS], { writeFile: keep })
   // Its warnings are of such things as a lossy conversion, so they fail the build too.
   if (error || stderr.toString()) throw new Error(stderr.toString())
   return Buffer.from(binary)
@@ -26,8 +26,8 @@ async function compile() {
 /** The module in base64. */
 export async function kernels() {
   const hash = createHash('sha256').update(FLAGS.join())
-  const sources = (await readdir('kernels', { recursive: true })).filter((file) => file.endsWith('.ts')).sort()
-  for (const file of [...sources.map((name) => `kernels/${name}`), 'package-lock.json'])
+  const sources = (await readdir('trainer/kernels', { recursive: true })).filter((file) => file.endsWith('.ts')).sort()
+  for (const file of [...sources.map((name) => `trainer/kernels/${name}`), 'package-lock.json'])
     hash.update(await readFile(file).catch(() => ''))
   const path = `${CACHE}/kernels-${hash.digest('hex').slice(0, 16)}.wasm`
   const kept = await readFile(path).catch(() => undefined)

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
-import { restrictedMean } from '../../trainer/families/restricted-mean.js'
+import { restrictedMean } from '../../trainer/families/restricted-mean/definition.js'
 
 const R = JSON.parse(readFileSync('test/fixtures/restricted.json', 'utf8'))
 

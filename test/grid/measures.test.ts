@@ -4,7 +4,7 @@ import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { describe, expect, test } from 'vitest'
 import { DEFINITIONS } from '../../trainer/families/index.js'
-import { bootstrapIntervals } from '../../trainer/fit/uncertainty.js'
+import { bootstrapIntervals } from '../../trainer/fit/validation/uncertainty.js'
 import { average, simulate } from '../support/simulate.js'
 import { COLUMNS, fit, HORIZON, TREES } from './columns.js'
 

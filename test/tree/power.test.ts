@@ -2,7 +2,7 @@
 import { train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { describe, expect, test } from 'vitest'
-import { toOneDegree } from '../../kernels/one-degree.js'
+import { toOneDegree } from '../../trainer/kernels/one-degree.js'
 import { FAMILIES, optionsOf, respond } from '../support/responses.js'
 import { average, leafNodes, noise, simulate, splitVariables } from '../support/simulate.js'
 

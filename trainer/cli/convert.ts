@@ -1,5 +1,4 @@
 import { InputError, quote } from '../../shared/errors.js'
-import { protectInputs } from '../data/io/write.js'
 import { readTable } from '../data/read.js'
 import { asCategorical } from '../data/table.js'
 import { convertTable } from '../guide/convert.js'
@@ -8,6 +7,7 @@ import { readingSpecs } from '../options/reading.js'
 import { pickOptions } from '../options/spec.js'
 import type { Flags, ReadingFlags } from './flags.js'
 import { emit, save, warn } from './terminal.js'
+import { protectInputs } from './write.js'
 
 async function* inChunks(lines: Iterable<string>): AsyncGenerator<string> {
   let chunk = ''

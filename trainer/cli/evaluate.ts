@@ -1,16 +1,16 @@
 import { quote } from '../../shared/errors.js'
-import { readModel } from '../data/io/model-file.js'
-import { protectInputs } from '../data/io/write.js'
 import { openRecords } from '../data/read.js'
 import { definitionOf } from '../families/index.js'
 import { rowsIn } from '../families/measures.js'
-import { bootstrapIntervals } from '../fit/uncertainty.js'
+import { readCases } from '../fit/validation/cases.js'
+import { bootstrapIntervals } from '../fit/validation/uncertainty.js'
 import { readingSpecs } from '../options/reading.js'
 import { pickOptions } from '../options/spec.js'
 import { evaluationPage, evaluationReport } from '../report/evaluation.js'
-import { readCases } from './cases.js'
 import type { Flags, ReadingFlags } from './flags.js'
+import { readModel } from './model-file.js'
 import { emit, save, warn } from './terminal.js'
+import { protectInputs } from './write.js'
 
 export async function run([modelPath, data]: [string, string], flags: Flags<'evaluate'> & ReadingFlags): Promise<void> {
   const model = await readModel(modelPath, true)

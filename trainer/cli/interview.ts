@@ -4,9 +4,9 @@ import { FAMILIES } from '../../shared/families/index.js'
 import type { FamilyName } from '../../shared/model.js'
 import type { Column, Table } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
+import { plural, printable } from '../format.js'
 import { isOfFamily } from '../options/scope.js'
 import { type GivenOptions, trainingSpecs } from '../options/training.js'
-import { plural, printable } from '../view/format.js'
 
 async function answer<T>(question: Promise<T>): Promise<Exclude<T, symbol>> {
   const value = await question

@@ -2,7 +2,7 @@ import { basename } from 'node:path'
 import { MODEL_NAME, MODEL_NAME_RULE } from '../../shared/api.js'
 import { InputError, quote } from '../../shared/errors.js'
 import type { Model } from '../../shared/model.js'
-import { readModel } from '../data/io/model-file.js'
+import { readModel } from './model-file.js'
 
 export const stemOf = (path: string): string => basename(path).replace(/\.[^.]*$/, '')
 

@@ -5,7 +5,6 @@ import { dirname, isAbsolute, join } from 'node:path'
 import { InputError } from '../../shared/errors.js'
 import { sourceName } from '../data/io/bytes.js'
 import { readText } from '../data/io/text.js'
-import { protectInputs } from '../data/io/write.js'
 import { FORMATS } from '../guide/formats.js'
 import { parseJob } from '../guide/job.js'
 import { readingSpecs } from '../options/reading.js'
@@ -15,6 +14,7 @@ import { run as fit } from './fit.js'
 import { fitFiles, specs } from './flags.js'
 import { run as importance } from './importance.js'
 import { emit, save, warn } from './terminal.js'
+import { protectInputs } from './write.js'
 
 /** GUIDE's importance scores come from one tree of this many levels, which some versions also draw. */
 const SCORING_LEVELS = 4

@@ -1,12 +1,12 @@
 import { extname } from 'node:path'
 import { InputError } from '../../shared/errors.js'
-import { readModel } from '../data/io/model-file.js'
-import { protectInputs } from '../data/io/write.js'
 import { type DiagramOptions, diagramSpecs } from '../options/diagram.js'
 import { checkOptions, flagOf, pickOptions } from '../options/spec.js'
 import { renderers } from '../report/index.js'
 import type { Flags } from './flags.js'
+import { readModel } from './model-file.js'
 import { emit } from './terminal.js'
+import { protectInputs } from './write.js'
 
 const BY_EXTENSION: Record<string, keyof typeof renderers> = {
   '.html': 'html',

@@ -1,8 +1,8 @@
 /** Results go to standard output; warnings and progress go to standard error. */
 import { once } from 'node:events'
-import { type Content, discardUnfinished, writeOutput } from '../data/io/write.js'
-import type { Progress } from '../threads/pool.js'
-import { printable } from '../view/format.js'
+import type { Progress } from '../fit/jobs.js'
+import { printable } from '../format.js'
+import { type Content, discardUnfinished, writeOutput } from './write.js'
 
 let barShown = false
 

@@ -3,13 +3,13 @@ import { existsSync, readdirSync } from 'node:fs'
 import { basename, join, resolve } from 'node:path'
 import { InputError, quote } from '../../shared/errors.js'
 import { capacityOf, footprint } from '../compile/footprint.js'
-import { devVars, newSecrets, workerCode, wranglerConfig } from '../compile/worker.js'
 import { readText } from '../data/io/text.js'
-import { protectInputs } from '../data/io/write.js'
 import { readAsset } from './assets.js'
 import type { Flags } from './flags.js'
 import { readNamedModels } from './named-models.js'
 import { emit, save, warn } from './terminal.js'
+import { devVars, newSecrets, workerCode, wranglerConfig } from './worker-files.js'
+import { protectInputs } from './write.js'
 
 /** The configuration and the keys are the user's once written, so compiling again leaves them alone. */
 export async function compileWorker(

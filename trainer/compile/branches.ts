@@ -8,7 +8,7 @@ import { familyOf } from '../../shared/families/index.js'
 import { type Model, optionalInputs, periodOf } from '../../shared/model.js'
 import { levelFinder } from '../../shared/notation/levels.js'
 import { missingRule } from '../../shared/notation/missing.js'
-import { leavesIn, type ViewNode, viewTree } from '../view/tree.js'
+import { leavesIn, type ViewNode, viewTree } from '../tree/view/nodes.js'
 import { literal } from './literal.js'
 
 /** Beyond these, the engine's optimiser gives up on a function, and the tables are as fast. */

@@ -1,6 +1,6 @@
 /** A model as a JavaScript or TypeScript module with no imports. */
 import type { Model } from '../../shared/model.js'
-import { armsOf } from '../view/tree.js'
+import { armsOf } from '../tree/view/nodes.js'
 import { predictBody } from './branches.js'
 import { literal } from './literal.js'
 import { declarations } from './types.js'

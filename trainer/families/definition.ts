@@ -3,13 +3,13 @@
 import type { FamilyName, Model, ModelOf } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
 import type { Diagnostic, NodeSummary } from '../../shared/training.js'
-import type { Loss } from '../learners/losses/loss.js'
 import type { GivenOptions, Options } from '../options/training.js'
 import type { Frame } from '../problem/frame.js'
 import type { Draft, Problem, Response } from '../problem/problem.js'
 import type { Roles } from '../problem/roles.js'
-import type { Learner } from '../tree/family.js'
-import type { ViewNode } from '../view/tree.js'
+import type { Learner } from '../tree/fitter.js'
+import type { ViewNode } from '../tree/view/nodes.js'
+import type { Loss } from './loss.js'
 import type { Case } from './measures.js'
 
 export type LearnerMaker = (problem: Problem) => Learner

@@ -1,12 +1,12 @@
 /** Pictures of predictions against what happened. Groups have like numbers of rows, and their means are weighted. */
 
 import type { Diagnostic } from '../../shared/training.js'
-import { survivalAt } from '../learners/survival/measures.js'
+import { formatNumber } from '../format.js'
 import { weightedMean } from '../stats/metrics.js'
 import { extent, gather, sum } from '../stats/order.js'
 import { orderOf } from '../stats/ranks.js'
-import { formatNumber } from '../view/format.js'
 import { type Case, observedOf, predictedOf, rowsIn, subjectsOf, weightsOf } from './measures.js'
+import { survivalAt } from './survival/measures.js'
 
 type Point = [number, number]
 

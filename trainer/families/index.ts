@@ -1,20 +1,20 @@
 /** Every family. When none is named, the first that the roles imply is taken. */
 
 import type { FamilyName } from '../../shared/model.js'
-import type { Loss } from '../learners/losses/loss.js'
 import type { Problem } from '../problem/problem.js'
-import { classification } from './classification.js'
+import { classification } from './classification/definition.js'
 import type { Definition, LearnerMaker } from './definition.js'
-import { leastSquares } from './least-squares.js'
-import { lms } from './lms.js'
-import { logistic } from './logistic.js'
-import { longitudinal } from './longitudinal.js'
-import { multiresponse } from './multiresponse.js'
-import { poisson } from './poisson.js'
-import { propensity } from './propensity.js'
-import { quantile } from './quantile.js'
-import { restrictedMean } from './restricted-mean.js'
-import { survival } from './survival.js'
+import { leastSquares } from './least-squares/definition.js'
+import { lms } from './lms/definition.js'
+import { logistic } from './logistic/definition.js'
+import { longitudinal } from './longitudinal/definition.js'
+import type { Loss } from './loss.js'
+import { multiresponse } from './multiresponse/definition.js'
+import { poisson } from './poisson/definition.js'
+import { propensity } from './propensity/definition.js'
+import { quantile } from './quantile/definition.js'
+import { restrictedMean } from './restricted-mean/definition.js'
+import { survival } from './survival/definition.js'
 
 export const DEFINITIONS: { [F in FamilyName]: Definition<F> } = {
   longitudinal,

@@ -2,10 +2,10 @@
 
 import type { Model } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
-import type { Subject } from '../learners/survival/measures.js'
 import { errorMeasures, weightedCovariance } from '../stats/metrics.js'
 import { extent } from '../stats/order.js'
 import type { Sample, Solver } from '../stats/regression/solver.js'
+import type { Subject } from './survival/measures.js'
 
 /** One row's prediction and what happened: a value per target column, and a time for each where there are times. */
 export interface Case {

@@ -6,10 +6,10 @@ import type { Equation, Line, Model } from '../../shared/model.js'
 import { describeLast, variableName } from '../../shared/wording.js'
 import { byText } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
-import { termName } from '../learners/linear/coefficients.js'
-import { layoutOf } from '../learners/linear/design.js'
+import { termName } from '../families/linear/coefficients.js'
+import { layoutOf } from '../families/linear/design-matrix.js'
 import type { Problem } from '../problem/problem.js'
-import { armsOf, leavesIn, type ViewNode, viewTree } from '../view/tree.js'
+import { armsOf, leavesIn, type ViewNode, viewTree } from '../tree/view/nodes.js'
 import { type Field, LATER_LAYOUT, layOutRows, quoted, word } from './layout.js'
 
 /** A split's line is repeated before its right branch, as GUIDE does. */

@@ -1,7 +1,8 @@
 /** Columns as the variables that the grower reads. */
-import { BINS } from '../../kernels/constants.js'
+
 import { UNSEEN } from '../../shared/values.js'
 import type { CategoricalColumn, NumericColumn } from '../data/table.js'
+import { BINS } from '../kernels/constants.js'
 import { sharedBytes, sharedFloats, sharedInts } from '../stats/memory.js'
 import { bin } from '../stats/ranks.js'
 import type { Category, Quantity } from '../tree/variable.js'

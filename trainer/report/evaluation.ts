@@ -1,6 +1,6 @@
 import type { Model } from '../../shared/model.js'
 import type { Diagnostic } from '../../shared/training.js'
-import { formatNumber, layOut, type Section } from '../view/format.js'
+import { formatNumber, layOut, type Section } from '../format.js'
 import { chartsMarkup, pageMarkup, sectionMarkup } from './markup.js'
 import { confusionSection } from './sections/fit.js'
 import { measureName, titleOf } from './wording.js'

@@ -1,6 +1,6 @@
 /** Sections as one HTML file, with no script and nothing to fetch. */
 
-import { printable, type Section } from '../view/format.js'
+import { printable, type Section } from '../format.js'
 import { type Chart, chartScene } from './diagram/chart.js'
 import type { Scene } from './diagram/scene.js'
 import { escapeMarkup, toSvg } from './diagram/svg.js'

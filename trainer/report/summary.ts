@@ -1,7 +1,7 @@
 import type { Model } from '../../shared/model.js'
 import { estimateOf, sizeRule } from '../../shared/pruning.js'
 import type { Training } from '../../shared/training.js'
-import { leafCount } from '../view/tree.js'
+import { leafCount } from '../tree/view/nodes.js'
 
 /** What `--json` prints. Each row's `loss` and `se` follow --cv-statistic and --se-method. */
 export function jsonSummary(model: Model & { training: Training }): object {

@@ -2,8 +2,8 @@
 
 import type { Model } from '../../shared/model.js'
 import { describeLast } from '../../shared/wording.js'
-import { layOut, plural, printable } from '../view/format.js'
-import { type ViewNode, viewTree } from '../view/tree.js'
+import { layOut, plural, printable } from '../format.js'
+import { type ViewNode, viewTree } from '../tree/view/nodes.js'
 import { boostingSections } from './sections/boosting.js'
 import { reproduceSection } from './sections/command.js'
 import { dataSection } from './sections/data.js'

@@ -1,8 +1,8 @@
 /** A model and its nodes in a few words. */
 import type { Model } from '../../shared/model.js'
 import { definitionOf } from '../families/index.js'
-import { formatNumber, plural } from '../view/format.js'
-import { leafCount, type ViewNode } from '../view/tree.js'
+import { formatNumber, plural } from '../format.js'
+import { leafCount, type ViewNode } from '../tree/view/nodes.js'
 
 export function nodePhrases(model: Model, { summary }: ViewNode, withEffects = true): string[] {
   if (!summary) return []

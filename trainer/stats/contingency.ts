@@ -1,4 +1,4 @@
-import { toOneDegree } from '../../kernels/one-degree.js'
+import { toOneDegree } from '../kernels/one-degree.js'
 import { sum } from './order.js'
 import type { GroupTest } from './score.js'
 

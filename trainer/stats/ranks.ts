@@ -1,8 +1,8 @@
 /** Orders, ranks and bins of numbers, among which NaN is missing and comes last. */
-import { BINS } from '../../kernels/constants.js'
-import { addressesAt, type Exports, instanceKeeper, takeInstance } from './kernels.js'
+import { BINS } from '../kernels/constants.js'
 import { sharedBytes } from './memory.js'
 import { gather } from './order.js'
+import { addressesAt, type Exports, instanceKeeper, takeInstance } from './wasm.js'
 
 /** Ranks may be asked for while a tree is growing, so they have a memory of their own. */
 const takeSorter = instanceKeeper()

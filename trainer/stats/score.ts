@@ -2,7 +2,7 @@
  * The score test that residuals are level across groups. A row gives three terms: w·r, w·e and w²·v, for its weight w,
  * its residual r, the amount e by which r would move with the node's parameter, and its variance v.
  */
-import { toOneDegree } from '../../kernels/one-degree.js'
+import { toOneDegree } from '../kernels/one-degree.js'
 
 /** Arrays are indexed by row. */
 export interface Residuals {

@@ -1,6 +1,6 @@
 /** Split costs built from other split costs. */
 
-import type { SplitCost } from './family.js'
+import type { SplitCost } from './fitter.js'
 import type { Category } from './variable.js'
 
 /** For a variable with only one possible split, which needs no comparing. */

@@ -1,7 +1,7 @@
 /** The one grower: fit the node, label its rows, select a variable, split, and go on in each child. */
 
 import type { Random } from '../stats/random.js'
-import type { Family, GrowthRules, Learner } from './family.js'
+import type { Family, GrowthRules, Learner } from './fitter.js'
 import type { Fitted, TreeNode } from './node.js'
 import { partition } from './partition.js'
 import { creditOf, type Selection, Selector } from './selection/select.js'

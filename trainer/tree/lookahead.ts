@@ -1,9 +1,9 @@
 /** Splits on an interacting pair. Neither variable may help alone, so each first cut is judged two levels down. */
-import { MOST_ROWS_AHEAD } from '../../kernels/constants.js'
+import { MOST_ROWS_AHEAD } from '../kernels/constants.js'
 import { countOf, gather, indices } from '../stats/order.js'
 import { type Random, thinned } from '../stats/random.js'
 import { sortRows } from '../stats/ranks.js'
-import type { Contrast, GrowthRules, SplitCost } from './family.js'
+import type { Contrast, GrowthRules, SplitCost } from './fitter.js'
 import { partition, type Split } from './partition.js'
 import { Runs } from './runs.js'
 import { levelCandidate, midpoint, orderByLabels, SplitSearch, searchable } from './search.js'

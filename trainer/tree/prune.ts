@@ -1,6 +1,6 @@
 /** Cost-complexity pruning (Breiman, Friedman, Olshen and Stone 1984). */
 import { squaresAbout, sum } from '../stats/order.js'
-import type { Family } from './family.js'
+import type { Family } from './fitter.js'
 import { type LeafLosses, type UnitSums, type Units, unitSums } from './held-out-error.js'
 import { type Fitted, listNodes, type Step, type TreeNode, type Visit } from './node.js'
 

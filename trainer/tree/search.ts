@@ -3,7 +3,7 @@
 import { firstAxis } from '../stats/contingency.js'
 import { POWERS_OF_TEN } from '../stats/decimal.js'
 import type { Random } from '../stats/random.js'
-import type { Contrast, GrowthRules, SplitCost } from './family.js'
+import type { Contrast, GrowthRules, SplitCost } from './fitter.js'
 import { Runs } from './runs.js'
 import { type Candidate, Shortlist } from './shortlist.js'
 import { type Ranked, ranksOf, type Variable } from './variable.js'

@@ -1,9 +1,10 @@
 /** The kernels' memory, laid out for one set of variables, and the node that is loaded into it. */
-import { CLASSES, MEANS, MOST_LABELS, RATES } from '../../kernels/constants.js'
+
 import { InputError } from '../../shared/errors.js'
-import { addressesAt, type Exports, type Host, type Instance, takeInstance } from '../stats/kernels.js'
+import { CLASSES, MEANS, MOST_LABELS, RATES } from '../kernels/constants.js'
 import type { Residuals } from '../stats/score.js'
-import type { Contrast } from './family.js'
+import { addressesAt, type Exports, type Host, type Instance, takeInstance } from '../stats/wasm.js'
+import type { Contrast } from './fitter.js'
 import type { Tallied, Tally } from './tally.js'
 import type { Variable } from './variable.js'
 

@@ -1,6 +1,7 @@
 /** Regular pieces of CSV as columns, by way of the kernels. */
-import { type Exports, newInstance } from '../../stats/kernels.js'
+
 import { indices } from '../../stats/order.js'
+import { type Exports, newInstance } from '../../stats/wasm.js'
 import { countLines } from '../io/text.js'
 import type { Batch, Block, BlockColumn } from '../records.js'
 import { parse } from './quoting.js'

@@ -2,8 +2,8 @@
 
 import { ticks } from '../../../shared/ticks.js'
 import type { Diagnostic } from '../../../shared/training.js'
+import { formatNumber, printable } from '../../format.js'
 import { extent } from '../../stats/order.js'
-import { formatNumber, printable } from '../../view/format.js'
 import { shortened, textWidth } from './lettering.js'
 import {
   colorOf,

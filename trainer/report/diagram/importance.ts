@@ -1,6 +1,6 @@
 /** Importance scores as bars, beside their threshold. */
 import type { Importance } from '../../../shared/training.js'
-import { printable } from '../../view/format.js'
+import { printable } from '../../format.js'
 import { textWidth, wrap } from './lettering.js'
 import { colorOf, INK, label, QUIETLY, RULE, type Scene, type Shape, scale, vertical } from './scene.js'
 

@@ -1,5 +1,5 @@
 /** A scene as a LaTeX document: one page the size of the picture, needing only TikZ. */
-import { printable } from '../../view/format.js'
+import { printable } from '../../format.js'
 import type { Scene, Shape } from './scene.js'
 
 /** Characters that pdflatex's default fonts lack are written as their code points. */

@@ -1,5 +1,5 @@
 /** Two ways to place a tree. In both, every label has a column or a row of its own, so none can overlap. */
-import type { ViewNode } from '../../view/tree.js'
+import type { ViewNode } from '../../tree/view/nodes.js'
 import { LINE, textWidth, wrap } from './lettering.js'
 import type { LeafPlot } from './plots.js'
 import { horizontal, label, PALE, PAPER, type Placed, QUIET, QUIETLY, RULE, rule, type Shape } from './scene.js'

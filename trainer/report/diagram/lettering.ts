@@ -1,5 +1,5 @@
 /** How wide text is drawn, and how it is made to fit. */
-import { printable } from '../../view/format.js'
+import { printable } from '../../format.js'
 
 /** From one baseline to the next. */
 export const LINE = 15

@@ -2,9 +2,9 @@ import type { Model } from '../../../shared/model.js'
 import { ticks } from '../../../shared/ticks.js'
 import type { NodeSummary } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
+import { formatNumber } from '../../format.js'
 import { extent } from '../../stats/order.js'
-import { formatNumber } from '../../view/format.js'
-import { armsOf, classShares, type ViewNode } from '../../view/tree.js'
+import { armsOf, classShares, type ViewNode } from '../../tree/view/nodes.js'
 import { textWidth } from './lettering.js'
 import {
   colorOf,

@@ -1,8 +1,8 @@
 /** Held-out loss against the number of leaves. */
 
 import { ticks } from '../../../shared/ticks.js'
+import { formatNumber } from '../../format.js'
 import { extent } from '../../stats/order.js'
-import { formatNumber } from '../../view/format.js'
 import {
   colorOf,
   horizontal,

@@ -1,9 +1,9 @@
 /** The leaves' Kaplan-Meier curves in one plot, with the numbers at risk beneath. */
 import type { Model } from '../../../shared/model.js'
 import { definitionOf } from '../../families/index.js'
+import { formatNumber } from '../../format.js'
 import { extent } from '../../stats/order.js'
-import { formatNumber } from '../../view/format.js'
-import { armsOf, leavesIn, viewTree } from '../../view/tree.js'
+import { armsOf, leavesIn, viewTree } from '../../tree/view/nodes.js'
 import { shortened } from './lettering.js'
 import { horizontal, label, PALE, type Point, QUIETLY, rule, type Scene, type Shape, scale, strokeOf } from './scene.js'
 

@@ -2,9 +2,9 @@
 
 import type { Model } from '../../../shared/model.js'
 import { describeLast, variableName } from '../../../shared/wording.js'
+import { plural, printable } from '../../format.js'
 import type { DiagramOptions } from '../../options/diagram.js'
-import { plural, printable } from '../../view/format.js'
-import { leavesIn, preorder, type ViewNode, viewTree } from '../../view/tree.js'
+import { leavesIn, preorder, type ViewNode, viewTree } from '../../tree/view/nodes.js'
 import { missingNotes } from '../sections/rules.js'
 import { nodePhrases, titleOf } from '../wording.js'
 import { forestPlot } from './forest-plot.js'

@@ -2,9 +2,9 @@
 import type { Model } from '../../../shared/model.js'
 import { formatDate } from '../../../shared/values.js'
 import { definitionOf } from '../../families/index.js'
+import { formatNumber, formatShare, plural, type Section } from '../../format.js'
 import { extent } from '../../stats/order.js'
-import { type Dependence, effectsOf } from '../../view/effects.js'
-import { formatNumber, formatShare, plural, type Section } from '../../view/format.js'
+import { type Dependence, effectsOf } from '../../tree/view/effects.js'
 import type { Chart } from '../diagram/chart.js'
 
 const MOST_ROWS = 20

@@ -1,7 +1,7 @@
 /** Options as a command line that a shell reads back unchanged. */
 import type { Training } from '../../../shared/training.js'
+import type { Section } from '../../format.js'
 import { flagOf } from '../../options/spec.js'
-import type { Section } from '../../view/format.js'
 
 export const shellWord = (text: string): string =>
   /^[\w./,=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`

@@ -1,8 +1,8 @@
 /** The columns of the training table, their uses, and what was left out. */
 import type { Training } from '../../../shared/training.js'
 import { formatDate } from '../../../shared/values.js'
+import { formatNumber, plural, type Section } from '../../format.js'
 import { hasLinearLeaves } from '../../options/training.js'
-import { formatNumber, plural, type Section } from '../../view/format.js'
 
 const ROLE_NAMES: Record<string, string> = {
   b: 'splits, fits',

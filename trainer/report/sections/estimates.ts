@@ -2,8 +2,8 @@
 import type { Model } from '../../../shared/model.js'
 import type { Effect, Training } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
+import { formatNumber, formatP, formatShare, plural, type Section, statedP } from '../../format.js'
 import { withPreset } from '../../options/presets.js'
-import { formatNumber, formatP, formatShare, plural, type Section, statedP } from '../../view/format.js'
 
 const optional = (value: number | undefined, format: (value: number) => string = formatNumber): string =>
   value === undefined ? '' : format(value)

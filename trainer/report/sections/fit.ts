@@ -2,8 +2,8 @@
 import type { Model } from '../../../shared/model.js'
 import type { Training } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
+import { formatNumber, type Section, statedP } from '../../format.js'
 import { sum } from '../../stats/order.js'
-import { formatNumber, type Section, statedP } from '../../view/format.js'
 import { measureName } from '../wording.js'
 
 /** Shows the table by weight, where there is one. */

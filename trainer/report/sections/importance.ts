@@ -1,6 +1,6 @@
 /** Importance scores, and the tests of differential item functioning. */
 import type { Importance } from '../../../shared/training.js'
-import { formatNumber, plural, type Section } from '../../view/format.js'
+import { formatNumber, plural, type Section } from '../../format.js'
 
 export function importanceSections({ scores, dif }: Importance): Section[] {
   const bar = (score: number): string => '█'.repeat(Math.round((40 * score) / Math.max(1, scores[0].score)))

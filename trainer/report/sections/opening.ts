@@ -4,8 +4,8 @@ import type { Model } from '../../../shared/model.js'
 import type { Training } from '../../../shared/training.js'
 import { listed } from '../../../shared/wording.js'
 import { definitionOf } from '../../families/index.js'
-import { formatNumber, formatShare, plural, type Section, statedP } from '../../view/format.js'
-import { leafCount } from '../../view/tree.js'
+import { formatNumber, formatShare, plural, type Section, statedP } from '../../format.js'
+import { leafCount } from '../../tree/view/nodes.js'
 import { pruningPoints } from './pruning.js'
 
 const MOST_NAMES = 5

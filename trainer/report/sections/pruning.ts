@@ -3,8 +3,8 @@ import type { Model } from '../../../shared/model.js'
 import { estimateOf, sizeRule } from '../../../shared/pruning.js'
 import type { Training } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
-import { formatNumber, type Section } from '../../view/format.js'
-import { leafCount } from '../../view/tree.js'
+import { formatNumber, type Section } from '../../format.js'
+import { leafCount } from '../../tree/view/nodes.js'
 
 export function pruningPoints(
   model: Model,

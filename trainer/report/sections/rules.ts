@@ -1,8 +1,8 @@
 /** Each leaf as one rule. */
 import type { Model } from '../../../shared/model.js'
 import { describeLast, describePath, hidesMissing } from '../../../shared/wording.js'
-import type { Section } from '../../view/format.js'
-import { leavesIn, preorder, viewTree } from '../../view/tree.js'
+import type { Section } from '../../format.js'
+import { leavesIn, preorder, viewTree } from '../../tree/view/nodes.js'
 import { nodePhrases } from '../wording.js'
 
 /** The one line on missing values that the rules leave unsaid. */

@@ -3,7 +3,7 @@
 import { type Random, thinned } from '../../stats/random.js'
 import { sortRows } from '../../stats/ranks.js'
 import { chiSquareCritical } from '../../stats/tails.js'
-import type { Contrast, GrowthRules } from '../family.js'
+import type { Contrast, GrowthRules } from '../fitter.js'
 import type { Variable } from '../variable.js'
 import { workspaceOf } from '../workspace.js'
 import { bestDirection, type Direction } from './discriminant.js'

@@ -1,0 +1,29 @@
+/** One round of Breslow's baseline for leaves that each have one risk, in two passes over the rows. */
+import { boundedExp } from '../../../shared/leaves/line.js'
+import type { Response } from '../../problem/problem.js'
+import { sum } from '../../stats/order.js'
+import { rateShrinker } from '../poisson/learner.js'
+import type { RiskSets } from './baseline.js'
+
+function weightedTotal(rows: Int32Array, weight: Float64Array, values: Float64Array): number {
+  let total = 0
+  for (let i = 0; i < rows.length; i++) total += weight[rows[i]] * values[rows[i]]
+  return total
+}
+
+/** From the logarithms of the hazard's jumps to the next. */
+export function constantRisksStep(
+  sets: RiskSets,
+  leaves: Int32Array[],
+  { weight, y: [event] }: Response,
+): (logJumps: Float64Array) => Float64Array {
+  const counts = leaves.map((rows) => weightedTotal(rows, weight, event))
+  const exposure = new Float64Array(weight.length)
+  return (logJumps) => {
+    sets.exposure(logJumps.map(Math.exp), exposure)
+    const exposed = leaves.map((rows) => weightedTotal(rows, weight, exposure))
+    const { shrunk } = rateShrinker(sum(counts), sum(exposed), sets.meanWeight)
+    const risks = counts.map((count, k) => boundedExp(Math.log(shrunk(count, exposed[k]))))
+    return sets.jumpsByLeaf(leaves, risks).map(Math.log)
+  }
+}

@@ -1,0 +1,157 @@
+import { InputError, quote } from '../../../shared/errors.js'
+import { cumulativeHazardAt, failureTime } from '../../../shared/leaves/hazards.js'
+import type { Column } from '../../data/table.js'
+import { formatNumber, plural } from '../../format.js'
+import { hasLinearLeaves, type Options } from '../../options/training.js'
+import { checkEventName, eventIndicator, impliedEvent } from '../../problem/events.js'
+import type { Frame } from '../../problem/frame.js'
+import type { Response } from '../../problem/problem.js'
+import type { Roles } from '../../problem/roles.js'
+import { gather, sum } from '../../stats/order.js'
+import { armsOf } from '../../tree/view/nodes.js'
+import { type Definition, EVERY_ENSEMBLE } from '../definition.js'
+import { survivalDiagnostics } from '../diagnostics.js'
+import { eventsIn, predictedOf, subjectsOf } from '../measures.js'
+import { concordance, coxSlope, survivalBrier } from './measures.js'
+
+function readEntry(frame: Frame, column: Column, time: Float64Array): Float64Array {
+  const entry = frame.numbers(column, (value) => value >= 0, 'a time of entry cannot be negative')
+  const late = entry.findIndex((own, row) => own > time[row])
+  if (late >= 0)
+    throw new InputError(
+      `${frame.place(late, column.name)}: entry at ${entry[late]} comes after the end of follow-up at ${time[late]}; put both on one time scale`,
+    )
+  frame.omit('no time of entry, or no follow-up after it', (row) => !(entry[row] < time[row]))
+  return entry
+}
+
+/** The times and events, and when the first event came. */
+export function readTimes(
+  frame: Frame,
+  roles: Roles,
+  options: Options,
+): Pick<Response, 'y' | 'time' | 'timeName' | 'entry'> & { first: number } {
+  const [indicator] = roles.having('d')
+  const [timeColumn] = roles.having('t')
+  if (timeColumn.kind === 'date')
+    throw new InputError(
+      `${quote(timeColumn.name)} holds dates, but survival needs the time each subject was followed; subtract the start date`,
+    )
+  const time = frame.numbers(timeColumn, (value) => value >= 0, 'a survival time cannot be negative')
+  options.event ??= impliedEvent(indicator)
+  if (options.event === undefined) checkEventName(frame.table, indicator, frame.notes)
+  const event = eventIndicator(
+    frame.whole(indicator),
+    options.event,
+    (row) => frame.place(row, indicator.name),
+    frame.notes,
+  )
+  frame.omit('no event indicator or time', (row) => Number.isNaN(event[row] + time[row]))
+  const entry = roles.entry && readEntry(frame, roles.entry, time)
+  const first = frame
+    .trainingRows()
+    .reduce((least, row) => (event[row] === 1 ? Math.min(least, time[row]) : least), Number.POSITIVE_INFINITY)
+  if (!Number.isFinite(first))
+    throw new InputError(
+      `${frame.table.source}: ${quote(indicator.name)} records no event, so there is no hazard to model; check --event`,
+    )
+  return { y: [event], time, timeName: timeColumn.name, entry, first }
+}
+
+function readSurvival(frame: Frame, roles: Roles, options: Options): Partial<Response> {
+  const { first, ...response } = readTimes(frame, roles, options)
+  frame.omit('censoring before the first event', (row) => response.time[row] < first && response.y[0][row] === 0)
+  return response
+}
+
+export const survival: Definition<'survival'> = {
+  roles: { response: 'event', offset: false, subgroups: true, weights: true },
+  implied: ({ having }) => having('t').length > 0,
+  nodeModels: ['polynomial', 'multiple', 'kaplan-meier'],
+  growth: { pairs: true, smallLeaves: true, costly: false },
+  defaults({ rows, response, options, treatment }, usual) {
+    if (options.ensemble === 'boosting') return {}
+    const plain = !hasLinearLeaves(options) && treatment === undefined
+    const rounds = options.ensemble || options.nodeModel === 'kaplan-meier' ? {} : { iterations: plain ? 2 : 5 }
+    if (options.sizes === 'guide' || options.ensemble === 'forest') return { ...rounds, minEvents: 0 }
+    const events = sum(gather(response.y[0], rows))
+    return {
+      ...rounds,
+      minEvents: Math.min(10, Math.floor(events / 5)),
+      minNode: plain
+        ? Math.max(options.nodeModel === 'kaplan-meier' ? 20 : 10, Math.min(usual, Math.floor(events / 4)))
+        : usual,
+    }
+  },
+  readResponse: readSurvival,
+  learner: async ({ options }) =>
+    options.nodeModel === 'kaplan-meier'
+      ? (await import('./own-curves.js')).ownCurvesLearner
+      : (await import('./learner.js')).survivalLearner,
+  ensembles: {
+    kinds: EVERY_ENSEMBLE,
+    loss: async (problem) => (await import('../poisson/loss.js')).hazardLoss(problem),
+  },
+  measure(_, cases) {
+    const [subjects, risks] = [subjectsOf(cases), predictedOf(cases)]
+    const brier = cases[0].predicted.survival?.map(({ time }, k) => ({
+      time,
+      score: survivalBrier(
+        subjects,
+        cases.map((own) => own.predicted.survival?.[k].probability as number),
+        time,
+      ),
+    }))
+    return {
+      events: eventsIn(cases),
+      concordance: concordance(subjects, risks),
+      calibrationSlope: coxSlope(subjects, risks.map(Math.log)),
+      brier,
+    }
+  },
+  diagnose: survivalDiagnostics,
+  words: {
+    title: 'Survival',
+    loss: 'deviance',
+    logOf: { value: 'relative risk', ratio: 'hazard ratio' },
+    offer: 'whether an event happened before follow-up ended',
+  },
+  phrases({ baseline, stepped, curves, treatment }, { value, events, kaplanMeier: [own] = [] }) {
+    const median = curves
+      ? own?.times[own.survival.findIndex((alive) => alive <= 0.5)]
+      : failureTime(baseline, Number(value), 0.5, !!stepped)
+    return [
+      ...(events === undefined ? [] : [plural(events, 'event')]),
+      `relative risk ${formatNumber(Number(value), 3)}`,
+      ...(treatment === undefined
+        ? [`median ${typeof median === 'number' ? formatNumber(median) : 'not reached'}`]
+        : []),
+    ]
+  },
+  plot: (model) => ({
+    kind: 'curves',
+    caption: `Curves are Kaplan-Meier estimates of survival${armsOf(model).length > 0 ? ', by arm' : ''}.`,
+    levels: [0, 1],
+    seriesOf: ({ summary }) =>
+      (summary?.kaplanMeier ?? []).map(({ times, survival: alive }) =>
+        times.flatMap((time, k): [number, number][] => [
+          [time, alive[k - 1] ?? 1],
+          [time, alive[k]],
+        ]),
+      ),
+  }),
+  fitted({ baseline }, { time }) {
+    const hazard = (row: number): number =>
+      Number.isNaN(time[row]) ? Number.NaN : cumulativeHazardAt(baseline, time[row])
+    return [
+      ['survivaltime', (_, row) => time[row]],
+      ['logbasecumhaz', (_, row) => Math.log(hazard(row))],
+      ['relativerisk', ({ relativeRisk }) => relativeRisk],
+      ['survivalprob', ({ relativeRisk = Number.NaN }, row) => Math.exp(-hazard(row) * relativeRisk)],
+      [
+        'mediansurvtime',
+        ({ medianSurvival }) => (medianSurvival === null ? `${baseline.lastFollowUp}+` : medianSurvival),
+      ],
+    ]
+  },
+}

@@ -1,0 +1,106 @@
+/** Forests of rates and hazards: a log rate in each leaf, and for hazards one baseline. */
+
+import type { Line, Outcome } from '../../../shared/model.js'
+import type { LearnerMaker } from '../../families/definition.js'
+import type { Loss } from '../../families/loss.js'
+import { RateCost } from '../../families/split-costs.js'
+import { shrunkRatio } from '../../kernels/shrunk-ratio.js'
+import type { Problem } from '../../problem/problem.js'
+import { poissonDeviance } from '../../stats/losses.js'
+import { sum } from '../../stats/order.js'
+import { withEnoughEvents } from '../../tree/costs.js'
+import type { Family } from '../../tree/fitter.js'
+import type { Tally } from '../../tree/tally.js'
+import { workspaceOf } from '../../tree/workspace.js'
+import type { Held } from '../validation/ensemble.js'
+
+interface RateFit {
+  loss: number
+  /** Observed over expected, as it is and shrunk. */
+  ratio: number
+  shrunk: number
+}
+
+const roundedLog = (ratio: number): number => Math.round(100 * Math.log(ratio)) / 100 + 0
+
+/** Trees of each row's events against those expected with no predictors. Undefined if the loss is not that of a rate. */
+export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefined {
+  const { rowCount, options } = whole
+  const sampleLoss = loss.on(whole.rows)
+  const [start] = sampleLoss.start()
+  const usual = sampleLoss.exposure?.().map((exposure) => exposure * Math.exp(start))
+  if (!usual) return undefined
+  const [y] = whole.response.y
+  // A forest is not pruned, and has no use for the losses of its nodes.
+  const pruned = options.ensemble === 'bagging'
+
+  return ({ response: { weight, weighted }, variables }) => {
+    const tally: Tally = {
+      kind: 'rates',
+      response: y,
+      exposure: usual,
+      weight: weighted ? weight : undefined,
+      scored: true,
+      leastEvents: options.minEvents ?? 0,
+      leaf: roundedLog,
+    }
+    let cost: RateCost | undefined
+    const losses = (rows: Int32Array, ratio: number): Float64Array =>
+      Float64Array.from(rows, (row) => weight[row] * poissonDeviance(y[row], ratio * usual[row]))
+    const family: Family<RateFit> = {
+      tally,
+      fit(rows, parent) {
+        const sums = workspaceOf(variables, rowCount).sums(rows, tally)
+        const ratio = sums[0] / sums[1]
+        const shrunk = shrunkRatio(sums[0], sums[1], sums[3], parent?.shrunk ?? 1)
+        return { ratio, shrunk, loss: pruned ? sum(losses(rows, ratio)) : 1 }
+      },
+      contrast: (_, { ratio }) => ({ labelCount: 2, tallied: { tally, center: ratio, tolerance: 0 } }),
+      splitCost() {
+        const weigh = (values: Float64Array): Float64Array => values.map((value, row) => weight[row] * value)
+        cost ??= new RateCost(weigh(y), weigh(usual))
+        return cost
+      },
+      ...(options.minEvents && { restrict: (own) => withEnoughEvents(own, y, usual, options.minEvents as number) }),
+      losses: (rows, { shrunk }) => losses(rows, shrunk),
+      leaf: ({ shrunk }) => roundedLog(shrunk),
+      outcome: (leaves) => ({ ...sampleLoss.settle([]).outcome, leaves }) as Outcome,
+      describe: () => ({}),
+    }
+    return () => family
+  }
+}
+
+const GOLDEN = (Math.sqrt(5) - 1) / 2
+
+/** A mean of shrunk logarithms is too flat and too low, so the leaves take the slope and level that suit the held rows. */
+export function settleRates(
+  { rows: all, rowCount }: Problem,
+  loss: Loss,
+  leaves: Line[],
+  { rows, leafAt }: Held,
+): { outcome: Outcome; held: Held; oobLoss: number } {
+  const sampleLoss = loss.on(all)
+  const scoresAt = (slope: number): { scores: Float64Array[]; outcome: Outcome; level: number } => {
+    const scores = [new Float64Array(rowCount)]
+    for (const row of rows) scores[0][row] = slope * (leafAt(row) as number)
+    const { outcome, shift: [level] = [0] } = sampleLoss.settle(scores)
+    return { scores: [scores[0].map((score) => score + level)], outcome, level }
+  }
+  const lossAt = (slope: number): number => sampleLoss.total(scoresAt(slope).scores)
+  let [low, high] = [0.5, 2]
+  while (high - low > 0.03) {
+    const inset = GOLDEN * (high - low)
+    if (lossAt(high - inset) < lossAt(low + inset)) high = low + inset
+    else low = high - inset
+  }
+  const { scores, outcome, level } = scoresAt(low)
+  return {
+    outcome: {
+      ...outcome,
+      leaves: leaves.map((leaf) => Math.round(1e4 * (low * (leaf as number) + level)) / 1e4 + 0),
+    } as Outcome,
+    held: { rows, leafAt: (row) => scores[0][row] },
+    oobLoss: sampleLoss.total(scores) / all.length,
+  }
+}

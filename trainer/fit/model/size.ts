@@ -1,0 +1,34 @@
+/** What `--max-size` measures, and what it reports. */
+import { gzipSync } from 'node:zlib'
+import { InputError } from '../../../shared/errors.js'
+import { type Model, stripTraining } from '../../../shared/model.js'
+import type { Finding } from '../../../shared/training.js'
+import { formatNumber, plural } from '../../format.js'
+
+/** Room for the predictor that a generated module embeds, gzipped. */
+const RUNTIME_BYTES = 12_000
+
+const megabytes = (model: Model): number =>
+  (gzipSync(JSON.stringify(stripTraining(model))).length * 1.005 + RUNTIME_BYTES) / 1e6
+
+/** The compiled size, as a share of the limit. */
+export const sizeShare = (model: Model, limit: number): number => megabytes(model) / limit
+
+export const tooSmall = (smallest: Model, limit: number): InputError =>
+  new InputError(
+    `the smallest ensemble compiles to ${formatNumber(megabytes(smallest), 2)} MB, over --max-size ${limit}; raise that, or lower --max-depth`,
+    'invalid_option',
+    'maxSize',
+  )
+
+export function sizeFinding({ trees, training }: Model, wholeCount: number, wholeLoss?: number, change = ''): Finding {
+  const loss = training?.learning?.loss ?? training?.oobLoss
+  const cost =
+    loss && wholeLoss
+      ? `; the held-out loss is ${formatNumber(loss)}, against ${formatNumber(wholeLoss)} without the limit`
+      : ''
+  return {
+    code: 'size_limited',
+    message: `to fit --max-size the ensemble has ${plural(trees.length, 'tree')}${change}, in place of ${wholeCount}${cost}`,
+  }
+}

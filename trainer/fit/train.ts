@@ -1,0 +1,117 @@
+/** The library's two verbs: train a model, and score the variables. */
+
+import type { Model } from '../../shared/model.js'
+import type { Importance, Training } from '../../shared/training.js'
+import { toTable } from '../data/read.js'
+import type { Table } from '../data/table.js'
+import { type ReadOptions, readingSpecs } from '../options/reading.js'
+import { checkOptions } from '../options/spec.js'
+import type { GivenOptions } from '../options/training.js'
+import { dataFindings } from './findings/data.js'
+import { fitFindings } from './findings/fit.js'
+import type { Progress, Watchers } from './jobs.js'
+import { type Prepared, prepare } from './prepare/prepare.js'
+import { fitTree } from './tree/fit.js'
+
+/** What `readTable` takes for a file, `train` takes for a list of objects. */
+type ObjectOptions = Pick<ReadOptions, 'missing' | 'decimal' | 'dateOrder' | 'bounds' | 'spelling' | 'totals'>
+
+export type TrainOptions = GivenOptions &
+  ObjectOptions & {
+    /** A test sample to prune by. */
+    test?: Table | object[]
+    onProgress?(progress: Progress): void
+    /** Told what was assumed or left out, and each finding. Without it, nothing is printed. */
+    onWarning?(message: string): void
+  }
+
+interface Purpose {
+  /** Importance scores are wanted, and no model. */
+  scoresOnly?: boolean
+  /** The options answer GUIDE's questions, which it asks even where they change nothing, so none draws a warning. */
+  batch?: boolean
+}
+
+export async function prepareFrom(
+  data: Table | object[],
+  { test, missing, decimal, dateOrder, bounds, spelling, totals, onProgress: _, onWarning, ...options }: TrainOptions,
+  { scoresOnly, batch }: Purpose = {},
+): Promise<Prepared> {
+  const reading = checkOptions(readingSpecs, {
+    missing,
+    decimal,
+    dateOrder,
+    bounds,
+    spelling,
+    totals,
+    categorical: options.categorical,
+  })
+  const prepared = prepare(
+    await toTable(data, reading),
+    options,
+    test && (await toTable(test, reading, 'the test data')),
+    scoresOnly,
+  )
+  for (const note of [...(batch ? [] : prepared.idle), ...prepared.notes]) onWarning?.(note)
+  return prepared
+}
+
+/** `minNode` and `maxDepth` apply to the scoring tree only when they are given for it. */
+export async function scorePrepared(
+  { problem }: Prepared,
+  { minNode, maxDepth, onProgress }: TrainOptions,
+): Promise<Importance> {
+  const scores = await (await import('./importance/scores.js')).importanceScores(
+    problem,
+    { minNode, maxDepth },
+    onProgress,
+  )
+  return problem.options.dif
+    ? { scores, dif: (await import('./importance/dif.js')).differentialItems(problem) }
+    : { scores }
+}
+
+export async function fitModel(prepared: Prepared, watchers: Watchers): Promise<Model> {
+  const { ensemble } = prepared.problem.options
+  if (ensemble === 'boosting') return (await import('./boosting/fit.js')).fitBoosting(prepared, watchers)
+  if (ensemble) return (await import('./forest/fit.js')).fitEnsemble(prepared, watchers)
+  return (await fitTree(prepared, watchers.onProgress)).model
+}
+
+export async function fitPrepared(prepared: Prepared, given: TrainOptions): Promise<Model & { training: Training }> {
+  const { onProgress, onWarning } = given
+  const { options } = prepared.problem
+  const model = (await fitModel(prepared, { onProgress, onWarning })) as Model & { training: Training }
+  if (options.importance || options.dif) model.training.importance = await scorePrepared(prepared, { onProgress })
+  const { training } = model
+  training.findings = [
+    ...dataFindings(prepared),
+    ...(training.findings ?? []),
+    ...fitFindings(prepared.problem, training),
+  ]
+  for (const { message } of training.findings) onWarning?.(message)
+  return model
+}
+
+/**
+ * Fits a model to a table or a list of plain objects. The result is plain JSON data.
+ *
+ * @example
+ * const model = await train(await readTable('trial.csv'), { target: 'died', time: 'days' })
+ */
+export async function train(
+  data: Table | object[],
+  options: TrainOptions = {},
+): Promise<Model & { training: Training }> {
+  return fitPrepared(await prepareFrom(data, options), options)
+}
+
+/**
+ * Scores each variable, highest first. Those above 1 are important.
+ *
+ * @example
+ * const { scores } = await importance(rows, { target: 'species' })
+ */
+export async function importance(data: Table | object[], options: TrainOptions = {}): Promise<Importance> {
+  return scorePrepared(await prepareFrom(data, options, { scoresOnly: true }), options)
+}

@@ -1,0 +1,70 @@
+/** Cross-validation: each fold relearns everything from its own rows, and is scored on the rest. */
+
+import { loadFamily } from '../../families/index.js'
+import { splitFold } from '../../problem/design/folds.js'
+import { unitsOf } from '../../problem/design/variance.js'
+import type { Problem } from '../../problem/problem.js'
+import { type Random, seededRandom } from '../../stats/random.js'
+import type { Learner } from '../../tree/fitter.js'
+import { type Grown, growTree } from '../../tree/grow.js'
+import type { Units } from '../../tree/held-out-error.js'
+import { descend, type Visit } from '../../tree/node.js'
+import { type Scores, scoreSequence, weakestLink } from '../../tree/prune.js'
+import type { Job } from '../jobs.js'
+import { type HeldTree, holdOut } from '../validation/held-out.js'
+
+export interface Fold {
+  scores: Scores
+  held: HeldTree
+  /** The variables that its tree splits on at the root, and just below. */
+  top?: number[][]
+}
+
+/** Undefined where the standard error of a loss takes the rows as independent and of equal weight. */
+export function heldOutUnits({ options, response, design, rowCount }: Problem, rows: Int32Array): Units | undefined {
+  if (options.standardErrors === 'model' || !(response.weighted || design.groups)) return undefined
+  const { of, count } = unitsOf(design, rows)
+  const [unitOf, weights] = [new Int32Array(rowCount), new Float64Array(count)]
+  rows.forEach((row, i) => {
+    unitOf[row] = of[i]
+    weights[of[i]] += response.weight[row]
+  })
+  return { unitOf, weights }
+}
+
+export function scoreFold(
+  problem: Problem,
+  learner: Learner,
+  { kept, held }: ReturnType<typeof splitFold>,
+  random: Random,
+): { grown: Grown; scores: Scores; visits: Visit[] } {
+  const { variables, rules } = problem
+  const grown = growTree(learner, kept, { variables, rules, random })
+  const visits = descend(grown.root, held, variables)
+  return {
+    grown,
+    visits,
+    scores: scoreSequence(grown.family, weakestLink(grown.root), visits, heldOutUnits(problem, held)),
+  }
+}
+
+export const foldsJob: Job<Int32Array, Fold> = {
+  stage: 'cross-validation',
+  async start(problem, foldOf) {
+    const learner = (await loadFamily(problem))(problem)
+    return (fold) => {
+      const split = splitFold(problem.rows, foldOf, fold)
+      const { grown, scores, visits } = scoreFold(
+        problem,
+        learner,
+        split,
+        seededRandom(problem.options.seed, 'tree', fold + 1),
+      )
+      const { root } = grown
+      const top = [[root], [root.branch?.left, root.branch?.right]].map((nodes) =>
+        nodes.flatMap((node) => node?.branch?.split.variable ?? []),
+      )
+      return { scores, held: holdOut(grown.family, split.held, visits, problem), top }
+    }
+  },
+}

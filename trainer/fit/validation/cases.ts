@@ -1,0 +1,143 @@
+/** Pairs a model's predictions with the outcomes in a table. */
+import { InputError, quote } from '../../../shared/errors.js'
+import type { Input, Model } from '../../../shared/model.js'
+import { levelFinder } from '../../../shared/notation/levels.js'
+import { predictorFor } from '../../../shared/predictor.js'
+import type { Flags, ReadingFlags } from '../../cli/flags.js'
+import { warn } from '../../cli/terminal.js'
+import type { Records } from '../../data/records.js'
+import { modelRows } from '../../data/rows.js'
+import { categorize } from '../../data/table.js'
+import { hasTimes } from '../../families/definition.js'
+import { definitionOf } from '../../families/index.js'
+import type { Case } from '../../families/measures.js'
+import { readingSpecs } from '../../options/reading.js'
+import { listOf, pickOptions } from '../../options/spec.js'
+import { eventIndicator } from '../../problem/events.js'
+import { type Sampling, SamplingReader } from './sampling.js'
+
+/** A compiled model knows its target's name but not its time columns; the flags fill in or override. */
+function outcomeColumns(
+  model: Model,
+  flags: Flags<'evaluate'>,
+): { targets: string[]; times: string[]; event?: string } {
+  const { options = {}, columns = [] } = model.training ?? {}
+  const named = (option: 'target' | 'time', role: string): string[] =>
+    listOf(
+      flags[option] ??
+        (options[option] as string | undefined) ??
+        columns.filter((column) => column.role === role).map(({ name }) => name),
+    )
+  const definition = definitionOf(model)
+  const usual =
+    'responses' in model
+      ? model.responses
+      : definition.roles.response === 'visits'
+        ? named('target', 'd')
+        : [model.target]
+  const targets = flags.target ? listOf(flags.target) : usual
+  const observed = 'observed' in model ? model.observed : undefined
+  const times = observed && !flags.time ? [observed.time] : named('time', 't')
+  const timed = hasTimes(definition)
+  if (timed && (times.length === 0 || times.length !== targets.length))
+    throw new InputError('name the outcome with --target and as many columns in --time')
+  if (!timed && targets.length !== usual.length) throw new InputError(`--target needs ${usual.length} for this model`)
+  return {
+    targets,
+    times: timed ? times : [],
+    event: flags.event ?? observed?.event ?? (options.event as string | undefined),
+  }
+}
+
+/** The outcome's columns as inputs, so that they are read by the notation that they had in training. */
+function outcomeInputs(model: Model, targets: string[], times: string[]): Input[] {
+  const isText = 'classes' in model || definitionOf(model).roles.response === 'event'
+  const notationOf = (name: string): object => {
+    const { notation, range } = model.training?.columns.find((column) => column.name === name) ?? {}
+    return { ...notation, range }
+  }
+  return [
+    ...targets.map(
+      (name): Input =>
+        isText
+          ? { name, kind: 'categorical', levels: 'classes' in model ? model.classes : [], ...notationOf(name) }
+          : { name, kind: 'numeric', ...notationOf(name) },
+    ),
+    ...times.map((name): Input => ({ name, kind: 'numeric', ...notationOf(name) })),
+  ]
+}
+
+export async function readCases(
+  model: Model,
+  records: Records,
+  flags: Flags<'evaluate'> & ReadingFlags,
+  notes: string[],
+): Promise<{ cases: Case[]; sampling: Sampling }> {
+  const predictor = predictorFor(model)
+  const { response } = definitionOf(model).roles
+  const { targets, times, event } = outcomeColumns(model, flags)
+  const outcomes = outcomeInputs(model, targets, times)
+  const entries = listOf(model.training?.options.entry as string | undefined)
+  const aliases = new Map(outcomes[0].kind === 'categorical' ? outcomes[0].aliases : [])
+  const classes = 'classes' in model ? model.classes : []
+  const findClass = levelFinder(classes)
+  const named = (value: unknown): unknown =>
+    typeof value === 'string' ? (aliases.get(value) ?? classes[findClass(value) ?? -1] ?? value) : value
+  const read = [...model.inputs, ...outcomeInputs(model, targets, [...times, ...entries])]
+  const sampling = new SamplingReader(model, flags)
+  const spare = sampling.inputsBeside(read)
+  const cases: Case[] = []
+  const places: string[] = []
+  let skipped = 0
+  let unfollowed = 0
+  let warned = 0
+  for await (const { rows, place } of modelRows(
+    records,
+    { ...model, inputs: [...read, ...spare] },
+    { ...pickOptions(readingSpecs, flags), spare: spare.map(({ name }) => name) },
+    [...outcomes.map(({ name }) => name), ...sampling.required],
+    warn,
+  )) {
+    const cells = (names: string[]): (number | null)[][] =>
+      rows.map((row) => names.map((name) => named(row[name]) as number | null))
+    const [observed, when, entered] = [cells(targets), cells(times), cells(entries)]
+    const inputs = rows.map((row) =>
+      Object.fromEntries(model.inputs.map(({ name }) => [name, Object.hasOwn(row, name) ? row[name] : null])),
+    )
+    const predictions =
+      response === 'visits'
+        ? inputs.map((row, r) => predictor.predict(row, { times: when[r].map((time) => time ?? 0) }))
+        : predictor.predictMany(inputs, { times: flags.times })
+    predictions.forEach((predicted, r) => {
+      const bounded = response === 'count' ? observed[r][0] : response === 'event' ? when[r][0] : 0
+      if (Number(bounded) < 0)
+        throw new InputError(
+          `${place(r)}, column ${quote(times[0] ?? targets[0])}: ${bounded} cannot be negative; correct it`,
+        )
+      const entry = entered[r][0] ?? undefined
+      if (predicted.warnings) warned++
+      if (predicted.prediction === null || observed[r].every((value, k) => value === null || when[r][k] === null))
+        skipped++
+      else if (entry !== undefined && entry >= Number(when[r][0])) unfollowed++
+      else {
+        cases.push({ predicted, observed: observed[r], times: when[r], entry })
+        sampling.add(rows[r], () => place(r))
+        if (response === 'event') places.push(place(r))
+      }
+    })
+  }
+  if (cases.length === 0)
+    throw new InputError(
+      `${records.source} has no row with both an outcome and a prediction; check the columns ${outcomes.map(({ name }) => quote(name)).join(', ')}`,
+    )
+  if (response === 'event') {
+    const codes = categorize(targets[0], cases.length, (i) => String(cases[i].observed[0]))
+    eventIndicator(codes, event, (i) => `${places[i]}, column ${quote(targets[0])}`, notes).forEach((indicator, i) => {
+      cases[i].observed[0] = indicator
+    })
+  }
+  if (skipped > 0) notes.push(`${skipped} of the rows lack an outcome or a prediction, and were left out`)
+  if (unfollowed > 0) notes.push(`${unfollowed} of the rows have no follow-up after their entry, and were left out`)
+  if (warned > 0) notes.push(`${warned} of the rows have a level unseen in training, or a value far outside its range`)
+  return sampling.apply(cases, records, notes)
+}

@@ -1,0 +1,154 @@
+/** Predictions for rows that a tree did not see. The size is not yet chosen when a fold is grown, so it keeps every node. */
+
+import { familyOf } from '../../../shared/families/index.js'
+import { countUpTo } from '../../../shared/leaves/sorted.js'
+import type { Leaf, Model, Outcome } from '../../../shared/model.js'
+import type { Prediction } from '../../../shared/prediction.js'
+import { ticks } from '../../../shared/ticks.js'
+import type { Training } from '../../../shared/training.js'
+import { definitionOf } from '../../families/index.js'
+import type { Case } from '../../families/measures.js'
+import { spreadOf } from '../../families/residuals.js'
+import type { Problem } from '../../problem/problem.js'
+import { extent } from '../../stats/order.js'
+import { thinned } from '../../stats/random.js'
+import type { Family, HeldOut, LeafSpread } from '../../tree/fitter.js'
+import type { TreeNode, Visit } from '../../tree/node.js'
+import { categoryAt } from '../../tree/variable.js'
+
+/** This many rows, over all the folds, fix a quantile or a measure well enough. */
+const MOST_ROWS = 10_000
+
+export interface HeldTree {
+  /** Its leaves are the nodes that pruning can leave a held-out row in. */
+  outcome: Outcome
+  nodes: (LeafSpread & { parent: number; alpha: number })[]
+  rows: Int32Array
+  /** The deepest such node of each row. */
+  deepest: Int32Array
+}
+
+/** Notes a place for those of the ascending `rows` that are among `reached`. */
+function markReached(rows: Int32Array, reached: Int32Array, place: number, deepest: Int32Array): void {
+  for (let i = 0; i < reached.length; i++) {
+    const at = countUpTo(rows, reached[i]) - 1
+    if (at >= 0 && rows[at] === reached[i]) deepest[at] = place
+  }
+}
+
+/** `visits` are those of the ascending rows `held`, in a tree that has been through `weakestLink`. */
+export function holdOut(family: Family, held: Int32Array, visits: Visit[], problem: Problem): HeldTree {
+  const rows = thinned(held, Math.ceil((MOST_ROWS * held.length) / Math.max(problem.rows.length, held.length)))
+  const nodes: HeldTree['nodes'] = []
+  const leaves: Leaf[] = []
+  const places = new Map<TreeNode | undefined, number>()
+  const deepest = new Int32Array(rows.length)
+  for (const { node, reached, parent } of visits) {
+    let place = places.get(parent) ?? -1
+    if (!parent || parent.alpha > node.alpha) {
+      place = nodes.push({ parent: place, alpha: node.alpha, ...spreadOf(problem, node) }) - 1
+      leaves.push(family.leaf(node.fit))
+    }
+    if (node.branch) places.set(node, place)
+    else markReached(rows, reached, place, deepest)
+  }
+  return { outcome: family.outcome(leaves), nodes, rows, deepest }
+}
+
+function leafPredictor(outcome: Outcome, problem: Problem): (leaf: number, row: number) => Prediction {
+  const { variables } = problem
+  const times = commonTimes(problem)
+  const read = familyOf(outcome).reader({ ...outcome, inputs: variables } as unknown as Model)
+  const values = new Float64Array(variables.length)
+  // A leaf of plain numbers gives all its rows one answer, unless they have an offset or an arm.
+  const readsRow = 'offset' in outcome || 'treatment' in outcome
+  const known: Prediction[] = new Array(outcome.leaves.length)
+  return (leaf, row) => {
+    if (known[leaf]) return known[leaf]
+    const own = outcome.leaves[leaf]
+    const constant = !readsRow && (Array.isArray(own) ? own.every(Number.isFinite) : typeof own === 'number')
+    if (!constant) for (let v = 0; v < values.length; v++) values[v] = variables[v].values[row]
+    const prediction = read([leaf], values, { times })
+    if (constant) known[leaf] = prediction
+    return prediction
+  }
+}
+
+export function predictHeldOut(
+  { outcome, nodes, rows, deepest }: HeldTree,
+  penalty: number,
+  problem: Problem,
+): HeldOut[] {
+  const predict = leafPredictor(outcome, problem)
+  const pruned = new Int32Array(nodes.length)
+  nodes.forEach(({ parent }, at) => {
+    pruned[at] = at > 0 && nodes[parent].alpha <= penalty ? pruned[parent] : at
+  })
+  const held: HeldOut[] = []
+  for (let i = 0; i < rows.length; i++) {
+    const at = pruned[deepest[i]]
+    held.push({ row: rows[i], prediction: predict(at, rows[i]), size: nodes[at].size, loss: nodes[at].loss })
+  }
+  return held
+}
+
+type Predicted = Pick<HeldOut, 'row' | 'prediction'>
+
+/** Predictions for some of the rows, given a leaf for each. */
+export function predictFromLeaves(
+  problem: Problem,
+  outcome: Outcome,
+  rows: Int32Array,
+  leafAt: (row: number) => Leaf,
+): Predicted[] {
+  const own = thinned(rows, MOST_ROWS)
+  const predict = leafPredictor({ ...outcome, leaves: Array.from(own, leafAt) } as Outcome, problem)
+  return Array.from(own, (row, i) => ({ row, prediction: predict(i, row) }))
+}
+
+export function casesOf(problem: Problem, held: Predicted[]): Case[] {
+  const { response, design, variables, treatment = -1 } = problem
+  const arms = definitionOf(problem).roles.response === 'arm' ? categoryAt(variables, treatment) : undefined
+  const [classes, labels] = arms ? [arms.levels, arms.codes] : [response.classes, response.labels]
+  return held.map(({ row, prediction }) => ({
+    predicted: prediction,
+    observed:
+      classes.length > 0 ? [classes[labels[row]]] : response.y.map((own) => (Number.isNaN(own[row]) ? null : own[row])),
+    times: [response.time[row]],
+    entry: response.entry?.[row],
+    weight: design.weight?.[row],
+    group: design.groups?.[row],
+  }))
+}
+
+/** The single numbers among the family's measures. */
+export const numbersIn = (measures: object): Record<string, number> =>
+  Object.fromEntries(Object.entries(measures).filter(([, value]) => Number.isFinite(value)))
+
+export function measureHeldOut(
+  problem: Problem,
+  outcome: Outcome,
+  held: Predicted[],
+): Pick<Training, 'heldOut' | 'heldOutWeighted' | 'diagnostics'> {
+  const { measure, diagnose, lossOnly } = definitionOf(problem)
+  const { labels } = problem.response
+  const cases = casesOf(
+    problem,
+    held.filter(({ row }) => !(labels[row] < 0)),
+  )
+  if (cases.length === 0) return {}
+  const weighted = problem.design.weight && { heldOutWeighted: true }
+  if (lossOnly) return { ...weighted }
+  return {
+    ...weighted,
+    heldOut: { rows: cases.length, ...numbersIn(measure(outcome as Model, cases)) },
+    diagnostics: diagnose?.(outcome as Model, cases) ?? [],
+  }
+}
+
+/** A few times that span follow-up, so that every fold's curves are read at the same ones. */
+function commonTimes({ response: { time, entry }, rows }: Problem): number[] {
+  if (time.length === 0) return []
+  const [first, last] = extent(time, rows)
+  return ticks(entry ? first : 0, 0.8 * last, 4).filter((own) => own > 0)
+}
