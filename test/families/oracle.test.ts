@@ -3,7 +3,7 @@ import { readTable, train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
 import { toTable } from '../../trainer/data/read.js'
-import { loadFamily } from '../../trainer/families/index.js'
+import { loadLearner } from '../../trainer/families/index.js'
 import { stratifiedMeansP } from '../../trainer/fit/importance/dif.js'
 import { prepare } from '../../trainer/fit/prepare/prepare.js'
 import { lowess } from '../../trainer/stats/smoothers.js'
@@ -178,7 +178,7 @@ test.each([
     nodeModel: 'constant',
     ...options,
   })
-  const family = (await loadFamily(problem))(problem)(problem.rows)
+  const family = (await loadLearner(problem))(problem)(problem.rows)
   const score = family.contrast(problem.rows, family.fit(problem.rows)).test(problem.variables[0].codes, 3)
   expect(Math.exp(logChiSquareTail(score, 1))).toBeCloseTo(R.gi[name], 6)
 })

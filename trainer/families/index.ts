@@ -32,7 +32,7 @@ export const DEFINITIONS: { [F in FamilyName]: Definition<F> } = {
 
 export const definitionOf = ({ family }: { family: FamilyName }): Definition => DEFINITIONS[family] as Definition
 
-export const loadFamily = (problem: Problem): Promise<LearnerMaker> => definitionOf(problem).learner(problem)
+export const loadLearner = (problem: Problem): Promise<LearnerMaker> => definitionOf(problem).learner(problem)
 
 /** Only for a family that has ensembles. */
 export const loadLoss = (problem: Problem): Promise<Loss> =>

@@ -1,7 +1,7 @@
 /** A training job as plain data: checked, typed, and ready to be handed to threads. */
 import type { FamilyName } from '../../shared/model.js'
 import type { Options } from '../options/training.js'
-import type { GrowthRules } from '../tree/fitter.js'
+import type { GrowthRules } from '../tree/rules.js'
 import type { Variable } from '../tree/variable.js'
 import type { Design } from './design/design.js'
 

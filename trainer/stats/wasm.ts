@@ -60,7 +60,7 @@ export interface Exports {
 }
 
 /** What the kernels ask of their user, as kernels/host.ts describes it. */
-export interface Host {
+export interface Callbacks {
   gather(variable: number, rows: number, count: number, values: number): void
   random(): number
   addSplit(variable: number): number
@@ -70,14 +70,14 @@ export interface Host {
 export interface Instance {
   exports: Exports
   /** Whoever laid out the memory last. */
-  user: Partial<Host>
+  user: Partial<Callbacks>
 }
 
 let compiled: WebAssembly.Module | undefined
 
 export function newInstance(): Instance {
-  const user = (): Host => instance.user as Host
-  const host: Host = {
+  const user = (): Callbacks => instance.user as Callbacks
+  const host: Callbacks = {
     gather: (variable, rows, count, values) => user().gather(variable, rows, count, values),
     random: () => user().random(),
     addSplit: (variable) => user().addSplit(variable),
@@ -88,7 +88,7 @@ export function newInstance(): Instance {
   return instance
 }
 
-function instantiate(module: WebAssembly.Module, host: Host): Exports {
+function instantiate(module: WebAssembly.Module, host: Callbacks): Exports {
   try {
     return new WebAssembly.Instance(module, { host: { ...host } }).exports as unknown as Exports
   } catch (error) {
@@ -100,7 +100,7 @@ function instantiate(module: WebAssembly.Module, host: Host): Exports {
 }
 
 /** One instance for a kind of work. Its memory never shrinks, so it is let go once nothing uses it. */
-export function instanceKeeper(): (user: Partial<Host>) => Instance {
+export function instanceKeeper(): (user: Partial<Callbacks>) => Instance {
   let latest: WeakRef<Instance> | undefined
   return (user) => {
     let instance = latest?.deref()

@@ -1,4 +1,4 @@
-/** The contract between the one grower and the many families. Rows are always positions in the whole table. */
+/** What the one grower asks of every family. Rows are always positions in the whole table. */
 
 import type { Leaf, Outcome } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
@@ -27,7 +27,7 @@ export interface SplitCost {
   reset(rows: Int32Array): void
   /** Sends `rows[from..to)` left (direction 1) or back (−1). */
   move(rows: Int32Array, from: number, to: number, direction: number): void
-  /** The two sides' summed cost, give or take a sum over the rows. Either side may be empty. */
+  /** The two sides' summed cost, up to a constant that is the same for every split. Either side may be empty. */
   cost(): number
   /** With this many levels or fewer, every subset is tried. */
   readonly subsetLimit: number
@@ -53,80 +53,61 @@ export interface HeldOut extends LeafSpread {
 
 export type SupportParts = Omit<Support, 'leaves'> & { leaves: Partial<LeafSupport>[] }
 
-/** A kind of model, having learned what it needs (priors, a baseline hazard, scales) from one sample of rows. */
-export interface Family<Fit extends Fitted = Fitted> {
+/** Used at each node while a tree grows. */
+export interface Growing<Fit extends Fitted = Fitted> {
   fit(rows: Int32Array, parent?: Fit): Fit
   contrast(rows: Int32Array, fit: Fit): Contrast
   splitCost(rows: Int32Array, fit: Fit): SplitCost
-  /** The loss of each of `rows`, seen in training or not, in their order. */
-  losses(rows: Int32Array, fit: Fit): Float64Array
-  leaf(fit: Fit): Leaf
-  outcome(leaves: Leaf[]): Outcome
-  describe(rows: Int32Array, fit: Fit): Partial<NodeSummary>
-
-  /** If every fit is this tally's, a forest's trees can be grown without the family. */
+  /** If every fit is this tally's, the kernels can grow a forest's trees alone. */
   tally?: Tally
-  /** The sum of `losses`, and of their squares, where that is quicker than listing them. */
-  lossSums?(rows: Int32Array, fit: Fit): ArrayLike<number>
   /** Rules out the splits that would leave a side too little to fit. */
   restrict?(cost: SplitCost): SplitCost
-  /** Where the tree is pruned by a finer loss than the one that is reported: the reported loss of each row. */
-  errors?(rows: Int32Array, fit: Fit): Float64Array
-  /** What the report says of the final tree as a whole. */
-  assess?(leaves: TreeNode<Fit>[]): Partial<Training>
-  /** Chooses the size by a criterion of its own, where there are no held-out losses. */
-  chooseSize?(root: TreeNode<Fit>, steps: Step[]): Step
-  /** Moves the final leaves' fits by what was seen of held-out rows. */
-  calibrate?(leaves: TreeNode<Fit>[], held: HeldOut[]): void
-  /** What the model must keep to give intervals, with an entry for each leaf. */
-  support?(leaves: TreeNode<Fit>[], held: HeldOut[]): SupportParts
   /** Refits a node once its variables are selected. */
   adapt?(rows: Int32Array, fit: Fit, variables: number[]): Fit
+}
+
+/** Used between one growth of a tree and the next, where a baseline hazard is learned in rounds. */
+export interface Regrowing<Fit extends Fitted = Fitted> {
+  /** Learns again from a grown tree. The tree is regrown with the result, until there is none. */
+  revise?(root: TreeNode<Fit>): Fitter<Fit> | undefined
+  /** Set if `revise` will surely give another fitter, and needs only the splits whose tests are significant. */
+  provisional?: boolean
+}
+
+/** Used to choose the size of a grown tree. */
+export interface Pruning<Fit extends Fitted = Fitted> {
+  /** The loss of each of `rows`, seen in training or not, in their order. */
+  losses(rows: Int32Array, fit: Fit): Float64Array
+  /** The sum of `losses`, and of their squares, where that is quicker than listing them. */
+  lossSums?(rows: Int32Array, fit: Fit): ArrayLike<number>
+  /** Where the tree is pruned by a finer loss than the one that is reported: the reported loss of each row. */
+  errors?(rows: Int32Array, fit: Fit): Float64Array
   /** Takes the place of the mean over held-out losses. */
   summarize?(losses: Float64Array): number
-  /** Learns again from a grown tree. The tree is regrown with the result, until there is none. */
-  revise?(root: TreeNode<Fit>): Family<Fit> | undefined
-  /** Set if `revise` will surely give another family, and needs only the splits whose tests are significant. */
-  provisional?: boolean
-  /** Refits the final tree's nodes in place, and returns the family they now belong to. */
-  settle?(root: TreeNode<Fit>): Family<Fit>
+  /** Chooses the size by a criterion of its own, where there are no held-out losses. */
+  chooseSize?(root: TreeNode<Fit>, steps: Step[]): Step
 }
 
-export type Learner<Fit extends Fitted = Fitted> = (sample: Int32Array) => Family<Fit>
-
-export interface GrowthRules {
-  minNode: number
-  maxDepth: number
-  /** How numeric variables are grouped for the tests. */
-  grouping: 'ranks' | 'moments' | 'quartiles' | 'importance'
-  /** Whether a pair's variables are cut in three, and not two, in large nodes. */
-  finePairs: boolean
-  /** Whether pruning discounts the gain of a split whose test was weak. */
-  discountsGains: boolean
-  /** The case weights that tests allow for. */
-  weight?: Float64Array
-  /**
-   * Pairs and linear splits are tested never, when no single variable is significant, or before single variables. A
-   * dominant pair also wins over a significant variable, if it says far more than any two variables alone.
-   */
-  pairs: 'never' | 'fallback' | 'dominant' | 'first'
-  linear: 'never' | 'fallback' | 'first'
-  /** Significance levels before the Bonferroni division. */
-  mainLevel: number
-  pairLevel: number
-  /** A node whose strongest variable is not significant at this level is left whole; 1 never stops. */
-  stopLevel: number
-  /** How many of the strongest variables, if they are significant, compete by their splits. */
-  runOff: number
-  /** Multiplies the z score of regressors. */
-  regressorFactor: number
-  /** Variables drawn at each node; all when absent. */
-  mtry?: number
-  randomMissing?: boolean
-  /** The root is split on the variable of this rank, counting from 1. */
-  rootRank?: number
-  splitFraction?: number
-  splitPoints?: number
-  /** Each child needs `least` rows of every level of this variable. */
-  arms?: { variable: number; least: number }
+/** Used to turn the pruned tree into a model, in this order. */
+export interface Finishing<Fit extends Fitted = Fitted> {
+  /** Refits the final tree's nodes in place, and returns the fitter that they now belong to. */
+  settle?(root: TreeNode<Fit>): Fitter<Fit>
+  /** Moves the final leaves' fits by what was seen of held-out rows. */
+  calibrate?(leaves: TreeNode<Fit>[], held: HeldOut[]): void
+  describe(rows: Int32Array, fit: Fit): Partial<NodeSummary>
+  /** What the report says of the final tree as a whole. */
+  assess?(leaves: TreeNode<Fit>[]): Partial<Training>
+  leaf(fit: Fit): Leaf
+  outcome(leaves: Leaf[]): Outcome
+  /** What the model must keep to give intervals, with an entry for each leaf. */
+  support?(leaves: TreeNode<Fit>[], held: HeldOut[]): SupportParts
 }
+
+/** A family's way of fitting nodes, once it has learned its priors, baseline hazard or scales from a sample of rows. */
+export interface Fitter<Fit extends Fitted = Fitted>
+  extends Growing<Fit>,
+    Regrowing<Fit>,
+    Pruning<Fit>,
+    Finishing<Fit> {}
+
+export type Learner<Fit extends Fitted = Fitted> = (sample: Int32Array) => Fitter<Fit>

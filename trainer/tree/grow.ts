@@ -1,16 +1,17 @@
 /** The one grower: fit the node, label its rows, select a variable, split, and go on in each child. */
 
 import type { Random } from '../stats/random.js'
-import type { Family, GrowthRules, Learner } from './fitter.js'
+import type { Fitter, Learner } from './fitter.js'
 import type { Fitted, TreeNode } from './node.js'
 import { partition } from './partition.js'
+import type { GrowthRules } from './rules.js'
 import { creditOf, type Selection, Selector } from './selection/select.js'
 import { Splitter } from './splitter.js'
 import type { Variable } from './variable.js'
 import { workspaceOf } from './workspace.js'
 
 export interface Grown<Fit extends Fitted = Fitted> {
-  family: Family<Fit>
+  fitter: Fitter<Fit>
   root: TreeNode<Fit>
 }
 
@@ -36,25 +37,25 @@ function fromRank(selection: Selection, rank = 1): Selection {
 }
 
 function growOnce<Fit extends Fitted>(
-  family: Family<Fit>,
+  fitter: Fitter<Fit>,
   sample: Int32Array,
   { variables, rules, random, observe }: Growth,
 ): TreeNode<Fit> {
   const selector = new Selector(variables, rules, random)
-  const splitter = new Splitter(variables, family, rules, sample.length, random)
+  const splitter = new Splitter(variables, fitter, rules, sample.length, random)
 
   function grow(rows: Int32Array, depth: number, parent?: Fit): TreeNode<Fit> {
-    const fit = family.fit(rows, parent)
+    const fit = fitter.fit(rows, parent)
     const node: TreeNode<Fit> = { rows, fit, branch: undefined, alpha: 0 }
     const divisible = depth < rules.maxDepth
-    if (rows.length < 2 * rules.minNode || !(divisible || family.adapt)) return node
-    const contrast = family.contrast(rows, fit)
+    if (rows.length < 2 * rules.minNode || !(divisible || fitter.adapt)) return node
+    const contrast = fitter.contrast(rows, fit)
     const found = selector.select(rows, contrast)
     const selection = found && depth === 0 ? fromRank(found, rules.rootRank) : found
     if (!selection) return node
-    if (family.adapt) {
+    if (fitter.adapt) {
       const { pair, ranking } = selection
-      node.fit = family.adapt(rows, fit, pair ? [pair.first, pair.second] : [ranking[0]])
+      node.fit = fitter.adapt(rows, fit, pair ? [pair.first, pair.second] : [ranking[0]])
     }
     const choice = divisible && splitter.choose(rows, fit, contrast, selection)
     if (!choice) return node
@@ -74,10 +75,10 @@ export function growTree<Fit extends Fitted>(learner: Learner<Fit>, sample: Int3
   const rowCount = variables[0]?.values.length
   if (sample.length > rowCount) workspaceOf(variables, rowCount, sample.length)
   const pilot: Growth = { ...growth, rules: { ...rules, stopLevel: Math.min(rules.stopLevel, rules.mainLevel) } }
-  for (let family = learner(sample); ; ) {
-    const root = growOnce(family, sample, family.provisional ? pilot : growth)
-    const revised = family.revise?.(root)
-    if (!revised) return { family, root }
-    family = revised
+  for (let fitter = learner(sample); ; ) {
+    const root = growOnce(fitter, sample, fitter.provisional ? pilot : growth)
+    const revised = fitter.revise?.(root)
+    if (!revised) return { fitter, root }
+    fitter = revised
   }
 }

@@ -1,11 +1,11 @@
 /** Cost-complexity pruning (Breiman, Friedman, Olshen and Stone 1984). */
 import { squaresAbout, sum } from '../stats/order.js'
-import type { Family } from './fitter.js'
+import type { Pruning } from './fitter.js'
 import { type LeafLosses, type UnitSums, type Units, unitSums } from './held-out-error.js'
 import { type Fitted, listNodes, type Step, type TreeNode, type Visit } from './node.js'
 
 /** Held-out losses of each subtree of one tree's sequence. */
-export interface Scores {
+export interface SubtreeLosses {
   alphas: number[]
   sums: Float64Array
   squares: Float64Array
@@ -13,7 +13,7 @@ export interface Scores {
   /** Where the standard error allows for weights or groups. */
   units?: UnitSums
   /** The same for the family's `errors`, if it has them. */
-  errors?: Scores
+  errors?: SubtreeLosses
 }
 
 interface Link {
@@ -70,23 +70,23 @@ const sumsOf = (losses: Float64Array): number[] => [sum(losses), squaresAbout(lo
 
 /** A node is a leaf from its own step until its parent's, so one descent scores the whole sequence. */
 function scoreBy<Fit extends Fitted>(
-  family: Pick<Family<Fit>, 'losses' | 'lossSums' | 'summarize'>,
+  fitter: Pick<Pruning<Fit>, 'losses' | 'lossSums' | 'summarize'>,
   steps: Step[],
   visits: Visit<Fit>[],
   units?: Units,
-): Scores {
+): SubtreeLosses {
   const count = visits[0]?.reached.length ?? 0
   const alphas = steps.map((step) => step.alpha)
   const stepOf = new Map(alphas.map((alpha, k) => [alpha, k]))
   const [sums, squares] = [new Float64Array(steps.length), new Float64Array(steps.length)]
   const byUnit = !!units && count > 0
-  const kept: LeafLosses[][] = byUnit || (family.summarize && count > 0) ? steps.map(() => []) : []
+  const kept: LeafLosses[][] = byUnit || (fitter.summarize && count > 0) ? steps.map(() => []) : []
   for (const { node, reached, parent } of visits) {
     const from = stepOf.get(node.alpha) as number
     const to = parent ? (stepOf.get(parent.alpha) as number) : steps.length
     if (from >= to) continue
-    const losses = family.lossSums && !byUnit ? undefined : family.losses(reached, node.fit)
-    const own = losses ? sumsOf(losses) : (family.lossSums?.(reached, node.fit) as ArrayLike<number>)
+    const losses = fitter.lossSums && !byUnit ? undefined : fitter.losses(reached, node.fit)
+    const own = losses ? sumsOf(losses) : (fitter.lossSums?.(reached, node.fit) as ArrayLike<number>)
     for (let k = from; k < to; k++) {
       sums[k] += own[0]
       squares[k] += own[1]
@@ -94,23 +94,23 @@ function scoreBy<Fit extends Fitted>(
     }
   }
   kept.forEach((parts, k) => {
-    if (!family.summarize) return
+    if (!fitter.summarize) return
     const losses = new Float64Array(count)
     parts.reduce((offset, { losses: part }) => {
       losses.set(part, offset)
       return offset + part.length
     }, 0)
-    sums[k] = family.summarize(losses) * count
+    sums[k] = fitter.summarize(losses) * count
   })
   return { alphas, sums, squares, count, units: byUnit ? unitSums(units, kept) : undefined }
 }
 
 export function scoreSequence<Fit extends Fitted>(
-  family: Family<Fit>,
+  fitter: Pruning<Fit>,
   steps: Step[],
   visits: Visit<Fit>[],
   units?: Units,
-): Scores {
-  const errors = family.errors && { losses: family.errors.bind(family), summarize: family.summarize }
-  return { ...scoreBy(family, steps, visits, units), errors: errors && scoreBy(errors, steps, visits, units) }
+): SubtreeLosses {
+  const errors = fitter.errors && { losses: fitter.errors.bind(fitter), summarize: fitter.summarize }
+  return { ...scoreBy(fitter, steps, visits, units), errors: errors && scoreBy(errors, steps, visits, units) }
 }

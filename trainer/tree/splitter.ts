@@ -2,10 +2,11 @@ import { gather, mean } from '../stats/order.js'
 import type { Random } from '../stats/random.js'
 import { arcSplit, flaggedSplit, flagsAmong, type KeySearch, project } from './conditions.js'
 import { NO_COST, withEveryArm } from './costs.js'
-import type { Contrast, Family, GrowthRules, SplitCost } from './fitter.js'
+import type { Contrast, Growing, SplitCost } from './fitter.js'
 import { Lookahead } from './lookahead.js'
 import type { Fitted } from './node.js'
 import { derivedAt, partition, type Split } from './partition.js'
+import type { GrowthRules } from './rules.js'
 import { type Searchable, SplitSearch, searchable } from './search.js'
 import type { Direction } from './selection/discriminant.js'
 import type { Pair } from './selection/pairs.js'
@@ -38,7 +39,7 @@ export class Splitter<Fit extends Fitted> {
 
   constructor(
     private readonly variables: Variable[],
-    private readonly family: Family<Fit>,
+    private readonly fitter: Growing<Fit>,
     private readonly rules: GrowthRules,
     private readonly capacity: number,
     private readonly random: Random,
@@ -107,12 +108,12 @@ export class Splitter<Fit extends Fitted> {
 
   private constrained(cost: SplitCost): SplitCost {
     const { arms } = this.rules
-    const own = this.family.restrict?.(cost) ?? cost
+    const own = this.fitter.restrict?.(cost) ?? cost
     return arms ? withEveryArm(own, categoryAt(this.variables, arms.variable), arms.least) : own
   }
 
   private cost(): SplitCost {
-    this.prepared ??= this.constrained(this.family.splitCost(this.rows, this.fit))
+    this.prepared ??= this.constrained(this.fitter.splitCost(this.rows, this.fit))
     return this.prepared
   }
 
@@ -167,7 +168,7 @@ export class Splitter<Fit extends Fitted> {
   private refittedLoss(split: Split): number {
     const sides = this.sides(split)
     if (!sides) return Number.POSITIVE_INFINITY
-    return this.family.fit(sides[0], this.fit).loss + this.family.fit(sides[1], this.fit).loss
+    return this.fitter.fit(sides[0], this.fit).loss + this.fitter.fit(sides[1], this.fit).loss
   }
 
   private sides(split: Split): [Int32Array, Int32Array] | undefined {

@@ -1,6 +1,6 @@
 /** The search for a tally's split, which the kernels do. */
 import { MOST_SUBSET_LEVELS } from '../kernels/constants.js'
-import type { GrowthRules } from './fitter.js'
+import type { GrowthRules } from './rules.js'
 import { midpoint } from './search.js'
 import type { Candidate } from './shortlist.js'
 import type { Tallied, Tally } from './tally.js'

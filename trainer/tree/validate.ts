@@ -8,14 +8,14 @@ import type { Random } from '../stats/random.js'
 import { orderOf } from '../stats/ranks.js'
 import { ratioError } from './held-out-error.js'
 import type { Step } from './node.js'
-import type { Scores } from './prune.js'
+import type { SubtreeLosses } from './prune.js'
 
 const RESAMPLES = 200
 
 const finite = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE)
 
 /** A row of average weight counts one. */
-const weightOf = ({ units, count }: Scores): number => units?.weight ?? count
+const weightOf = ({ units, count }: SubtreeLosses): number => units?.weight ?? count
 
 /** How often each fold is drawn, resample after resample. */
 function resampleFolds(count: number, random: Random): Int32Array {
@@ -51,7 +51,7 @@ function summarizeDraws(
 }
 
 /** `places` holds, for each subtree, its step in each fold's sequence. */
-function heldOutLosses(folds: Scores[], places: number[][], resamples: Int32Array): HeldOutLoss[] {
+function heldOutLosses(folds: SubtreeLosses[], places: number[][], resamples: Int32Array): HeldOutLoss[] {
   const [drawnMeans, drawnMedians] = [new Float64Array(RESAMPLES), new Float64Array(RESAMPLES)]
   const n = sum(folds.map(weightOf))
   const units = folds.flatMap((fold) => fold.units ?? [])
@@ -77,7 +77,7 @@ function heldOutLosses(folds: Scores[], places: number[][], resamples: Int32Arra
  * Most of a loss's variance is common to all the subtrees, above all with rare events or a long tail, so its standard
  * error would excuse pruning a plain signal. That of the difference from the best subtree does not.
  */
-function addDifferenceErrors(losses: HeldOutLoss[], folds: Scores[], places: number[][]): void {
+function addDifferenceErrors(losses: HeldOutLoss[], folds: SubtreeLosses[], places: number[][]): void {
   const best = places[losses.reduce((least, { loss }, k) => (loss <= losses[least].loss ? k : least), 0)]
   const n = sum(folds.map(weightOf))
   losses.forEach((own, k) => {
@@ -92,7 +92,12 @@ function addDifferenceErrors(losses: HeldOutLoss[], folds: Scores[], places: num
 export const typicalPenalty = (steps: Step[], k: number): number =>
   k + 1 < steps.length ? Math.sqrt(steps[k].alpha) * Math.sqrt(steps[k + 1].alpha) : Number.POSITIVE_INFINITY
 
-export function pruningTable(steps: Step[], folds: Scores[], random: Random, byDifference = false): PruningRow[] {
+export function pruningTable(
+  steps: Step[],
+  folds: SubtreeLosses[],
+  random: Random,
+  byDifference = false,
+): PruningRow[] {
   const resamples = resampleFolds(folds.length, random)
   const places = steps.map((_, k) => folds.map((fold) => countUpTo(fold.alphas, typicalPenalty(steps, k)) - 1))
   const losses = heldOutLosses(folds, places, resamples)
@@ -100,7 +105,7 @@ export function pruningTable(steps: Step[], folds: Scores[], random: Random, byD
   const errors =
     folds[0].errors &&
     heldOutLosses(
-      folds.map((fold) => fold.errors as Scores),
+      folds.map((fold) => fold.errors as SubtreeLosses),
       places,
       resamples,
     )

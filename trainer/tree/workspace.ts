@@ -3,7 +3,7 @@
 import { InputError } from '../../shared/errors.js'
 import { CLASSES, MEANS, MOST_LABELS, RATES } from '../kernels/constants.js'
 import type { Residuals } from '../stats/score.js'
-import { addressesAt, type Exports, type Host, type Instance, takeInstance } from '../stats/wasm.js'
+import { addressesAt, type Callbacks, type Exports, type Instance, takeInstance } from '../stats/wasm.js'
 import type { Contrast } from './fitter.js'
 import type { Tallied, Tally } from './tally.js'
 import type { Variable } from './variable.js'
@@ -52,15 +52,15 @@ function reserve(kernels: Exports, variables: Variable[], rowCount: number): Buf
   ) as unknown as Buffers
 }
 
-export class Workspace implements Partial<Host> {
+export class Workspace implements Partial<Callbacks> {
   readonly kernels: Exports
   readonly buffers: Buffers
   /** The split that a search has found, as kernels/search/found.ts lays it out. */
   readonly found: Float64Array
   // A forest supplies these.
-  random: Host['random'] | undefined
-  addSplit: Host['addSplit'] | undefined
-  addLeaf: Host['addLeaf'] | undefined
+  random: Callbacks['random'] | undefined
+  addSplit: Callbacks['addSplit'] | undefined
+  addLeaf: Callbacks['addLeaf'] | undefined
 
   private readonly instance: Instance
   private readonly ints: Int32Array

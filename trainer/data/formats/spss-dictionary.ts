@@ -1,7 +1,7 @@
 /** The part of an SPSS system file that describes its variables. A case is a run of slots of 8 bytes. */
 import { Damaged, paddedText } from './decoding.js'
 
-export interface Variable {
+export interface SpssColumn {
   name: string
   /** 0 for a number, else the bytes of text. */
   width: number
@@ -14,8 +14,8 @@ export interface Variable {
 }
 
 export interface Dictionary {
-  variables: Variable[]
-  weight?: Variable
+  variables: SpssColumn[]
+  weight?: SpssColumn
   slots: number
   /** Negative if the writer did not know. */
   cases: number
@@ -71,8 +71,8 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
   if (!compression) throw new Damaged('its header is damaged')
   file.take(84)
 
-  const bySlot = new Map<number, Variable>()
-  const shortNames = new Map<Variable, Buffer>()
+  const bySlot = new Map<number, SpssColumn>()
+  const shortNames = new Map<SpssColumn, Buffer>()
   const extensions = new Map<number, Buffer>()
   let slots = 0
   for (let type = file.int(); type !== RECORD.end; type = file.int()) {
@@ -80,7 +80,14 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
       const [width, labelled, missing, format] = [file.int(), file.int(), file.int(), file.int(), file.int()]
       const name = file.take(8)
       if (labelled) file.take(Math.ceil(file.int() / 4) * 4)
-      const variable: Variable = { name: '', width, slot: slots++, format: format >> 16, missingCodes: [], labels: [] }
+      const variable: SpssColumn = {
+        name: '',
+        width,
+        slot: slots++,
+        format: format >> 16,
+        missingCodes: [],
+        labels: [],
+      }
       if (missing < 0) variable.missingRange = [double(file.take(8)), double(file.take(8))]
       for (let k = missing < 0 ? -missing - 2 : missing; k > 0; k--) variable.missingCodes.push(file.take(8))
       // A width of -1 continues the text before it.
@@ -88,7 +95,7 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
       bySlot.set(variable.slot, variable)
       shortNames.set(variable, name)
     } else if (type === RECORD.labels) {
-      const labels: Variable['labels'] = []
+      const labels: SpssColumn['labels'] = []
       for (let k = file.int(); k > 0; k--) {
         const [code, length] = [file.take(8), file.take(1)[0]]
         labels.push([code, file.take(length | 7).subarray(0, length)])
@@ -116,7 +123,7 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
         .map((pair) => pair.split('=') as [string, string]),
     )
   const [longNames, longTexts] = [pairs(EXTENSION.longNames), pairs(EXTENSION.longTexts)]
-  const variables: Variable[] = []
+  const variables: SpssColumn[] = []
   let segments = 0
   for (const [variable, shortName] of shortNames) {
     // Text of more than 255 bytes is stored as one variable for every 252 of them.
@@ -129,7 +136,7 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
   }
 
   const byName = new Map(variables.map((variable) => [variable.name, variable]))
-  const forEachEntry = (extension: number, read: (entry: Cursor, variable?: Variable) => void): void => {
+  const forEachEntry = (extension: number, read: (entry: Cursor, variable?: SpssColumn) => void): void => {
     const data = extensions.get(extension) ?? Buffer.alloc(0)
     for (const entry = cursorOn(data, littleEndian); entry.at < data.length; )
       read(entry, byName.get(text(entry.take(entry.int()))))

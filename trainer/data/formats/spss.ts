@@ -5,7 +5,7 @@ import { tooLargeUnpacked } from '../io/bytes.js'
 import type { Batch } from '../records.js'
 import { batchRows, bytesOf, Damaged, type Hints, type Job, type Step } from './decoding.js'
 import { cellBy, dates, durations, instants, type Meaning, stored } from './meanings.js'
-import { type Dictionary, readDictionary, type Variable } from './spss-dictionary.js'
+import { type Dictionary, readDictionary, type SpssColumn } from './spss-dictionary.js'
 
 /** 14 October 1582, in days since 1970. */
 const ORIGIN = -141_428
@@ -70,7 +70,7 @@ function* casesIn(data: Buffer, { slots, compression, bias, littleEndian }: Dict
 }
 
 /** Only codes that stay numbers can be declared missing by a hint, so those of texts and dates become null here. */
-function columnOf(variable: Variable, { text, littleEndian }: Dictionary): Meaning & { read(row: Buffer): unknown } {
+function columnOf(variable: SpssColumn, { text, littleEndian }: Dictionary): Meaning & { read(row: Buffer): unknown } {
   const { width, slot, labels, missingCodes, missingRange } = variable
   const double = (bytes: Buffer, at = 0): number => (littleEndian ? bytes.readDoubleLE(at) : bytes.readDoubleBE(at))
   const { hint, convert } = width > 0 ? stored('text') : numberMeaning(variable.format)

@@ -4,7 +4,7 @@ import { Damaged } from './decoding.js'
 
 export type NumberType = 'byte' | 'int' | 'long' | 'float' | 'double'
 
-export interface Variable {
+export interface StataColumn {
   name: Buffer
   type: NumberType | 'text' | 'long text'
   width: number
@@ -13,10 +13,10 @@ export interface Variable {
   labels: string
 }
 
-export interface Layout {
+export interface StataFile {
   version: number
   littleEndian: boolean
-  variables: Variable[]
+  variables: StataColumn[]
   rows: number
   data: Buffer
   /** By `variable:row`; null for binary data. */
@@ -75,7 +75,7 @@ class Cursor {
   }
 }
 
-function variablesOf(codes: number[], numberOf: (code: number) => number, ...texts: Buffer[][]): Variable[] {
+function variablesOf(codes: number[], numberOf: (code: number) => number, ...texts: Buffer[][]): StataColumn[] {
   if (codes.length === 0) throw new Damaged('it has no variables')
   return codes.map((code, c) => {
     const [name, format, labels] = texts.map((list) => untilZero(list[c]))
@@ -87,9 +87,9 @@ function variablesOf(codes: number[], numberOf: (code: number) => number, ...tex
   })
 }
 
-const rowWidth = (variables: Variable[]): number => variables.reduce((total, { width }) => total + width, 0)
+const rowWidth = (variables: StataColumn[]): number => variables.reduce((total, { width }) => total + width, 0)
 
-function readLabelSet(file: Cursor, nameLength: number, sets: Layout['labelSets']): void {
+function readLabelSet(file: Cursor, nameLength: number, sets: StataFile['labelSets']): void {
   const [length, name] = [file.unsigned(4), untilZero(file.take(nameLength + 3).subarray(0, nameLength))]
   const end = file.at + length
   const [count, textLength] = [file.unsigned(4), file.unsigned(4)]
@@ -102,7 +102,7 @@ function readLabelSet(file: Cursor, nameLength: number, sets: Layout['labelSets'
   file.at = Math.max(file.at, end)
 }
 
-function readFixed(file: Cursor, version: number): Layout {
+function readFixed(file: Cursor, version: number): StataFile {
   const littleEndian = file.take(4)[1] === 2
   file.littleEndian = littleEndian
   const [count, rows] = [file.unsigned(2), file.unsigned(4)]
@@ -115,13 +115,13 @@ function readFixed(file: Cursor, version: number): Layout {
   file.take(4)
   const variables = variablesOf(codes, (code) => code - 251, names, formats, labels)
   const data = file.take(rows * rowWidth(variables))
-  const labelSets: Layout['labelSets'] = new Map()
+  const labelSets: StataFile['labelSets'] = new Map()
   while (file.at < file.bytes.length) readLabelSet(file, 33, labelSets)
   return { version, littleEndian, variables, rows, data, longTexts: new Map(), labelSets }
 }
 
 /** The file has a map of its sections, which some writers get wrong, so they are read in order. */
-function readTagged(file: Cursor, version: number): Layout {
+function readTagged(file: Cursor, version: number): StataFile {
   const littleEndian = file.expect('</release><byteorder>').take(3).toString() === 'LSF'
   file.littleEndian = littleEndian
   const [countBytes, rowBytes, nameLength] = [
@@ -146,20 +146,20 @@ function readTagged(file: Cursor, version: number): Layout {
   const codes = types.map((bytes) => unsignedIn(bytes, littleEndian))
   const variables = variablesOf(codes, (code) => 65_530 - code, names, formats, labels)
   const data = file.expect('</characteristics><data>').take(rows * rowWidth(variables))
-  const longTexts: Layout['longTexts'] = new Map()
+  const longTexts: StataFile['longTexts'] = new Map()
   for (file.expect('</data><strls>'); file.passes('GSO'); ) {
     const key = `${file.unsigned(4)}:${file.unsigned(rowBytes)}`
     const [kind, text] = [file.unsigned(1), file.take(file.unsigned(4))]
     longTexts.set(key, kind === BINARY_TEXT && text.includes(0) ? null : untilZero(text))
   }
-  const labelSets: Layout['labelSets'] = new Map()
+  const labelSets: StataFile['labelSets'] = new Map()
   for (file.expect('</strls><value_labels>'); file.passes('<lbl>'); file.expect('</lbl>'))
     readLabelSet(file, nameLength, labelSets)
   file.expect('</value_labels>')
   return { version, littleEndian, variables, rows, data, longTexts, labelSets }
 }
 
-export function readLayout(bytes: Buffer, source: string): Layout {
+export function readLayout(bytes: Buffer, source: string): StataFile {
   const file = new Cursor(bytes)
   const tagged = file.passes('<stata_dta><header><release>')
   const version = tagged ? Number(file.take(3).toString()) : bytes[0]

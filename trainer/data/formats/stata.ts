@@ -3,7 +3,7 @@ import { quote } from '../../../shared/errors.js'
 import { BINARY, dayText, markUnusable } from './cells.js'
 import { batchRows, bytesOf, Damaged, guessedText, inBatches, type Job, paddedText, type Step } from './decoding.js'
 import { cellBy, dates, durations, floats, instants, type Meaning, periods, stored } from './meanings.js'
-import { type Layout, type NumberType, readLayout, unsignedIn, untilZero, type Variable } from './stata-layout.js'
+import { type NumberType, readLayout, type StataColumn, type StataFile, unsignedIn, untilZero } from './stata-layout.js'
 
 /** 1 January 1960, in days since 1970. */
 const ORIGIN = -3653
@@ -31,7 +31,7 @@ function halfYearText(count: number): string {
   return dayText(Date.UTC(year, 6 * half) / 1000)
 }
 
-function meaningOf({ type, format }: Variable): Meaning {
+function meaningOf({ type, format }: StataColumn): Meaning {
   if (type === 'text' || type === 'long text') return stored('text')
   const [, unit = '', details = ''] = /^%-?(?:t|(?=d))([cCdwmqh])(.*)/.exec(format) ?? []
   if (/c/i.test(unit)) return /^[Hh][HhMmSs:._ apAP]*$/.test(details) ? clockOfDay : instants(0.001, ORIGIN)
@@ -48,7 +48,7 @@ const clockOfDay: Meaning = {
 }
 
 /** A cell of long text names the variable and row where that text first occurred. Null is binary data. */
-function longTextAt(cell: Buffer, { version, littleEndian, longTexts }: Layout): Buffer | null {
+function longTextAt(cell: Buffer, { version, littleEndian, longTexts }: StataFile): Buffer | null {
   const split = version === 117 ? 4 : version === 118 ? 2 : 3
   const key = [cell.subarray(0, split), cell.subarray(split)].map((part) => unsignedIn(part, littleEndian)).join(':')
   const text = key === '0:0' ? Buffer.alloc(0) : longTexts.get(key)

@@ -3,7 +3,7 @@ import { InputError } from '../../../shared/errors.js'
 import { type Batch, type Block, type Cell, isBlank, type Records, textOf } from '../records.js'
 import { footerTests } from './footer.js'
 
-export interface Layout extends Pick<Records, 'source' | 'unit'> {
+export interface BodyLayout extends Pick<Records, 'source' | 'unit'> {
   width: number
   /** The header as written, if there is one. */
   header?: Cell[]
@@ -22,17 +22,17 @@ const part = ({ rows, lines }: Batch, start: number, end?: number): Batch => ({
   lines: lines.slice(start, end),
 })
 
-const isHeader = (row: Cell[], { header, width }: Layout): boolean =>
+const isHeader = (row: Cell[], { header, width }: BodyLayout): boolean =>
   row.every((cell, c) => c >= width || cell === header?.[c])
 
 /** If each name is also a value in other rows, a row of them all is data too. */
-function namesAreLevels(layout: Layout): boolean {
+function namesAreLevels(layout: BodyLayout): boolean {
   const others = layout.sample.filter((row) => !isHeader(row, layout))
   return !!layout.header?.every((name, c) => others.some((row) => row[c] === name))
 }
 
 /** `lastLine` is known once the rows are the file's last. */
-function fitRows({ rows, lines }: Batch, layout: Layout, lastLine?: number): Batch {
+function fitRows({ rows, lines }: Batch, layout: BodyLayout, lastLine?: number): Batch {
   const { source, unit, width, header, skipFooter = 0 } = layout
   const fitted: Batch = { rows: [], lines: [] }
   for (let r = 0; r < rows.length; r++) {
@@ -54,7 +54,11 @@ function fitRows({ rows, lines }: Batch, layout: Layout, lastLine?: number): Bat
   return fitted
 }
 
-export async function* bodyRows(grid: AsyncIterable<Batch>, layout: Layout, notes: string[]): AsyncGenerator<Batch> {
+export async function* bodyRows(
+  grid: AsyncIterable<Batch>,
+  layout: BodyLayout,
+  notes: string[],
+): AsyncGenerator<Batch> {
   const { source, unit, width } = layout
   const { opens, continues } = footerTests(layout.sample, width)
   // Rows that could be the end of the file's data wait until a row of data follows them.

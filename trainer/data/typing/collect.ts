@@ -12,7 +12,7 @@ import { cellOf, type Table, takeRows } from '../table.js'
 import { ColumnBuilder } from './column.js'
 import { chooseMarks } from './marks.js'
 import { withOneSpelling } from './spelling.js'
-import { type Setting, typeColumn } from './typing.js'
+import { type ColumnContext, typeColumn } from './typing.js'
 
 /** What the options or a description file declare to mean missing. */
 export function declaredMissing({ described }: Records, { missing }: ReadOptions): string[] | undefined {
@@ -20,7 +20,7 @@ export function declaredMissing({ described }: Records, { missing }: ReadOptions
   return codes?.map((code) => code.trim()).filter(Boolean)
 }
 
-function declaredKind(records: Records, position: number, options: ReadOptions): Setting['declared'] {
+function declaredKind(records: Records, position: number, options: ReadOptions): ColumnContext['declared'] {
   const { names, source, described, hints } = records
   if (
     hints?.[position]?.categorical ||

@@ -30,7 +30,7 @@ import {
 import { type Cells, shapedText } from './column.js'
 import type { MarkChoice } from './marks.js'
 
-export interface Setting {
+export interface ColumnContext {
   name: string
   declared: 'categorical' | 'numeric' | undefined
   hint: Hint
@@ -76,11 +76,11 @@ class Typing {
 
   constructor(
     cells: Cells,
-    private readonly setting: Setting,
+    private readonly context: ColumnContext,
   ) {
-    this.mark = setting.choice.mark === 'comma' ? 'comma' : 'point'
+    this.mark = context.choice.mark === 'comma' ? 'comma' : 'point'
     this.cells = withOneMark(cells, this.mark)
-    this.missing = missingRule(setting.missingCodes, setting.hint)
+    this.missing = missingRule(context.missingCodes, context.hint)
     const { pointers, texts, length } = this.cells
     this.counts = new Int32Array(texts.length)
     if (pointers) for (let row = 0; row < length; row++) this.counts[pointers[row]]++
@@ -89,7 +89,7 @@ class Typing {
   }
 
   private at(t: number): string {
-    return this.setting.place(this.cells.pointers?.indexOf(t) ?? 0)
+    return this.context.place(this.cells.pointers?.indexOf(t) ?? 0)
   }
 
   private rowsOf(entries: number[]): number {
@@ -101,7 +101,7 @@ class Typing {
   }
 
   column(): Column {
-    const { name, declared, hint, choice } = this.setting
+    const { name, declared, hint, choice } = this.context
     const { texts } = this.cells
     const labelled = hint.labels && declared !== 'numeric' ? this.labelled(hint.labels) : undefined
     if (labelled || declared === 'categorical') return labelled ?? this.categorical()
@@ -133,7 +133,7 @@ class Typing {
 
   /** What the texts show of units, percent signs and clocks. */
   private notation(): Notation {
-    const { hint, options, like } = this.setting
+    const { hint, options, like } = this.context
     const texts = this.present.map((t) => this.cells.texts[t])
     const suffixOf = (text: string): string | undefined => /^[-<>\d.,]*\d ?([\p{L}°][\p{L}/²³]{0,11})$/u.exec(text)?.[1]
     const suffix = texts.length > SCALE || like?.unit ? suffixOf(texts[0] ?? '') : undefined
@@ -167,7 +167,7 @@ class Typing {
       for (let row = 0; row < length; row++) if (missing.isNumber(values[row])) values[row] = Number.NaN
     const places = marks.point + marks.comma + marks.either > 0 ? shapes.subarray(0, length) : undefined
     return {
-      name: this.setting.name,
+      name: this.context.name,
       kind,
       values,
       ...(Object.keys(notation).length > 0 && { notation }),
@@ -176,7 +176,7 @@ class Typing {
   }
 
   private numeric(numbers: number[], notation: Notation): Column {
-    const { name, choice, like, place } = this.setting
+    const { name, choice, like, place } = this.context
     const { texts, length, values, shapes, pointers } = this.cells
     const column = this.ordered(
       'numeric',
@@ -209,7 +209,7 @@ class Typing {
   private dates(): Column | undefined {
     const { present, counts } = this
     const { texts } = this.cells
-    const { name, options, like } = this.setting
+    const { name, options, like } = this.context
     const evident = options.dateOrder ?? orderOf(present.map((t) => texts[t]))
     const order = evident === 'either' ? like?.dateOrder : evident
     const dates = texts.map((text) => parseDate(text, order ?? 'dmy'))
@@ -224,7 +224,7 @@ class Typing {
     if (period && (undated.length > 0 || numbers.length > 0)) return undefined
     if (undated.length > 0) return this.categorical({ fault: this.stray(undated[0], 'date') })
     if (number >= 0)
-      return this.categorical({ fault: `${this.setting.place(number)}: a number among dates; write it as a date` })
+      return this.categorical({ fault: `${this.context.place(number)}: a number among dates; write it as a date` })
     if (evident === 'either' && !order)
       return this.categorical({ fault: `${this.at(present[0])}: ${ambiguousDate(texts[present[0]])}` })
     const years = Array.from(numbers, (row) => String(values[row]))
@@ -242,7 +242,7 @@ class Typing {
 
   /** Words beside numbers: a scale, a column of codes, values beyond a limit, or a slip. */
   private mixed(words: number[], { unit }: Notation): Column {
-    const { name, declared } = this.setting
+    const { name, declared } = this.context
     const { texts } = this.cells
     const column = this.categorical()
     const wordRows = this.rowsOf(words)
@@ -280,7 +280,7 @@ class Typing {
   private labelled(labels: Map<string, string>): Column | undefined {
     const coded = this.categorical()
     const partial = coded.levels.some((code) => !labels.has(code))
-    if (coded.levels.length === 0 || (partial && this.setting.declared !== 'categorical')) return undefined
+    if (coded.levels.length === 0 || (partial && this.context.declared !== 'categorical')) return undefined
     const labelOf = (code: string): string => labels.get(code)?.trim().normalize() || code
     const uses = new Map<string, number>()
     for (const code of new Set([...labels.keys(), ...coded.levels]))
@@ -295,7 +295,7 @@ class Typing {
   }
 
   private categorical(remark: Pick<Column, 'fault' | 'note'> = {}): CategoricalColumn {
-    const { name, hint } = this.setting
+    const { name, hint } = this.context
     const { length, pointers, texts, values, shapes } = this.cells
     const levelOf = (text: string): string | null => (this.missing.amongLevels(text) ? null : text)
     const levels = texts.map(levelOf)
@@ -317,7 +317,7 @@ class Typing {
   }
 }
 
-export function typeColumn(cells: Cells, setting: Setting): Column {
-  const { unusable, repeats } = setting.hint
-  return { ...new Typing(cells, setting).column(), ...(unusable && { unusable }), ...(repeats && { repeats }) }
+export function typeColumn(cells: Cells, context: ColumnContext): Column {
+  const { unusable, repeats } = context.hint
+  return { ...new Typing(cells, context).column(), ...(unusable && { unusable }), ...(repeats && { repeats }) }
 }

@@ -5,7 +5,7 @@ import type { Leaf, Outcome, Shares } from '../../../shared/model.js'
 import type { NodeSummary, Training } from '../../../shared/training.js'
 import type { Problem } from '../../problem/problem.js'
 import { sum } from '../../stats/order.js'
-import type { Contrast, Family, SplitCost, SupportParts } from '../../tree/fitter.js'
+import type { Contrast, Fitter, SplitCost, SupportParts } from '../../tree/fitter.js'
 import type { TreeNode } from '../../tree/node.js'
 import type { Tally } from '../../tree/tally.js'
 import { confusionOf } from './confusion.js'
@@ -20,7 +20,7 @@ export interface ClassFit {
   present: number
 }
 
-export class Classification implements Family<ClassFit> {
+export class Classification implements Fitter<ClassFit> {
   readonly labels: Int32Array
   readonly classes: string[]
   readonly costs: number[][] | undefined

@@ -5,9 +5,9 @@ import { Classification } from './learner.js'
 /** Log loss, with the priors in the weights. Two classes share one score. */
 export function classLoss(problem: Problem): Loss {
   const { labels, classes } = problem.response
-  const family = new Classification(problem, problem.rows)
+  const fitter = new Classification(problem, problem.rows)
   const weight = new Float64Array(problem.rowCount)
-  for (const row of problem.rows) weight[row] = family.massOf(row)
+  for (const row of problem.rows) weight[row] = fitter.massOf(row)
   const first = classes.length === 2 ? 1 : 0
   const outputs = classes.length - first
   const shares = new Float64Array(classes.length)
@@ -55,7 +55,7 @@ export function classLoss(problem: Problem): Loss {
         }
         return total
       },
-      settle: () => ({ outcome: family.outcome([]) }),
+      settle: () => ({ outcome: fitter.outcome([]) }),
     }),
   }
 }

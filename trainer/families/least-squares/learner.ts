@@ -4,7 +4,7 @@ import type { Line, Outcome } from '../../../shared/model.js'
 import type { Problem } from '../../problem/problem.js'
 import { gather } from '../../stats/order.js'
 import { orderStatistics } from '../../stats/ranks.js'
-import type { Family, Learner } from '../../tree/fitter.js'
+import type { Fitter, Learner } from '../../tree/fitter.js'
 import type { Tally } from '../../tree/tally.js'
 import { workspaceOf } from '../../tree/workspace.js'
 import { residualSupport } from '../residuals.js'
@@ -75,7 +75,7 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
   const tally = meansOf(problem)
   let residuals: Float64Array | undefined
 
-  const family: Family<MeanFit> = {
+  const fitter: Fitter<MeanFit> = {
     tally,
     fit: (rows) => fitMean(problem, tally, rows),
     assess: (leaves) => explainedVariance(problem, leaves, fitMean(problem, tally, problem.rows).loss),
@@ -96,5 +96,5 @@ export function meansLearner(problem: Problem): Learner<MeanFit> {
     outcome: (leaves) => meanOutcome(problem, leaves as Line[]),
     describe: (rows, fit) => ({ value: fit.mean, box: fiveNumbers(y, rows) }),
   }
-  return () => family
+  return () => fitter
 }

@@ -6,7 +6,7 @@ import { leastSquares } from '../../stats/regression/least-squares.js'
 import { signedRoot } from '../../stats/score.js'
 import type { Learner } from '../../tree/fitter.js'
 import { categoryAt } from '../../tree/variable.js'
-import { LinearFamily, workspaceFor } from '../linear/fitter.js'
+import { LinearFitter, linearDataOf } from '../linear/fitter.js'
 import { cellTotals, labelResiduals, type Objective } from '../linear/objective.js'
 import { residualSupport } from '../residuals.js'
 import { MeanCost } from '../split-costs.js'
@@ -74,6 +74,6 @@ export function leastSquaresLearner(problem: Problem): Learner {
     outcome: (leaves) => meanOutcome(problem, leaves),
     describe: (rows) => ({ value: meanOf(rows), box: fiveNumbers(y, rows) }),
   }
-  const workspace = workspaceFor(problem)
-  return (sample) => new LinearFamily(workspace, objective, sample)
+  const data = linearDataOf(problem)
+  return (sample) => new LinearFitter(data, objective, sample)
 }

@@ -9,7 +9,7 @@ import type { Variable } from '../../tree/variable.js'
 export type Feature = { variable: number; power: number } | { variable: number; level: number | null }
 
 /** Column 0 is the intercept, and column c is `features[c - 1]`. */
-export interface Layout {
+export interface TermLayout {
   features: Feature[]
   intercept: boolean
   /** In every fit: the intercept and the arms. */
@@ -19,7 +19,7 @@ export interface Layout {
   dummies: number[]
 }
 
-export function layoutOf({ variables, treatment, options, rows }: Problem): Layout {
+export function layoutOf({ variables, treatment, options, rows }: Problem): TermLayout {
   const features: Feature[] = []
   const add = (feature: Feature): number => features.push(feature)
   const dummiesOf = (variable: number): number[] => {
@@ -84,14 +84,14 @@ function standardize(values: Float64Array, rows: Int32Array, column: Float64Arra
 }
 
 /** One node's design at a time: loading the next reuses the memory. Rows are reordered in place when a node is split, so each new fit must `forget` first. */
-export class Design {
+export class DesignMatrix {
   columns: Float64Array[] = []
   private memory = new Float64Array(0)
   private loaded: Int32Array | undefined
   private moments: Moments[] = []
 
   constructor(
-    readonly layout: Layout,
+    readonly layout: TermLayout,
     private readonly variables: Variable[],
   ) {}
 

@@ -6,14 +6,14 @@ import type { NodeSummary, Training } from '../../../shared/training.js'
 import type { Problem } from '../../problem/problem.js'
 import { extent, gather, sum } from '../../stats/order.js'
 import type { GroupTest, Residuals } from '../../stats/score.js'
-import type { Contrast, Family, HeldOut, SplitCost, SupportParts } from '../../tree/fitter.js'
+import type { Contrast, Fitter, HeldOut, SplitCost, SupportParts } from '../../tree/fitter.js'
 import type { TreeNode } from '../../tree/node.js'
 import { type Category, categoryAt } from '../../tree/variable.js'
 import { workspaceOf } from '../../tree/workspace.js'
 import { robustInteraction, testWithinArms, treatmentInteraction } from '../subgroups/classical-tests.js'
 import { testsAreRobust } from '../subgroups/robust-tests.js'
 import { coefficientTable, effectsOf, type Inference, modelInference, shortened, withRatios } from './coefficients.js'
-import { Design, type Layout, layoutOf } from './design-matrix.js'
+import { DesignMatrix, layoutOf, type TermLayout } from './design-matrix.js'
 import { dispersionOf, leafInference } from './errors.js'
 import { evaluateRows } from './evaluate.js'
 import type { Objective } from './objective.js'
@@ -30,21 +30,21 @@ export interface LineFit {
 }
 
 /** Memory and layout that every sample of one problem can share. */
-export interface Workspace {
+export interface LinearData {
   problem: Problem
-  layout: Layout
-  design: Design
+  layout: TermLayout
+  design: DesignMatrix
   scan: LinearCost
   labels: Int32Array
 }
 
-export function workspaceFor(problem: Problem): Workspace {
+export function linearDataOf(problem: Problem): LinearData {
   const layout = layoutOf(problem)
   const scan = new LinearCost(problem.rowCount, layout.features.length + 1, scanSets(layout, problem.options))
   return {
     problem,
     layout,
-    design: new Design(layout, problem.variables),
+    design: new DesignMatrix(layout, problem.variables),
     scan,
     labels: new Int32Array(problem.rowCount),
   }
@@ -62,27 +62,31 @@ interface Request {
   withInference?: boolean
 }
 
-export class LinearFamily implements Family<LineFit> {
-  readonly summarize: Family['summarize']
-  readonly lossSums: Family<LineFit>['lossSums']
+export class LinearFitter implements Fitter<LineFit> {
+  readonly summarize: Fitter['summarize']
+  readonly lossSums: Fitter<LineFit>['lossSums']
   private globalRange: [number, number] | undefined
   /** The grower asks for a node's labels and split cost right after its fit, and both need its fitted values. */
   private latest: { rows: Int32Array; fit: LineFit; linear: Float64Array } | undefined
 
   constructor(
-    protected readonly workspace: Workspace,
+    protected readonly data: LinearData,
     protected readonly objective: Objective,
     protected readonly sample: Int32Array,
   ) {
     this.summarize = objective.summarize
-    const { variables, rowCount } = workspace.problem
+    const { variables, rowCount } = data.problem
     const tally = objective.constant?.tally
     this.lossSums =
       tally && ((rows, { line }) => workspaceOf(variables, rowCount).lossSums(rows, tally, boundedExp(line.intercept)))
   }
 
-  private solve(rows: Int32Array, layout: Layout, { parent, columns, withInference }: Request): Omit<LineFit, 'loss'> {
-    const { problem, design } = this.workspace
+  private solve(
+    rows: Int32Array,
+    layout: TermLayout,
+    { parent, columns, withInference }: Request,
+  ): Omit<LineFit, 'loss'> {
+    const { problem, design } = this.data
     const { options, response } = problem
     const { objective } = this
     const bare = (columns?.length ?? layout.features.length + 1) === layout.required.length
@@ -119,7 +123,7 @@ export class LinearFamily implements Family<LineFit> {
   }
 
   private limits(rows: Int32Array, line: Equation): [number, number] | undefined {
-    const { options, response, variables } = this.workspace.problem
+    const { options, response, variables } = this.data.problem
     const { truncate = this.objective.truncate } = options
     if (truncate === 'global') {
       this.globalRange ??= extent(response.y[0], this.sample)
@@ -128,7 +132,7 @@ export class LinearFamily implements Family<LineFit> {
     if (truncate === 'fitted') {
       const [least, most] = extent(evaluateRows(line, variables, rows))
       // Room is left for a row's prediction under the arms that it was not given.
-      const effects = line.terms.filter(({ variable }) => variable === this.workspace.problem.treatment)
+      const effects = line.terms.filter(({ variable }) => variable === this.data.problem.treatment)
       const room = (most - least) / 4 + sum(effects.map(({ coefficient }) => Math.abs(coefficient)))
       return [least - room, most + room]
     }
@@ -140,7 +144,7 @@ export class LinearFamily implements Family<LineFit> {
 
   /** Fits the complete rows, and gives the others a constant or an equation in the regressors that they all have. */
   private solveApart(rows: Int32Array, request: Request): Omit<LineFit, 'loss'> {
-    const { layout, problem } = this.workspace
+    const { layout, problem } = this.data
     const variableOf = ([column]: number[]): number => layout.features[column - 1].variable
     const variables = layout.numeric.map(variableOf)
     const lacks = (row: number, variable: number): boolean => Number.isNaN(problem.variables[variable].values[row])
@@ -172,13 +176,13 @@ export class LinearFamily implements Family<LineFit> {
 
   /** The fit without its loss. */
   protected solveWith(rows: Int32Array, request: Request): Omit<LineFit, 'loss'> {
-    const { layout, problem } = this.workspace
+    const { layout, problem } = this.data
     const apart = !imputes(problem.options) && layout.numeric.length > 0
     return apart ? this.solveApart(rows, request) : this.solve(rows, layout, request)
   }
 
   fitWith(rows: Int32Array, request: Request): LineFit {
-    const { layout, problem } = this.workspace
+    const { layout, problem } = this.data
     const { constant } = this.objective
     if (constant && !request.withInference) {
       const { intercept, loss } = constant.fit(rows)
@@ -200,12 +204,12 @@ export class LinearFamily implements Family<LineFit> {
     const { latest } = this
     return latest?.rows === rows && latest.fit === fit
       ? latest.linear
-      : evaluateRows(fit.line, this.workspace.problem.variables, rows)
+      : evaluateRows(fit.line, this.data.problem.variables, rows)
   }
 
   /** Labels the rows. Signs that are all alike can see nothing, so the score test then stands in for them. */
   private residualsToTest(rows: Int32Array, linear: Float64Array): Residuals | undefined {
-    const { problem, labels } = this.workspace
+    const { problem, labels } = this.data
     const { label, residuals } = this.objective
     if (!residuals || problem.options.variableTest === 'sign') {
       label(rows, linear, labels)
@@ -215,7 +219,7 @@ export class LinearFamily implements Family<LineFit> {
   }
 
   contrast(rows: Int32Array, fit: LineFit): Contrast {
-    const { problem, labels } = this.workspace
+    const { problem, labels } = this.data
     const { tester, constant } = this.objective
     const tallied = constant && { tally: constant.tally, center: boundedExp(fit.line.intercept), tolerance: 0 }
     if (tallied?.tally.scored) return { labelCount: 2, tallied }
@@ -234,7 +238,7 @@ export class LinearFamily implements Family<LineFit> {
     arms: Category,
     tester: NonNullable<Objective['tester']>,
   ): GroupTest {
-    const { problem, layout, design } = this.workspace
+    const { problem, layout, design } = this.data
     const { objective } = this
     const { variables, treatment, options, response, rules } = problem
     const robust = testsAreRobust(problem)
@@ -257,7 +261,7 @@ export class LinearFamily implements Family<LineFit> {
   }
 
   splitCost(rows: Int32Array, fit: LineFit): SplitCost {
-    const { layout, design, scan, problem } = this.workspace
+    const { layout, design, scan, problem } = this.data
     const { objective } = this
     const { nodeModel } = problem.options
     const linear = this.linear(rows, fit)
@@ -274,7 +278,7 @@ export class LinearFamily implements Family<LineFit> {
   }
 
   losses(rows: Int32Array, fit: LineFit): Float64Array {
-    return this.objective.losses(rows, evaluateRows(fit.line, this.workspace.problem.variables, rows))
+    return this.objective.losses(rows, evaluateRows(fit.line, this.data.problem.variables, rows))
   }
 
   leaf(fit: LineFit): Leaf {
@@ -282,14 +286,14 @@ export class LinearFamily implements Family<LineFit> {
   }
 
   outcome(leaves: Leaf[]): Outcome {
-    const { treatment } = this.workspace.problem
+    const { treatment } = this.data.problem
     return { ...this.objective.outcome(leaves as Line[]), ...(treatment !== undefined && { treatment }) }
   }
 
   protected inferenceFor(rows: Int32Array, fit: LineFit): Inference | undefined {
     const {
       objective,
-      workspace: { problem },
+      data: { problem },
     } = this
     if (!objective.tester) return undefined
     if (objective.counts || problem.options.standardErrors === 'robust')
@@ -312,7 +316,7 @@ export class LinearFamily implements Family<LineFit> {
   }
 
   describe(rows: Int32Array, fit: LineFit): Partial<NodeSummary> {
-    const { problem, layout } = this.workspace
+    const { problem, layout } = this.data
     const { variables, treatment } = problem
     const summary = this.objective.describe(rows)
     if (fit.cautions) summary.cautions = fit.cautions

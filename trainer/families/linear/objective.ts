@@ -4,7 +4,7 @@ import type { Equation, Line, Outcome } from '../../../shared/model.js'
 import type { NodeSummary } from '../../../shared/training.js'
 import type { Sample, Solver } from '../../stats/regression/solver.js'
 import type { Residuals } from '../../stats/score.js'
-import type { Family, SplitCost } from '../../tree/fitter.js'
+import type { Fitter, SplitCost } from '../../tree/fitter.js'
 import type { Tally } from '../../tree/tally.js'
 
 /** The rows of a test, their weights by position, and how many independent rows they are worth. */
@@ -43,10 +43,10 @@ export interface Objective {
   constantCost?(rows: Int32Array, linear: Float64Array): SplitCost
   /** Present if the family has tests. A solver for Gi, on rows or, given `cellOf`, on the totals of the cells that the rows fall in. */
   tester?(columns: Float64Array[], tested: Tested, cellOf?: Int32Array): Solver
-  summarize?: Family['summarize']
-  assess?: Family['assess']
+  summarize?: Fitter['summarize']
+  assess?: Fitter['assess']
   /** Without it, leaves keep the covariance of their coefficients. */
-  support?: Family['support']
+  support?: Fitter['support']
   /** Whether the response counts events, so that an arm may have none. */
   counts?: boolean
   /** Whether a row has at most one event, so that an arm may also have nothing else. */

@@ -2,7 +2,7 @@
 import { InputError } from '../../../shared/errors.js'
 import type { Options } from '../../options/training.js'
 import type { Solution, Solver } from '../../stats/regression/solver.js'
-import type { Layout } from './design-matrix.js'
+import type { TermLayout } from './design-matrix.js'
 
 const MOST_FOR_ALL_SUBSETS = 12
 
@@ -15,7 +15,7 @@ function cheapest(fits: (Solution | undefined)[]): Solution | undefined {
 function bestPolynomial(
   solve: Solve,
   solver: Solver,
-  { required, numeric, dummies }: Layout,
+  { required, numeric, dummies }: TermLayout,
   alpha: number,
 ): Solution | undefined {
   const fits = [...numeric, ...dummies.map((column) => [column])].map((powers) => solve([...required, ...powers]))
@@ -76,7 +76,7 @@ function allSubsets(solve: Solve, base: number[], pool: number[], n: number, opt
 
 export function chooseRegressors(
   solver: Solver,
-  layout: Layout,
+  layout: TermLayout,
   n: number,
   options: Options,
   start?: number[],
@@ -99,7 +99,7 @@ export function chooseRegressors(
 }
 
 /** The sets of columns that a split scan refits on each side, keeping the best. */
-export function scanSets({ required, numeric, dummies }: Layout, { nodeModel }: Options): number[][] {
+export function scanSets({ required, numeric, dummies }: TermLayout, { nodeModel }: Options): number[][] {
   const choices =
     nodeModel === 'polynomial'
       ? [...numeric, ...dummies.map((column) => [column])]

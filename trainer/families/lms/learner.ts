@@ -6,7 +6,7 @@ import { gather, median } from '../../stats/order.js'
 import { leastMedianRegression, shortestHalf } from '../../stats/regression/least-median.js'
 import type { Learner } from '../../tree/fitter.js'
 import { fiveNumbers } from '../least-squares/learner.js'
-import { LinearFamily, workspaceFor } from '../linear/fitter.js'
+import { LinearFitter, linearDataOf } from '../linear/fitter.js'
 import { labelResiduals, type Objective } from '../linear/objective.js'
 import { residualSupport } from '../residuals.js'
 
@@ -43,6 +43,6 @@ export function leastMedianLearner(problem: Problem): Learner {
     outcome: (leaves) => ({ family: 'lms', leaves }),
     describe: (rows) => ({ value: centerOf(rows), box: fiveNumbers(y, rows) }),
   }
-  const workspace = workspaceFor(problem)
-  return (sample) => new LinearFamily(workspace, objective, sample)
+  const data = linearDataOf(problem)
+  return (sample) => new LinearFitter(data, objective, sample)
 }

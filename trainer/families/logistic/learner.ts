@@ -7,7 +7,7 @@ import { gather, sum } from '../../stats/order.js'
 import { logisticRegression } from '../../stats/regression/glm.js'
 import type { Learner } from '../../tree/fitter.js'
 import { categoryAt } from '../../tree/variable.js'
-import { LinearFamily, workspaceFor } from '../linear/fitter.js'
+import { LinearFitter, linearDataOf } from '../linear/fitter.js'
 import { cellTotals, type Objective } from '../linear/objective.js'
 import { ShareCost } from '../split-costs.js'
 
@@ -99,6 +99,6 @@ export function logisticLearner(problem: Problem): Learner {
       }
     },
   }
-  const workspace = workspaceFor(problem)
-  return (sample) => new LinearFamily(workspace, objective, sample)
+  const data = linearDataOf(problem)
+  return (sample) => new LinearFitter(data, objective, sample)
 }

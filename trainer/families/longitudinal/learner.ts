@@ -58,7 +58,7 @@ export function longitudinalLearner(problem: Problem): Learner {
     })
   }
 
-  const family: Parted<CurveFit> = {
+  const fitter: Parted<CurveFit> = {
     fit(rows) {
       const visits = visitsOf(rows)
       runs.arrange(timeRanks, visits)
@@ -93,7 +93,7 @@ export function longitudinalLearner(problem: Problem): Learner {
       return { labels, labelCount, test: summedTest(tests) }
     },
     parts(rows, fit) {
-      family.contrast(rows, fit)
+      fitter.contrast(rows, fit)
       return amounts
     },
     splitCost: () => cost,
@@ -102,5 +102,5 @@ export function longitudinalLearner(problem: Problem): Learner {
     outcome: (leaves) => ({ family: 'longitudinal', leaves: leaves as Curve[] }),
     describe: (rows) => ({ value: mean(gather(values, visitsOf(rows))) }),
   }
-  return withArms(problem, () => family)
+  return withArms(problem, () => fitter)
 }

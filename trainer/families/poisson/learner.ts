@@ -12,7 +12,7 @@ import type { Learner } from '../../tree/fitter.js'
 import type { Tally } from '../../tree/tally.js'
 import { categoryAt } from '../../tree/variable.js'
 import { workspaceOf } from '../../tree/workspace.js'
-import { LinearFamily, type Workspace, workspaceFor } from '../linear/fitter.js'
+import { type LinearData, LinearFitter, linearDataOf } from '../linear/fitter.js'
 import { cellTotals, type Objective } from '../linear/objective.js'
 import { RateCost } from '../split-costs.js'
 
@@ -63,7 +63,7 @@ export const rateOutcome = ({ offset, options }: Problem, leaves: Line[]): Outco
 })
 
 export function poissonObjective(
-  { problem, layout }: Workspace,
+  { problem, layout }: LinearData,
   exposure: Float64Array,
   sample: Int32Array,
   rules: Pick<Tally & { kind: 'rates' }, 'scored' | 'leastEvents'>,
@@ -214,17 +214,17 @@ export function poissonObjective(
 export function poissonLearner(problem: Problem): Learner {
   const { rowCount } = problem
   const exposure = exposureOf(problem)
-  const workspace = workspaceFor(problem)
+  const data = linearDataOf(problem)
   const variances = new Float64Array(rowCount)
   return (sample) => {
-    const objective = poissonObjective(workspace, exposure, sample, { scored: false, leastEvents: 0 })
+    const objective = poissonObjective(data, exposure, sample, { scored: false, leastEvents: 0 })
     const residuals: Objective['residuals'] = (rows, linear, labels) => {
       const result = { ...objective.residuals(rows, linear, labels), variances } as Required<Residuals>
       fitVariances(rows, result)
       return result
     }
-    return new LinearFamily(
-      workspace,
+    return new LinearFitter(
+      data,
       { ...objective, residuals, overdispersed: problem.options.standardErrors === 'robust' },
       sample,
     )

@@ -6,7 +6,7 @@ import type { Problem } from '../../problem/problem.js'
 import { checkLoss } from '../../stats/losses.js'
 import { quantilesOfOrdered } from '../../stats/metrics.js'
 import { extent } from '../../stats/order.js'
-import type { Family, Learner, SplitCost } from '../../tree/fitter.js'
+import type { Fitter, Learner, SplitCost } from '../../tree/fitter.js'
 import { Runs } from '../../tree/runs.js'
 import { ranked } from '../../tree/variable.js'
 import { fiveNumbers } from '../least-squares/learner.js'
@@ -128,7 +128,7 @@ export function quantilesLearner(problem: Problem): Learner<QuantileFit> {
     return result
   }
 
-  const family: Family<QuantileFit> = {
+  const fitter: Fitter<QuantileFit> = {
     fit(rows) {
       runs.arrange(ranks, rows)
       arranged = rows
@@ -172,5 +172,5 @@ export function quantilesLearner(problem: Problem): Learner<QuantileFit> {
     outcome: (leaves) => ({ family: 'quantile', quantiles: taus, leaves: leaves as Line[][] }),
     describe: (rows, { quantiles }) => ({ value: quantiles[0], values: quantiles, box: fiveNumbers(y, rows) }),
   }
-  return () => family
+  return () => fitter
 }

@@ -6,11 +6,11 @@ import { checkLoss } from '../../stats/losses.js'
 import { gather, sum } from '../../stats/order.js'
 import { quantileRegression } from '../../stats/regression/quantile.js'
 import { summedCost } from '../../tree/costs.js'
-import type { Family, Learner } from '../../tree/fitter.js'
+import type { Fitter, Learner } from '../../tree/fitter.js'
 import { Runs } from '../../tree/runs.js'
 import { ranked } from '../../tree/variable.js'
 import { fiveNumbers } from '../least-squares/learner.js'
-import { LinearFamily, type LineFit, workspaceFor } from '../linear/fitter.js'
+import { LinearFitter, type LineFit, linearDataOf } from '../linear/fitter.js'
 import { labelResiduals, type Objective } from '../linear/objective.js'
 import { quantileShifts } from '../residuals.js'
 import { weightedQuantiles } from './learner.js'
@@ -65,39 +65,39 @@ export function quantileLinesLearner(problem: Problem): Learner<LinesFit> {
     return weightedQuantiles(order.runs, y, problem.response.weight, [tau])[0]
   }
   const members = taus.map((tau) => ({
-    workspace: workspaceFor(problem),
+    data: linearDataOf(problem),
     objective: quantileObjective(problem, tau, quantileOf),
   }))
   const labels = new Int32Array(problem.rowCount)
 
-  return (sample): Family<LinesFit> => {
-    const families = members.map(({ workspace, objective }) => new LinearFamily(workspace, objective, sample))
+  return (sample): Fitter<LinesFit> => {
+    const fitters = members.map(({ data, objective }) => new LinearFitter(data, objective, sample))
     return {
       fit(rows, parent) {
-        const parts = families.map((family, q) => family.fit(rows, parent?.parts[q]))
+        const parts = fitters.map((fitter, q) => fitter.fit(rows, parent?.parts[q]))
         return { parts, loss: sum(parts.map((part) => part.loss)) }
       },
       contrast(rows, { parts }) {
-        families.forEach((family, q) => {
-          const signs = family.contrast(rows, parts[q]).labels as Int32Array
+        fitters.forEach((fitter, q) => {
+          const signs = fitter.contrast(rows, parts[q]).labels as Int32Array
           for (let i = 0; i < rows.length; i++) labels[rows[i]] = (q === 0 ? 0 : labels[rows[i]]) + signs[rows[i]]
         })
         return { labels, labelCount: taus.length + 1 }
       },
-      splitCost: (rows, { parts }) => summedCost(families.map((family, q) => family.splitCost(rows, parts[q]))),
+      splitCost: (rows, { parts }) => summedCost(fitters.map((fitter, q) => fitter.splitCost(rows, parts[q]))),
       losses: (rows, { parts }) =>
-        families
-          .map((family, q) => family.losses(rows, parts[q]))
+        fitters
+          .map((fitter, q) => fitter.losses(rows, parts[q]))
           .reduce((total, more) => total.map((loss, i) => loss + more[i])),
       calibrate(leaves, held) {
         quantileShifts(problem, leaves, held).forEach((shifts, l) => {
           for (const [q, { line }] of leaves[l].fit.parts.entries()) line.intercept += shifts[q]
         })
       },
-      leaf: ({ parts }) => families.map((family, q) => family.leaf(parts[q]) as Line),
+      leaf: ({ parts }) => fitters.map((fitter, q) => fitter.leaf(parts[q]) as Line),
       outcome: (leaves) => ({ family: 'quantile', quantiles: taus, leaves: leaves as Line[][] }),
       describe(rows, { parts }) {
-        const summaries = families.map((family, q) => family.describe(rows, parts[q]))
+        const summaries = fitters.map((fitter, q) => fitter.describe(rows, parts[q]))
         const coefficients = summaries.flatMap(({ coefficients: table = [] }, q) =>
           table.map((row) => (taus.length > 1 ? { ...row, term: `${row.term} [${taus[q]}]` } : row)),
         )

@@ -8,7 +8,7 @@ import { gather, indices, joined, sum } from '../../stats/order.js'
 import type { GroupTest } from '../../stats/score.js'
 import { logChiSquareTail, oneDegreeScore } from '../../stats/tails.js'
 import { summedCost } from '../../tree/costs.js'
-import type { Family, Learner } from '../../tree/fitter.js'
+import type { Fitter, Learner } from '../../tree/fitter.js'
 import type { Fitted } from '../../tree/node.js'
 import { categoryAt } from '../../tree/variable.js'
 import { meanTester } from '../least-squares/linear-learner.js'
@@ -23,7 +23,7 @@ export interface Part {
   weights: Float64Array
 }
 
-export interface Parted<Fit extends Fitted> extends Family<Fit> {
+export interface Parted<Fit extends Fitted> extends Fitter<Fit> {
   /** Writes these rows' residuals. */
   parts(rows: Int32Array, fit: Fit): Part[]
 }
@@ -102,7 +102,7 @@ export function withArms<Fit extends Fitted>(problem: Problem, learner: (sample:
     return [found && Math.sqrt(found.variance), found?.df ?? df]
   }
 
-  return ((sample): Family<ArmFits<Fit>> => {
+  return ((sample): Fitter<ArmFits<Fit>> => {
     const base = learner(sample)
     const partsOf = (rows: Int32Array, fit: ArmFits<Fit>): Part[] =>
       divide(rows).flatMap((own, arm) => (own.length > 0 ? [base.parts(own, fit.arms[arm])] : []))[0]

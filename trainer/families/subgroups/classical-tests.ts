@@ -1,6 +1,6 @@
 /** The tests that look for differential treatment effects (Loh, He and Man 2015). */
 
-import type { Hypothesis, Scores } from '../../problem/design/cell-test.js'
+import type { Hypothesis, RowScores } from '../../problem/design/cell-test.js'
 import type { Problem } from '../../problem/problem.js'
 import { gather, sum } from '../../stats/order.js'
 import { combine } from '../../stats/regression/solver.js'
@@ -47,7 +47,7 @@ function cellsAtBound(y: Float64Array, { cells, armCount, allowed }: Hypothesis,
 /** Gi as a score test that allows for the design. Where the link is not linear, group + treatment is fitted first. */
 export function robustInteraction(problem: Problem, objective: Objective, tested: Tested, arms: Category): GroupTest {
   const { rows, weight, shift } = tested
-  function scoresAt(linear: Float64Array): Scores {
+  function scoresAt(linear: Float64Array): RowScores {
     const { response: score, weight: information } = objective.working(rows, linear)
     const spread = new Float64Array(rows.length)
     for (let i = 0; i < rows.length; i++) {

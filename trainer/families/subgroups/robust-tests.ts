@@ -1,5 +1,5 @@
 /** The tests of a variable that allow for the sampling design: of its effect within arms, and of its interaction with them. */
-import { cellTest, type Hypothesis, type Scores } from '../../problem/design/cell-test.js'
+import { cellTest, type Hypothesis, type RowScores } from '../../problem/design/cell-test.js'
 import { unitsOf } from '../../problem/design/variance.js'
 import type { Problem } from '../../problem/problem.js'
 import { gather } from '../../stats/order.js'
@@ -78,7 +78,7 @@ export function robustTest(
   rows: Int32Array,
   arms: Category | undefined,
   additive: boolean,
-  scoresUnder: (hypothesis: Hypothesis) => Scores | undefined,
+  scoresUnder: (hypothesis: Hypothesis) => RowScores | undefined,
 ): GroupTest {
   const units = unitsOf(design, rows)
   const armCount = arms?.size ?? 1

@@ -13,7 +13,7 @@ import { pruneAt, weakestLink } from '../../tree/prune.js'
 import { categoryAt, ranked } from '../../tree/variable.js'
 import type { Inference } from '../linear/coefficients.js'
 import { evaluateRows } from '../linear/evaluate.js'
-import { LinearFamily, type LineFit, type Workspace, workspaceFor } from '../linear/fitter.js'
+import { type LinearData, LinearFitter, type LineFit, linearDataOf } from '../linear/fitter.js'
 import { poissonObjective } from '../poisson/learner.js'
 import { RiskSets } from './baseline.js'
 import { constantRisksStep } from './constant-risks.js'
@@ -24,40 +24,35 @@ import { proportionality } from './proportionality.js'
 /** A baseline whose logarithm moves less than this would grow much the same tree again. */
 const SETTLED = 0.01
 
-const roundsOf = ({ problem }: Workspace): number => problem.options.iterations ?? 1
+const roundsOf = ({ problem }: LinearData): number => problem.options.iterations ?? 1
 
-class Survival extends LinearFamily {
+class Survival extends LinearFitter {
   readonly provisional: boolean
   private readonly exposure: Float64Array
   private parts: SupportParts = { leaves: [] }
 
   constructor(
-    workspace: Workspace,
+    data: LinearData,
     sample: Int32Array,
     private readonly sets: RiskSets,
     private readonly jumps: Float64Array,
     private readonly round: number,
   ) {
     const exposure = sets.exposure(jumps)
-    const { variableTest, minEvents: leastEvents = 0 } = workspace.problem.options
-    super(
-      workspace,
-      poissonObjective(workspace, exposure, sample, { scored: variableTest === 'score', leastEvents }),
-      sample,
-    )
+    const { variableTest, minEvents: leastEvents = 0 } = data.problem.options
+    super(data, poissonObjective(data, exposure, sample, { scored: variableTest === 'score', leastEvents }), sample)
     this.exposure = exposure
     // Where the gain of a weak test is discounted, `revise` would prune its split anyway.
-    this.provisional =
-      !!this.objective.constant && workspace.problem.rules.discountsGains && round < roundsOf(workspace)
+    this.provisional = !!this.objective.constant && data.problem.rules.discountsGains && round < roundsOf(data)
   }
 
   restrict(cost: SplitCost): SplitCost {
-    const { response, options } = this.workspace.problem
+    const { response, options } = this.data.problem
     return options.minEvents ? withEnoughEvents(cost, response.y[0], this.exposure, options.minEvents) : cost
   }
 
   private under(logJumps: Float64Array): Survival {
-    return new Survival(this.workspace, this.sample, this.sets, logJumps.map(Math.exp), this.round + 1)
+    return new Survival(this.data, this.sample, this.sets, logJumps.map(Math.exp), this.round + 1)
   }
 
   /** Alternates the leaves' fits with Breslow's baseline. The fixed point maximises Cox's partial likelihood. */
@@ -70,14 +65,14 @@ class Survival extends LinearFamily {
     const start = this.jumps.map(Math.log)
     if (this.objective.constant) {
       const parts = leaves.map(({ rows }) => rows)
-      return fixedPoint(constantRisksStep(this.sets, parts, this.workspace.problem.response), start, tolerance, rounds)
+      return fixedPoint(constantRisksStep(this.sets, parts, this.data.problem.response), start, tolerance, rounds)
     }
-    const { variables, rowCount } = this.workspace.problem
+    const { variables, rowCount } = this.data.problem
     const risks = new Float64Array(rowCount)
     const step = (logJumps: Float64Array): Float64Array => {
-      const family = this.under(logJumps)
+      const fitter = this.under(logJumps)
       for (const { rows, fit } of leaves) {
-        const { line } = family.solveWith(rows, { parent: fit, columns: columnsOf(fit) })
+        const { line } = fitter.solveWith(rows, { parent: fit, columns: columnsOf(fit) })
         const linear = evaluateRows(line, variables, rows)
         for (let i = 0; i < rows.length; i++) risks[rows[i]] = boundedExp(linear[i])
       }
@@ -92,7 +87,7 @@ class Survival extends LinearFamily {
    * more for the search. Erring small is the safe side: the root alone gives the Nelson-Aalen baseline.
    */
   revise(root: TreeNode<LineFit>): Survival | undefined {
-    const rounds = roundsOf(this.workspace)
+    const rounds = roundsOf(this.data)
     if (this.round >= rounds) return undefined
     weakestLink(root)
     const { meanWeight } = this.sets
@@ -106,12 +101,12 @@ class Survival extends LinearFamily {
     )
     const moved = point.some((logJump, k) => Math.abs(logJump - Math.log(this.jumps[k])) > SETTLED)
     if (moved && point.every(Number.isFinite)) return this.under(point)
-    return this.provisional ? new Survival(this.workspace, this.sample, this.sets, this.jumps, rounds) : undefined
+    return this.provisional ? new Survival(this.data, this.sample, this.sets, this.jumps, rounds) : undefined
   }
 
   /** A regressor that orders a leaf's times perfectly has no finite coefficient; that leaf then does without regressors. */
   settle(root: TreeNode<LineFit>): Survival {
-    const { layout, problem } = this.workspace
+    const { layout, problem } = this.data
     const leaves = leavesOf(root)
     const stripped = new Set<LineFit>()
     const columnsOf = (fit: LineFit): number[] => (stripped.has(fit) ? layout.required : fit.columns)
@@ -130,13 +125,13 @@ class Survival extends LinearFamily {
       stripped.add(leaves[widest].fit)
       result = this.converge(leaves, columnsOf, 1e-9, 60)
     }
-    const family = this.under(result.converged ? result.point : this.sets.jumps().map(Math.log))
+    const fitter = this.under(result.converged ? result.point : this.sets.jumps().map(Math.log))
     for (const { node } of listNodes(root)) {
-      const fit = family.fitWith(node.rows, { parent: node.fit, columns: columnsOf(node.fit) })
+      const fit = fitter.fitWith(node.rows, { parent: node.fit, columns: columnsOf(node.fit) })
       node.fit = stripped.has(node.fit) ? { ...fit, cautions: ['regressors_dropped'] } : fit
     }
-    family.parts = coxInference(leaves, problem, this.sets, family.jumps)
-    return family
+    fitter.parts = coxInference(leaves, problem, this.sets, fitter.jumps)
+    return fitter
   }
 
   override support(): SupportParts {
@@ -144,7 +139,7 @@ class Survival extends LinearFamily {
   }
 
   override assess(leaves: TreeNode<LineFit>[]): Partial<Training> {
-    const { problem } = this.workspace
+    const { problem } = this.data
     const fitted = leaves.map(({ rows, fit }) => ({
       rows,
       risks: evaluateRows(fit.line, problem.variables, rows).map(boundedExp),
@@ -157,7 +152,7 @@ class Survival extends LinearFamily {
   }
 
   override outcome(leaves: Leaf[]): Outcome {
-    const { problem } = this.workspace
+    const { problem } = this.data
     const { treatment } = problem
     return {
       ...this.sets.outcome(this.jumps, problem),
@@ -167,7 +162,7 @@ class Survival extends LinearFamily {
   }
 
   override describe(rows: Int32Array, fit: LineFit): Partial<NodeSummary> {
-    const { response, treatment, variables } = this.workspace.problem
+    const { response, treatment, variables } = this.data.problem
     const arms = treatment === undefined ? undefined : categoryAt(variables, treatment)
     const groups = arms ? arms.levels.map((_, arm) => rows.filter((row) => arms.codes[row] === arm)) : [rows]
     return { ...super.describe(rows, fit), kaplanMeier: groups.map((group) => kaplanMeier(response, group)) }
@@ -175,10 +170,10 @@ class Survival extends LinearFamily {
 }
 
 export function survivalLearner(problem: Problem): Learner {
-  const workspace = workspaceFor(problem)
+  const data = linearDataOf(problem)
   const timeRanks = ranked(problem.response.time)
   return (sample) => {
     const sets = new RiskSets(problem.response, timeRanks, sample)
-    return new Survival(workspace, sample, sets, sets.jumps(), 1)
+    return new Survival(data, sample, sets, sets.jumps(), 1)
   }
 }

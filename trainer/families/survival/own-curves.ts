@@ -11,7 +11,7 @@ import type { Problem } from '../../problem/problem.js'
 import { sum } from '../../stats/order.js'
 import { type GroupTest, scoreTest } from '../../stats/score.js'
 import { summedCost, withEnoughEvents } from '../../tree/costs.js'
-import type { Family, Learner } from '../../tree/fitter.js'
+import type { Fitter, Learner } from '../../tree/fitter.js'
 import { leavesOf } from '../../tree/node.js'
 import { ranked } from '../../tree/variable.js'
 import { needsSandwich } from '../linear/errors.js'
@@ -58,7 +58,7 @@ export function ownCurvesLearner(problem: Problem): Learner<PeriodFit> {
   const totalOf = (amounts: Float64Array, rows: Int32Array): number =>
     rows.reduce((total, row) => total + amounts[row], 0)
 
-  return (sample): Family<PeriodFit> => {
+  return (sample): Fitter<PeriodFit> => {
     const sets = new RiskSets(response, timeRanks, sample)
     const jumps = sets.jumps()
     const periodOf = periodsOf(sets)
@@ -125,7 +125,7 @@ export function ownCurvesLearner(problem: Problem): Learner<PeriodFit> {
       return found && Number.isFinite(found.variance) ? Math.max(plain, found.variance) * widening(found.df) : plain
     }
 
-    const family: Family<PeriodFit> = {
+    const fitter: Fitter<PeriodFit> = {
       fit(rows, parent) {
         const risks = periods.map(
           ({ counts, expected }, k) =>
@@ -164,7 +164,7 @@ export function ownCurvesLearner(problem: Problem): Learner<PeriodFit> {
             rows,
             problem,
           )
-        return family
+        return fitter
       },
       leaf: ({ rows, curve = ownCurve(response, rows) }) =>
         ({ logRisk: Math.log(riskOf(rows)), curve }) as unknown as Leaf,
@@ -191,6 +191,6 @@ export function ownCurvesLearner(problem: Problem): Learner<PeriodFit> {
         variances: [0],
       }),
     }
-    return family
+    return fitter
   }
 }

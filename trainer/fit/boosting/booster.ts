@@ -19,7 +19,7 @@ const TRIED = 0.5
 const LONGEST_STEP = 3
 
 /** What the samples of one problem share. */
-export interface Workshop {
+export interface Task {
   problem: Problem
   loss: Loss
   grid: Grid
@@ -62,13 +62,13 @@ export class Booster {
   private codes: number[] = []
 
   constructor(
-    private readonly workshop: Workshop,
+    private readonly task: Task,
     private readonly sample: Int32Array,
     private readonly validation: Int32Array,
     private readonly depth: number,
     private readonly random: Random,
   ) {
-    const { problem, loss, grid } = workshop
+    const { problem, loss, grid } = task
     this.sampleLoss = loss.on(sample)
     this.start = this.sampleLoss.start()
     ;[this.scores, this.gradients, this.curvatures] = [0, 1, 2].map(() =>
@@ -111,7 +111,7 @@ export class Booster {
   private growTree(drawn: Int32Array, others: Int32Array): void {
     const derivatives = this.derivatives[this.output]
     this.codes = []
-    if (this.depth > 0) sumSlots(this.workshop.grid, drawn, derivatives, this.sums[0])
+    if (this.depth > 0) sumSlots(this.task.grid, drawn, derivatives, this.sums[0])
     this.grow(drawn, others, totalsOf(drawn, derivatives), 0, this.sums[0])
     this.flattener.flat.trees.push(this.codes)
   }
@@ -119,7 +119,7 @@ export class Booster {
   /** The strongest of a random share of the variables that has a cut worth making. */
   private divide(drawn: Int32Array, totals: Totals, sums: Float64Array): Division | undefined {
     const { strengths, random } = this
-    const { grid, problem } = this.workshop
+    const { grid, problem } = this.task
     const { axes } = grid
     if (drawn.length < 2 * problem.rules.minNode || !(totals.squares > 0)) return undefined
     const certain = Math.floor(random() * axes.length)
@@ -147,7 +147,7 @@ export class Booster {
     const own = this.sums[level + 1]
     const leftIsSmaller = onLeft.length < onRight.length
     if (own) {
-      sumSlots(this.workshop.grid, leftIsSmaller ? onLeft : onRight, this.derivatives[this.output], own)
+      sumSlots(this.task.grid, leftIsSmaller ? onLeft : onRight, this.derivatives[this.output], own)
       for (let k = 0; k < own.length; k++) sums[k] -= own[k]
     }
     this.grow(onLeft, others.subarray(0, otherCount), left, level + 1, leftIsSmaller ? own : sums)
@@ -155,7 +155,7 @@ export class Booster {
   }
 
   private finishLeaf(drawn: Int32Array, others: Int32Array, { rows, gradient, curvature, variance }: Totals): void {
-    const { loss, problem } = this.workshop
+    const { loss, problem } = this.task
     const scores = this.scores[this.output]
     const newton = gradient / stiffness(rows, curvature, variance, loss.logarithmic) || 0
     const full = loss.step ? loss.step(this.output, drawn, scores) : newton

@@ -10,8 +10,8 @@ import { assemble } from '../model/assemble.js'
 import { sizeFinding, sizeShare, tooSmall } from '../model/size.js'
 import type { Prepared } from '../prepare/prepare.js'
 import { meanSupport, statisticsOf } from '../validation/ensemble.js'
-import type { Workshop } from './booster.js'
-import { boostAll, type OnRound, type Trial, trialsJob, tryDepth, workshopOf } from './trials.js'
+import type { Task } from './booster.js'
+import { boostAll, type OnRound, type Trial, taskOf, trialsJob, tryDepth } from './trials.js'
 
 const DEPTHS = [7, 4, 2]
 /** Scores times variables, beyond which trying several depths takes too long. */
@@ -21,7 +21,7 @@ const CURVE_POINTS = 100
 /** Where depths are not tried: from 2 with up to 100 events, to 6 with 1,600. */
 const usualDepth = (problem: Problem): number => clamp(Math.round(Math.log2(effectiveEvents(problem) / 25)), 2, 6)
 
-function depthsOf({ problem, loss, grid }: Workshop): number[] {
+function depthsOf({ problem, loss, grid }: Task): number[] {
   const { options, rows } = problem
   if (options.maxDepth !== undefined) return [options.maxDepth]
   const cells = rows.length * loss.outputs * grid.axes.length * (options.folds ?? 1)
@@ -30,11 +30,11 @@ function depthsOf({ problem, loss, grid }: Workshop): number[] {
 
 const lossOf = ({ losses, rounds }: Trial): number => losses[rounds - 1]
 
-async function bestTrial(workshop: Workshop, onRound: OnRound, { onProgress }: Watchers): Promise<Trial | undefined> {
-  const { problem } = workshop
-  const depths = depthsOf(workshop)
+async function bestTrial(task: Task, onRound: OnRound, { onProgress }: Watchers): Promise<Trial | undefined> {
+  const { problem } = task
+  const depths = depthsOf(task)
   if (problem.options.prune === 'none') return undefined
-  if (depths.length === 1) return tryDepth(workshop, depths[0], onRound)
+  if (depths.length === 1) return tryDepth(task, depths[0], onRound)
   let best: Trial | undefined
   const consume = (trial: Trial | undefined): void => {
     if (trial && !(best && lossOf(best) < lossOf(trial))) best = trial
@@ -53,15 +53,15 @@ function learningOf(trial: Trial): Training['learning'] {
 }
 
 async function boost(prepared: Prepared, problem: Problem, watchers: Watchers): Promise<Model> {
-  const workshop = await workshopOf(problem)
-  const { loss } = workshop
+  const task = await taskOf(problem)
+  const { loss } = task
   const { range } = loss
   const most = problem.options.trees as number
   const reporter = (total: number) => (done: number) => watchers.onProgress?.({ stage: 'rounds', done, total })
-  const trial = await bestTrial(workshop, reporter(most), watchers)
+  const trial = await bestTrial(task, reporter(most), watchers)
   const rounds = trial?.rounds ?? most
   const { flat, boosting, sample, scores } =
-    trial?.boosted ?? boostAll(workshop, trial?.depth ?? depthsOf(workshop)[0], rounds, reporter(rounds))
+    trial?.boosted ?? boostAll(task, trial?.depth ?? depthsOf(task)[0], rounds, reporter(rounds))
   reporter(most)(most)
 
   const { outcome: bare, shift = trial && loss.calibrate?.(trial.heldRows, trial.heldScores) } = loss

@@ -8,7 +8,7 @@ import type { Problem } from '../../problem/problem.js'
 import { seededRandom } from '../../stats/random.js'
 import type { Job } from '../jobs.js'
 import type { FlatTrees } from '../model/flatten.js'
-import { Booster, type Workshop } from './booster.js'
+import { Booster, type Task } from './booster.js'
 import { gridOf } from './grid.js'
 
 /** Where classes are separable the loss shrinks for ever, so a gain must be this share of the first loss. */
@@ -34,7 +34,7 @@ export interface Trial {
   boosted?: Boosted
 }
 
-export const workshopOf = async (problem: Problem): Promise<Workshop> => ({
+export const taskOf = async (problem: Problem): Promise<Task> => ({
   problem,
   loss: await loadLoss(problem),
   grid: gridOf(problem),
@@ -53,9 +53,9 @@ function firstRounds(booster: Booster, rounds: number, sample: Int32Array, score
   return { flat: { ...flat, trees }, boosting, sample, scores }
 }
 
-export function boostAll(workshop: Workshop, depth: number, rounds: number, onRound: OnRound): Boosted {
-  const { rows, options } = workshop.problem
-  const booster = new Booster(workshop, rows, new Int32Array(0), depth, seededRandom(options.seed, 'tree'))
+export function boostAll(task: Task, depth: number, rounds: number, onRound: OnRound): Boosted {
+  const { rows, options } = task.problem
+  const booster = new Booster(task, rows, new Int32Array(0), depth, seededRandom(options.seed, 'tree'))
   for (let round = 1; round <= rounds; round++) {
     booster.round()
     onRound(round)
@@ -64,14 +64,14 @@ export function boostAll(workshop: Workshop, depth: number, rounds: number, onRo
 }
 
 /** The folds go round by round together, until a fifth more rounds, and at least 40, have brought no gain. */
-export function tryDepth(workshop: Workshop, depth: number, onRound?: OnRound): Trial | undefined {
-  const { problem, loss } = workshop
+export function tryDepth(task: Task, depth: number, onRound?: OnRound): Trial | undefined {
+  const { problem, loss } = task
   const { rows, options } = problem
   const { count, foldOf } = assignFolds(rows, problem.design, options.folds ?? 10, seededRandom(options.seed, 'folds'))
   if (count < 2) return undefined
   const folds = Array.from({ length: options.folds ? count : 1 }, (_, fold) => {
     const { kept, held } = splitFold(rows, foldOf, fold)
-    const booster = new Booster(workshop, kept, held, depth, seededRandom(options.seed, 'tree', fold + 1))
+    const booster = new Booster(task, kept, held, depth, seededRandom(options.seed, 'tree', fold + 1))
     return { kept, held, booster, heldLoss: loss.on(held) }
   })
   const heldRows = options.folds ? rows : folds[0].held
@@ -100,7 +100,7 @@ export function tryDepth(workshop: Workshop, depth: number, onRound?: OnRound): 
 export const trialsJob: Job<number[], Trial | undefined> = {
   stage: 'depths',
   async start(problem, depths) {
-    const workshop = await workshopOf(problem)
-    return (index) => tryDepth(workshop, depths[index])
+    const task = await taskOf(problem)
+    return (index) => tryDepth(task, depths[index])
   },
 }

@@ -3,7 +3,7 @@
 import type { Leaf, Shares } from '../../../shared/model.js'
 import { sizeRule } from '../../../shared/pruning.js'
 import type { LearnerMaker } from '../../families/definition.js'
-import { loadFamily, loadLoss } from '../../families/index.js'
+import { loadLearner, loadLoss } from '../../families/index.js'
 import { bootstrapCopies } from '../../problem/design/bootstrap.js'
 import { assignFolds, splitFold } from '../../problem/design/folds.js'
 import type { Problem } from '../../problem/problem.js'
@@ -78,8 +78,8 @@ function leafRounder({ response, rows }: Problem): (leaf: Leaf) => Leaf {
 function leafShrinker(problem: Problem, makeLearner: LearnerMaker): (leaf: Leaf) => Leaf {
   const { options, rows, response } = problem
   if (options.ensemble !== 'forest' || response.classes.length === 0 || options.shrinkage === 0) return same
-  const family = makeLearner(problem)(rows)
-  const overall = family.leaf(family.fit(rows)) as Shares
+  const fitter = makeLearner(problem)(rows)
+  const overall = fitter.leaf(fitter.fit(rows)) as Shares
   const pull = Math.min(0.25, ((options.trees as number) * options.shrinkage) / rows.length)
   return (leaf) => {
     const shares = overall.map((value, k) => (k % 2 === 0 ? value : pull * value))
@@ -126,7 +126,7 @@ export const membersJob: Job<undefined, Member> = {
     const loss = await loadLoss(problem)
     const ratios = unexplainedWeights(problem, loss.weight)
     const rates = rateLearner(problem, loss)
-    const makeLearner = rates ?? (await loadFamily(problem))
+    const makeLearner = rates ?? (await loadLearner(problem))
     const round = rates ? same : leafRounder(problem)
     const shrink = leafShrinker(problem, makeLearner)
     return (index) => {
@@ -138,9 +138,9 @@ export const membersJob: Job<undefined, Member> = {
       const first = learner(sample)
       if (first.tally && kernelsCanGrow(problem, first.tally))
         return { leftOut, ...growTallied(problem, first, bootstrap, random, finish) }
-      const { family, root: whole } = growTree(() => first, sample, { variables, rules, random })
+      const { fitter, root: whole } = growTree(() => first, sample, { variables, rules, random })
       const root = options.ensemble === 'bagging' ? pruned(problem, learner, whole, random) : whole
-      const { flat } = new Flattener(variables.length).add(root, (node) => finish(family.leaf(node.fit)), weightOf)
+      const { flat } = new Flattener(variables.length).add(root, (node) => finish(fitter.leaf(node.fit)), weightOf)
       return { flat, leftOut, reached: leavesReached(flat, leftOut, variables) }
     }
   },

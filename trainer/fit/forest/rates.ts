@@ -9,7 +9,7 @@ import type { Problem } from '../../problem/problem.js'
 import { poissonDeviance } from '../../stats/losses.js'
 import { sum } from '../../stats/order.js'
 import { withEnoughEvents } from '../../tree/costs.js'
-import type { Family } from '../../tree/fitter.js'
+import type { Fitter } from '../../tree/fitter.js'
 import type { Tally } from '../../tree/tally.js'
 import { workspaceOf } from '../../tree/workspace.js'
 import type { Held } from '../validation/ensemble.js'
@@ -47,7 +47,7 @@ export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefine
     let cost: RateCost | undefined
     const losses = (rows: Int32Array, ratio: number): Float64Array =>
       Float64Array.from(rows, (row) => weight[row] * poissonDeviance(y[row], ratio * usual[row]))
-    const family: Family<RateFit> = {
+    const fitter: Fitter<RateFit> = {
       tally,
       fit(rows, parent) {
         const sums = workspaceOf(variables, rowCount).sums(rows, tally)
@@ -67,7 +67,7 @@ export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefine
       outcome: (leaves) => ({ ...sampleLoss.settle([]).outcome, leaves }) as Outcome,
       describe: () => ({}),
     }
-    return () => family
+    return () => fitter
   }
 }
 

@@ -2,7 +2,7 @@
 import type { Leaf } from '../../../shared/model.js'
 import type { Problem } from '../../problem/problem.js'
 import type { Random } from '../../stats/random.js'
-import type { Family } from '../../tree/fitter.js'
+import type { Fitter } from '../../tree/fitter.js'
 import { GROUPINGS } from '../../tree/selection/groups.js'
 import { candidatesOf } from '../../tree/selection/select.js'
 import { foundSplit, kernelsCanSearch } from '../../tree/tallied-search.js'
@@ -32,12 +32,12 @@ export function kernelsCanGrow({ variables, rules, options }: Problem, tally: Ta
 /** `finish` gives each leaf the form in which it is kept. */
 export function growTallied(
   { variables, rules, rowCount }: Problem,
-  family: Family,
+  fitter: Fitter,
   { sample, leftOut, weightOf }: Bootstrap,
   random: Random,
   finish: (leaf: Leaf) => Leaf,
 ): { flat: Flattener['flat']; reached: Int32Array } {
-  const tally = family.tally as Tally
+  const tally = fitter.tally as Tally
   const workspace = workspaceOf(variables, rowCount)
   const { kernels, buffers } = workspace
   const flattener = new Flattener(variables.length)
@@ -49,7 +49,7 @@ export function growTallied(
     return typeof cut === 'number' ? cut : Number.POSITIVE_INFINITY
   }
   workspace.addLeaf = (from, count) => {
-    const leaf = tally.leaf?.(buffers.results[0]) ?? family.leaf(family.fit(buffers.rows.subarray(from, from + count)))
+    const leaf = tally.leaf?.(buffers.results[0]) ?? fitter.leaf(fitter.fit(buffers.rows.subarray(from, from + count)))
     const code = flattener.leafCode(finish(leaf), weightOf?.(buffers.rows.subarray(from, from + count)))
     codes.push(~code)
     return code

@@ -2,7 +2,7 @@
 
 import type { Importance } from '../../../shared/training.js'
 import type { LearnerMaker } from '../../families/definition.js'
-import { loadFamily } from '../../families/index.js'
+import { loadLearner } from '../../families/index.js'
 import { intraclassCorrelations, permuterOf } from '../../problem/design/permutations.js'
 import type { Problem } from '../../problem/problem.js'
 import { seededRandom } from '../../stats/random.js'
@@ -92,14 +92,14 @@ function scoreSheet({ rows }: Problem, correlations: number[]) {
 /** The scores of the data as they are. These allow for unequal variances, which no permutation has. */
 function observedScores(problem: Problem, makeLearner: LearnerMaker, correlations: number[]): Float64Array {
   const selections: Selection[] = []
-  const { family, root } = growScoring(problem, makeLearner, (own) =>
+  const { fitter, root } = growScoring(problem, makeLearner, (own) =>
     selections.push({ ...own, scores: own.scores.slice() }),
   )
   const { totals, addNode } = scoreSheet(problem, correlations)
   listNodes(root)
     .filter(({ node }) => node.branch)
     .forEach(({ node }, k) => {
-      addNode(selections[k], node.rows.length, robustShares(problem, family, node, selections[k]))
+      addNode(selections[k], node.rows.length, robustShares(problem, fitter, node, selections[k]))
     })
   return totals
 }
@@ -108,7 +108,7 @@ function observedScores(problem: Problem, makeLearner: LearnerMaker, correlation
 export const permutationsJob: Job<{ correlations: number[]; kept: number[] }, Float64Array> = {
   stage: 'permutations',
   async start(problem, { correlations, kept }) {
-    const makeLearner = await loadFamily(problem)
+    const makeLearner = await loadLearner(problem)
     const permute = permuterOf(problem, correlations, kept)
     return (index) => {
       const { totals, addNode } = scoreSheet(problem, correlations)
@@ -128,7 +128,7 @@ export async function importanceScores(
   const scored = variables.flatMap(({ splits }, v) => (splits ? [v] : []))
   if (scored.length === 0) return []
   const correlations = intraclassCorrelations(problem)
-  const raw = observedScores(problem, await loadFamily(problem), correlations)
+  const raw = observedScores(problem, await loadLearner(problem), correlations)
   const scale =
     options.threshold === 'satterthwaite' ? bySatterthwaite : design.groups ? byStandardizedMaxima : byMaxima
   const scores = new Float64Array(variables.length)

@@ -6,7 +6,7 @@ import type { Parted } from '../../families/subgroups/arms.js'
 import type { Problem } from '../../problem/problem.js'
 import { gather, sum } from '../../stats/order.js'
 import { type Residuals, signedRoot } from '../../stats/score.js'
-import type { Family } from '../../tree/fitter.js'
+import type { Fitter } from '../../tree/fitter.js'
 import type { TreeNode } from '../../tree/node.js'
 import { GROUPINGS, type Grouped } from '../../tree/selection/groups.js'
 import type { Selection } from '../../tree/selection/select.js'
@@ -25,12 +25,12 @@ interface Terms {
 }
 
 /** What a node's variables are tested against, by position. Nothing where one variance is sure, or is not assumed. */
-function residualsOf({ options, rules, treatment }: Problem, family: Family, { rows, fit }: TreeNode): Residuals[] {
-  const { residuals, tallied, labels, test } = family.contrast(rows, fit)
+function residualsOf({ options, rules, treatment }: Problem, fitter: Fitter, { rows, fit }: TreeNode): Residuals[] {
+  const { residuals, tallied, labels, test } = fitter.contrast(rows, fit)
   const take = (values: Float64Array | undefined): Float64Array | undefined => values && gather(values, rows)
   if (test) {
     const parts =
-      treatment === undefined && options.variableTest === 'score' && (family as Partial<Parted<typeof fit>>).parts
+      treatment === undefined && options.variableTest === 'score' && (fitter as Partial<Parted<typeof fit>>).parts
     return (parts ? parts(rows, fit) : []).map(({ residuals, weights }) => ({
       values: Float64Array.from(rows, (row) => signedRoot(residuals[row] / weights[row])),
     }))
@@ -60,8 +60,8 @@ function residualsOf({ options, rules, treatment }: Problem, family: Family, { r
     .map(([label]) => ({ values: own.map((value) => Number(value === label)) }))
 }
 
-function termsOf(problem: Problem, family: Family, node: TreeNode): Terms[] {
-  return residualsOf(problem, family, node).map(({ values, expected, variances = expected }) => {
+function termsOf(problem: Problem, fitter: Fitter, node: TreeNode): Terms[] {
+  return residualsOf(problem, fitter, node).map(({ values, expected, variances = expected }) => {
     const weight = values.map((value, i) => (Number.isNaN(value) ? 0 : (problem.rules.weight?.[node.rows[i]] ?? 1)))
     const masses = weight.map((w, i) => w * (expected?.[i] ?? 1))
     const plain = weight.map((w, i) => w && w * values[i])
@@ -110,8 +110,8 @@ function robustShare(terms: Terms[], { groups, count }: Grouped): number {
 }
 
 /** That share for each variable that was tested in a node; for the two of a pair, it is the share of the pair's test. */
-export function robustShares(problem: Problem, family: Family, node: TreeNode, { ranking, pair }: Selection): number[] {
-  const terms = termsOf(problem, family, node)
+export function robustShares(problem: Problem, fitter: Fitter, node: TreeNode, { ranking, pair }: Selection): number[] {
+  const terms = termsOf(problem, fitter, node)
   const shares: number[] = []
   if (terms.length === 0) return shares
   const { kernels, buffers } = workspaceOf(problem.variables).load(node.rows)

@@ -4,7 +4,7 @@ import { hasClasses } from '../../families/definition.js'
 import { definitionOf } from '../../families/index.js'
 import type { GivenOptions, Options } from '../../options/training.js'
 import type { Draft, Problem } from '../../problem/problem.js'
-import type { GrowthRules } from '../../tree/fitter.js'
+import type { GrowthRules } from '../../tree/rules.js'
 import { boostingDefaults, usualSizes } from './sizes.js'
 
 export function withDefaults(draft: Draft, given: GivenOptions): Problem {

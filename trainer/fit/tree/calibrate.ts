@@ -1,7 +1,7 @@
 /** Intervals for treatment effects that allow for the search, by bootstrap calibration (Loh et al. 2016). */
 
 import type { NodeSummary } from '../../../shared/training.js'
-import { loadFamily } from '../../families/index.js'
+import { loadLearner } from '../../families/index.js'
 import { LARGEST_LOG_RATIO } from '../../families/linear/coefficients.js'
 import { bootstrapCopies } from '../../problem/design/bootstrap.js'
 import type { Problem } from '../../problem/problem.js'
@@ -22,7 +22,7 @@ export const calibrationJob: Job<number, number[]> = {
   stage: 'calibration',
   async start(problem, leaves) {
     const { variables, rules, rows, options } = problem
-    const learner = (await loadFamily(problem))(problem)
+    const learner = (await loadLearner(problem))(problem)
     return (index) => {
       const random = seededRandom(options.seed, 'calibration', index)
       const sample = Int32Array.from(
@@ -30,11 +30,11 @@ export const calibrationJob: Job<number, number[]> = {
       )
       const grown = growTree(learner, sample, { variables, rules, random })
       const root = pruneAt(grown.root, weakestLink(grown.root).find((step) => step.leaves <= leaves)?.alpha ?? 0)
-      const effects = (family: typeof grown.family): NodeSummary['effects'] => {
-        const settled = family.settle?.(root) ?? family
+      const effects = (fitter: typeof grown.fitter): NodeSummary['effects'] => {
+        const settled = fitter.settle?.(root) ?? fitter
         return leavesOf(root).flatMap((leaf) => settled.describe(leaf.rows, leaf.fit).effects ?? [])
       }
-      const estimates = effects(grown.family) ?? []
+      const estimates = effects(grown.fitter) ?? []
       const original = learner(rows)
       for (const { node, reached } of descend(root, rows, variables)) {
         node.rows = reached.slice().sort()

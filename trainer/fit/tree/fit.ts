@@ -4,7 +4,7 @@ import type { Model } from '../../../shared/model.js'
 import { sizeRule } from '../../../shared/pruning.js'
 import type { Support } from '../../../shared/support.js'
 import type { NodeSummary, PruningRow, Training } from '../../../shared/training.js'
-import { loadFamily } from '../../families/index.js'
+import { loadLearner } from '../../families/index.js'
 import { assignFolds } from '../../problem/design/folds.js'
 import type { Problem } from '../../problem/problem.js'
 import { sum } from '../../stats/order.js'
@@ -55,8 +55,8 @@ async function growAndPrune(
   if (options.prune === 'test') {
     const visits = descend(grown.root, testRows, variables)
     results.push({
-      scores: scoreSequence(grown.family, steps, visits, heldOutUnits(problem, testRows)),
-      held: holdOut(grown.family, testRows, visits, problem),
+      scores: scoreSequence(grown.fitter, steps, visits, heldOutUnits(problem, testRows)),
+      held: holdOut(grown.fitter, testRows, visits, problem),
     })
   }
   const scores = results.map((fold) => fold.scores)
@@ -70,7 +70,7 @@ async function growAndPrune(
     : pruning.length > 0
       ? chooseSize(pruning, sizeRule(problem))
       : options.prune === 'balance'
-        ? grown.family.chooseSize?.(grown.root, steps)
+        ? grown.fitter.chooseSize?.(grown.root, steps)
         : undefined
   const penalty = typicalPenalty(
     steps,
@@ -81,7 +81,7 @@ async function growAndPrune(
   )
   const held = results.flatMap((fold) => predictHeldOut(fold.held, penalty, problem))
   return {
-    family: grown.family,
+    fitter: grown.fitter,
     root: chosen ? pruneAt(grown.root, chosen.alpha) : grown.root,
     pruning,
     held,
@@ -89,22 +89,22 @@ async function growAndPrune(
   }
 }
 
-function supportOf({ family, root }: Grown, nodes: NodeSummary[], held: HeldOut[]): Support {
-  const { leaves: parts = [], ...whole } = family.support?.(leavesOf(root), held) ?? {}
+function supportOf({ fitter, root }: Grown, nodes: NodeSummary[], held: HeldOut[]): Support {
+  const { leaves: parts = [], ...whole } = fitter.support?.(leavesOf(root), held) ?? {}
   const leaves = nodes
     .filter(({ variable }) => variable === undefined)
     .map(({ id, rows, events }, k) => ({ node: id, rows, ...(events !== undefined && { events }), ...parts[k] }))
   return { leaves, ...whole }
 }
 
-function summarizeNodes({ family, root }: Grown, { variables }: Problem): NodeSummary[] {
+function summarizeNodes({ fitter, root }: Grown, { variables }: Problem): NodeSummary[] {
   return listNodes(root).map(({ node: { rows, fit, branch }, id }) => ({
     id,
     rows: rows.length,
     ...(branch && { variable: variables[branch.split.variable].name }),
     ...(branch?.partner !== undefined && { partner: variables[branch.partner].name }),
-    loss: (family.errors ? sum(family.errors(rows, fit)) : fit.loss) / rows.length,
-    ...family.describe(rows, fit),
+    loss: (fitter.errors ? sum(fitter.errors(rows, fit)) : fit.loss) / rows.length,
+    ...fitter.describe(rows, fit),
   }))
 }
 
@@ -120,7 +120,7 @@ function stabilityOf(root: TreeNode, tops: number[][][], { variables }: Problem)
 
 /** Also returns the trainer's own tree, whose nodes hold the rows that it routed there. */
 export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Promise<Grown & { model: Model }> {
-  const makeLearner = await loadFamily(prepared.problem)
+  const makeLearner = await loadLearner(prepared.problem)
   const factor = regressorFactor(prepared.problem, makeLearner)
   const problem = { ...prepared.problem, rules: { ...prepared.problem.rules, regressorFactor: factor ?? 1 } }
   let strongest: number[] = []
@@ -132,13 +132,13 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
     pruning,
     held,
     tops,
-    family: unsettled,
+    fitter: unsettled,
   } = await growAndPrune(problem, makeLearner(problem), observe, onProgress)
   const overallTest = heterogeneity(problem, unsettled, makeLearner)
-  const family = unsettled.settle?.(root) ?? unsettled
-  if ((root.branch || pruning.length > 1) && held.length > 0) family.calibrate?.(leavesOf(root), held)
+  const fitter = unsettled.settle?.(root) ?? unsettled
+  if ((root.branch || pruning.length > 1) && held.length > 0) fitter.calibrate?.(leavesOf(root), held)
 
-  const nodes = summarizeNodes({ family, root }, problem)
+  const nodes = summarizeNodes({ fitter, root }, problem)
   if (problem.options.calibrate)
     await calibrate(
       problem,
@@ -153,14 +153,14 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
     ...(factor !== undefined && { regressorFactor: factor }),
     ...overallTest,
     ...stabilityOf(root, tops, problem),
-    ...family.assess?.(leavesOf(root)),
+    ...fitter.assess?.(leavesOf(root)),
   }
-  const { flat } = new Flattener(problem.variables.length).add(root, (node) => family.leaf(node.fit))
-  const outcome = family.outcome(flat.leaves)
+  const { flat } = new Flattener(problem.variables.length).add(root, (node) => fitter.leaf(node.fit))
+  const outcome = fitter.outcome(flat.leaves)
   Object.assign(statistics, measureHeldOut(problem, outcome, held))
   return {
-    family,
+    fitter,
     root,
-    model: assemble(prepared, flat, outcome, statistics, supportOf({ family, root }, nodes, held)),
+    model: assemble(prepared, flat, outcome, statistics, supportOf({ fitter, root }, nodes, held)),
   }
 }

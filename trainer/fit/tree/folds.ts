@@ -1,6 +1,6 @@
 /** Cross-validation: each fold relearns everything from its own rows, and is scored on the rest. */
 
-import { loadFamily } from '../../families/index.js'
+import { loadLearner } from '../../families/index.js'
 import { splitFold } from '../../problem/design/folds.js'
 import { unitsOf } from '../../problem/design/variance.js'
 import type { Problem } from '../../problem/problem.js'
@@ -9,12 +9,12 @@ import type { Learner } from '../../tree/fitter.js'
 import { type Grown, growTree } from '../../tree/grow.js'
 import type { Units } from '../../tree/held-out-error.js'
 import { descend, type Visit } from '../../tree/node.js'
-import { type Scores, scoreSequence, weakestLink } from '../../tree/prune.js'
+import { type SubtreeLosses, scoreSequence, weakestLink } from '../../tree/prune.js'
 import type { Job } from '../jobs.js'
 import { type HeldTree, holdOut } from '../validation/held-out.js'
 
 export interface Fold {
-  scores: Scores
+  scores: SubtreeLosses
   held: HeldTree
   /** The variables that its tree splits on at the root, and just below. */
   top?: number[][]
@@ -37,21 +37,21 @@ export function scoreFold(
   learner: Learner,
   { kept, held }: ReturnType<typeof splitFold>,
   random: Random,
-): { grown: Grown; scores: Scores; visits: Visit[] } {
+): { grown: Grown; scores: SubtreeLosses; visits: Visit[] } {
   const { variables, rules } = problem
   const grown = growTree(learner, kept, { variables, rules, random })
   const visits = descend(grown.root, held, variables)
   return {
     grown,
     visits,
-    scores: scoreSequence(grown.family, weakestLink(grown.root), visits, heldOutUnits(problem, held)),
+    scores: scoreSequence(grown.fitter, weakestLink(grown.root), visits, heldOutUnits(problem, held)),
   }
 }
 
 export const foldsJob: Job<Int32Array, Fold> = {
   stage: 'cross-validation',
   async start(problem, foldOf) {
-    const learner = (await loadFamily(problem))(problem)
+    const learner = (await loadLearner(problem))(problem)
     return (fold) => {
       const split = splitFold(problem.rows, foldOf, fold)
       const { grown, scores, visits } = scoreFold(
@@ -64,7 +64,7 @@ export const foldsJob: Job<Int32Array, Fold> = {
       const top = [[root], [root.branch?.left, root.branch?.right]].map((nodes) =>
         nodes.flatMap((node) => node?.branch?.split.variable ?? []),
       )
-      return { scores, held: holdOut(grown.family, split.held, visits, problem), top }
+      return { scores, held: holdOut(grown.fitter, split.held, visits, problem), top }
     }
   },
 }

@@ -4,20 +4,20 @@ import type { LearnerMaker } from '../../families/definition.js'
 import type { Problem } from '../../problem/problem.js'
 import { seededRandom } from '../../stats/random.js'
 import { logChiSquareTail } from '../../stats/tails.js'
-import type { Family } from '../../tree/fitter.js'
+import type { Fitter } from '../../tree/fitter.js'
 import { Selector } from '../../tree/selection/select.js'
 
 export function heterogeneity(
   problem: Problem,
-  grown: Family,
+  grown: Fitter,
   makeLearner: LearnerMaker,
 ): Pick<Training, 'heterogeneity'> {
   const { options, variables, rules, rows } = problem
   if (!options.subgroup) return {}
-  const family =
+  const fitter =
     options.subgroup === 'gi' ? grown : makeLearner({ ...problem, options: { ...options, subgroup: 'gi' } })(rows)
   const selector = new Selector(variables, { ...rules, stopLevel: 1 }, seededRandom(options.seed, 'tree'))
-  const selection = selector.select(rows, family.contrast(rows, family.fit(rows)))
+  const selection = selector.select(rows, fitter.contrast(rows, fitter.fit(rows)))
   if (!selection) return {}
   const { ranking, scores } = selection
   const p = Math.min(1, ranking.length * Math.exp(logChiSquareTail(scores[ranking[0]], 1)))

@@ -29,9 +29,9 @@ export function regressorFactor(whole: Problem, makeLearner: LearnerMaker): numb
       small,
       rows.map(() => Math.floor(random() * rows.length)),
     )
-    const family = makeLearner(unrelated)(rows)
+    const fitter = makeLearner(unrelated)(rows)
     const selector = new Selector(variables, { ...unrelated.rules, pairs: 'never' }, random)
-    const selection = selector.select(rows, family.contrast(rows, family.fit(rows)))
+    const selection = selector.select(rows, fitter.contrast(rows, fitter.fit(rows)))
     const [regressor, other] = [true, false].map((fits) => selection?.ranking.find((v) => variables[v].fits === fits))
     if (selection && regressor !== undefined && other !== undefined)
       needed.push(Math.min(5, Math.sqrt(selection.scores[other] / selection.scores[regressor]) || 0))

@@ -33,14 +33,14 @@ function meanStatistics(problem: Problem, { rows, leafAt }: Held): Partial<Train
 /** Every class must be listed in the leaves. */
 function classStatistics(problem: Problem, { rows, leafAt }: Held): Partial<Training> {
   const { classes, labels, weight, weighted } = problem.response
-  const family = new Classification(problem, problem.rows)
+  const fitter = new Classification(problem, problem.rows)
   const predicted = rows.map((row) =>
     cheapestClass(
       (leafAt(row) as Shares).filter((_, k) => k % 2 === 1),
-      family.costs,
+      fitter.costs,
     ),
   )
-  const loss = rows.reduce((total, row, i) => total + family.massOf(row) * family.costOf(predicted[i], labels[row]), 0)
+  const loss = rows.reduce((total, row, i) => total + fitter.massOf(row) * fitter.costOf(predicted[i], labels[row]), 0)
   return {
     oobLoss: loss / sum(gather(weight, rows)),
     ...confusionOf(classes.length, [{ rows, predicted }], labels, weighted ? weight : undefined),

@@ -12,7 +12,7 @@ import { spreadOf } from '../../families/residuals.js'
 import type { Problem } from '../../problem/problem.js'
 import { extent } from '../../stats/order.js'
 import { thinned } from '../../stats/random.js'
-import type { Family, HeldOut, LeafSpread } from '../../tree/fitter.js'
+import type { Fitter, HeldOut, LeafSpread } from '../../tree/fitter.js'
 import type { TreeNode, Visit } from '../../tree/node.js'
 import { categoryAt } from '../../tree/variable.js'
 
@@ -37,7 +37,7 @@ function markReached(rows: Int32Array, reached: Int32Array, place: number, deepe
 }
 
 /** `visits` are those of the ascending rows `held`, in a tree that has been through `weakestLink`. */
-export function holdOut(family: Family, held: Int32Array, visits: Visit[], problem: Problem): HeldTree {
+export function holdOut(fitter: Fitter, held: Int32Array, visits: Visit[], problem: Problem): HeldTree {
   const rows = thinned(held, Math.ceil((MOST_ROWS * held.length) / Math.max(problem.rows.length, held.length)))
   const nodes: HeldTree['nodes'] = []
   const leaves: Leaf[] = []
@@ -47,12 +47,12 @@ export function holdOut(family: Family, held: Int32Array, visits: Visit[], probl
     let place = places.get(parent) ?? -1
     if (!parent || parent.alpha > node.alpha) {
       place = nodes.push({ parent: place, alpha: node.alpha, ...spreadOf(problem, node) }) - 1
-      leaves.push(family.leaf(node.fit))
+      leaves.push(fitter.leaf(node.fit))
     }
     if (node.branch) places.set(node, place)
     else markReached(rows, reached, place, deepest)
   }
-  return { outcome: family.outcome(leaves), nodes, rows, deepest }
+  return { outcome: fitter.outcome(leaves), nodes, rows, deepest }
 }
 
 function leafPredictor(outcome: Outcome, problem: Problem): (leaf: number, row: number) => Prediction {

@@ -13,7 +13,7 @@ import { logWeightedSquaresTail } from '../../stats/tails.js'
 import { correlationWithin, FULL_LEVERAGE, type Units, workingVariance } from './variance.js'
 
 /** By position. A cell's mean is its total score over its total information. */
-export interface Scores {
+export interface RowScores {
   /** The weighted residual. */
   score: Float64Array
   /** How fast the score falls as the cell's mean rises; 0 leaves the row out. */
@@ -49,7 +49,7 @@ type Square = Float64Array[]
 
 const zeros = (size: number): Square => Array.from({ length: size }, () => new Float64Array(size))
 
-function piecesOf({ order, starts }: Units, scores: Scores, cells: Int32Array, cellCount: number): Pieces {
+function piecesOf({ order, starts }: Units, scores: RowScores, cells: Int32Array, cellCount: number): Pieces {
   const n = order.length
   const [score, information, spread, squares] = [0, 1, 2, 3].map(() => new Float64Array(n))
   const [cell, firsts] = [new Int32Array(n), new Int32Array(starts.length)]
@@ -98,7 +98,7 @@ function productsOf({ starts, cell }: Pieces, amounts: Float64Array, cellCount: 
 /** The covariance of the cells' total scores under one dispersion for each arm and one correlation within units. */
 function pooledCovariance(
   units: Units,
-  { score, information, spread }: Scores,
+  { score, information, spread }: RowScores,
   { cells, armCount }: Hypothesis,
   pieces: Pieces,
   fitted: ReturnType<typeof cellMeans>,
@@ -205,7 +205,7 @@ function sandwichCovariance(
 }
 
 /** The log p-value. */
-export function cellTest(units: Units, scores: Scores, hypothesis: Hypothesis): number {
+export function cellTest(units: Units, scores: RowScores, hypothesis: Hypothesis): number {
   const cellCount = hypothesis.allowed[0].length
   const pieces = piecesOf(units, scores, hypothesis.cells, cellCount)
   const fitted = cellMeans(pieces, cellCount)

@@ -1,6 +1,6 @@
 /** Rows divided into a few groups by one variable, as the tests divide them. Missing is always a group of its own. */
 import { BY_MOMENTS, BY_QUARTILES, BY_RANKS, FOR_IMPORTANCE } from '../../kernels/constants.js'
-import type { GrowthRules } from '../fitter.js'
+import type { GrowthRules } from '../rules.js'
 import type { Variable } from '../variable.js'
 import { workspaceOf } from '../workspace.js'
 
