@@ -1,8 +1,12 @@
-/** `guide-trees`: reading data and training, in Node. */
+/** `guide-trees`: reading data, training, and what is made from a model, in Node or a browser. */
 export { InputError } from '../shared/errors.js'
 export type { Model } from '../shared/model.js'
 export type { Importance } from '../shared/training.js'
 export { readTable } from './data/read.js'
 export type { Table } from './data/table.js'
 export { importance, type TrainOptions, train } from './fit/train.js'
+export type { CompareOptions, Comparison } from './fit/validation/compare.js'
+export type { EvaluateOptions, Evaluation } from './fit/validation/evaluate.js'
 export type { ReadOptions } from './options/reading.js'
+export type { CompileOptions, ReportOptions } from './verbs.js'
+export { compare, compile, evaluate, report } from './verbs.js'

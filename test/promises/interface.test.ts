@@ -11,7 +11,10 @@ import { trainingSpecs } from '../../trainer/options/training.js'
 const words = (text) => [...new Set(text.trim().split(/\s+/))].sort()
 
 const EXPORTS = {
-  '.': ['InputError importance readTable train', 'Importance Model ReadOptions Table TrainOptions'],
+  '.': [
+    'InputError compare compile evaluate importance readTable report train',
+    'CompareOptions Comparison CompileOptions EvaluateOptions Evaluation Importance Model ReadOptions ReportOptions Table TrainOptions',
+  ],
   './predict': ['InputError loadModel', 'Model Prediction PredictOptions Predictor Row'],
   './edge': ['createApp', 'AppOptions AppType Bindings ErrorResponse ModelInfo PredictRequest PredictResponse'],
 }

@@ -1,11 +1,12 @@
 import { formatBytes } from '../compile/footprint.js'
-import { type Compared, compareModels } from '../fit/validation/compare.js'
+import type { Compared } from '../fit/validation/compare.js'
 import { formatNumber, layOut } from '../format.js'
 import { readingSpecs } from '../options/reading.js'
 import { pickOptions } from '../options/spec.js'
 import { trainingSpecs } from '../options/training.js'
 import { flagWords, shellWord } from '../report/sections/command.js'
 import { measureName } from '../report/wording.js'
+import { compare } from '../verbs.js'
 import type { Flags } from './flags.js'
 import { emit } from './terminal.js'
 import { type JobFlags, loadJob } from './training.js'
@@ -42,7 +43,7 @@ function tableOf(models: Compared[]): string[][] {
 
 export async function run([data]: [string], flags: Flags<'compare'> & JobFlags): Promise<void> {
   const { table, options } = await loadJob(data, flags, [])
-  const { folds, weighted, grouped, models } = await compareModels(table, options, flags.outerFolds)
+  const { folds, weighted, grouped, models } = await compare(table, { ...options, outerFolds: flags.outerFolds })
   const specs = { ...trainingSpecs, ...readingSpecs }
   const given = Object.entries(pickOptions(specs, flags)).filter(
     ([name, value]) => value !== undefined && value !== (specs[name as 'seed'] as { fallback?: unknown }).fallback,

@@ -1,4 +1,5 @@
 /** The flags that belong to one command. Those for reading and training are in options/, shared with the library. */
+
 import type { readingSpecs } from '../options/reading.js'
 import {
   choice,
@@ -12,7 +13,8 @@ import {
   type WithDefaults,
   whole,
 } from '../options/spec.js'
-import { roleSpecs, type trainingSpecs } from '../options/training.js'
+import type { trainingSpecs } from '../options/training.js'
+import { compareSpecs, evaluateSpecs } from '../options/verbs.js'
 
 const json = toggle('print JSON in place of the text report')
 const test = text('FILE', 'test sample to prune by')
@@ -61,18 +63,12 @@ export const specs = {
     newKeys: toggle('worker: make new keys, in a folder that has been compiled to before'),
   },
   evaluate: {
-    times: numbers('times', (time) => time >= 0, 'times at which to give the Brier score of a survival model'),
-    target: texts('NAME', 'the outcome, if it is not named as in training'),
-    time: texts('NAME', 'the time column, if it is not named as in training or the model is compiled'),
-    event: roleSpecs.event,
-    weight: text('NAME', 'sampling weights (default: as in training; "" for none)'),
-    count: text('NAME', 'how many identical rows each row stands for (default: as in training; "" for none)'),
-    group: text('NAME', 'rows that share a value are resampled together (default: as in training; "" for none)'),
+    ...evaluateSpecs,
     report: text('FILE.html', 'write the measures and their plots as HTML'),
     json,
   },
   compare: {
-    outerFolds: orElse(whole(2, 100, 'folds on which the models are measured'), 5),
+    ...compareSpecs,
     json,
   },
   show: {

@@ -1,11 +1,11 @@
 /** Whether a model will fit a Cloudflare Worker, and how to shrink it if not. */
 
-import { gzipSync } from 'node:zlib'
 import { canonicalText, MOST_MODEL_BYTES } from '../../shared/api.js'
 import { nodeCount } from '../../shared/ensembles/packing.js'
 import { MOST_SCRIPT_BYTES, MOST_WORKER_MEMORY, memoryNeeded } from '../../shared/memory.js'
 import { holdsTrainingValues, type Model } from '../../shared/model.js'
 import { predictorFor } from '../../shared/predictor.js'
+import { Buffer, gzippedSize } from '../host/index.js'
 
 const MB = 2 ** 20
 /** A slow machine's rate of parsing and checking, so that the estimate errs on the side of warning. */
@@ -19,7 +19,7 @@ export const TRAINING_VALUES_WARNING =
 
 export function footprint(models: Model[], text: string): { size: string; warnings: string[] } {
   const raw = Buffer.byteLength(text)
-  const gzipped = gzipSync(text).length
+  const gzipped = gzippedSize(text)
   const memory = models.reduce((total, model) => total + memoryNeeded(model, raw / models.length).peak, 0)
   const publishable =
     gzipped > MOST_SCRIPT_BYTES.paid &&

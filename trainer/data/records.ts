@@ -77,6 +77,8 @@ export interface Records {
   delimiter?: string
   /** What a description file declares. */
   described?: Description
+  /** Stops the reading. */
+  signal?: AbortSignal
 }
 
 export const isBlank = (cell: Cell): boolean => cell === null || (typeof cell === 'string' && cell.trim() === '')

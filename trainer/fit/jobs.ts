@@ -3,10 +3,9 @@
  * one works from the first instant and a worker that starts late costs nothing. A dispatching pool would leave one core
  * idle while its workers load, which is much of a half-second job.
  */
-import { availableParallelism } from 'node:os'
-import { setImmediate as pause } from 'node:timers/promises'
-import { Worker } from 'node:worker_threads'
+
 import { InputError } from '../../shared/errors.js'
+import { coreCount, nextTurn, startThread, type Thread } from '../host/index.js'
 import type { Problem } from '../problem/problem.js'
 import { sharedInts } from '../stats/memory.js'
 
@@ -22,12 +21,13 @@ export interface Progress {
 export interface Watchers {
   onProgress?(progress: Progress): void
   onWarning?(message: string): void
+  signal?: AbortSignal
 }
 
 export interface Job<Setup, Result> {
-  /** The key under which `worker.ts` knows `start`. */
+  /** The key under which `thread.ts` finds the job. */
   stage: string
-  start(problem: Problem, setup: Setup): Promise<(index: number) => Result>
+  start(problem: Problem, setup: Setup, signal?: AbortSignal): Promise<(index: number) => Promise<Result>>
 }
 
 export interface Assignment {
@@ -42,7 +42,7 @@ export interface Assignment {
 
 export type Report<Result> = { index: number; result: Result } | { refusal: string }
 
-export interface Run<Setup, Result> {
+export interface Run<Setup, Result> extends Watchers {
   setup: Setup
   count: number
   /** Receives the results in order, whichever thread made them. */
@@ -50,27 +50,12 @@ export interface Run<Setup, Result> {
   /** Whether the tasks not yet consumed can be abandoned. */
   enough?(): boolean
   /** Work for this thread alone, done while the workers start. */
-  meanwhile?(): void
-  onProgress?(progress: Progress): void
+  meanwhile?(): Promise<void>
 }
 
 function threadCount({ options, rows, variables, costly }: Problem, count: number): number {
   const work = count * rows.length * variables.length * (costly ? 50 : 1)
-  return Math.min(count, options.threads ?? (work < WORTH_THREADS ? 1 : availableParallelism()))
-}
-
-/** Undefined where threads cannot be had, as in a bundled program or a sandbox. This thread then does all the work. */
-function startWorker(workerData: Assignment): Worker | undefined {
-  try {
-    return new Worker(new URL('./thread.js', import.meta.url), {
-      workerData,
-      execArgv: [],
-      resourceLimits: { codeRangeSizeMb: 32 },
-    })
-  } catch (error) {
-    if ((error as Error).name === 'DataCloneError') throw error
-    return undefined
-  }
+  return Math.min(count, options.threads ?? (work < WORTH_THREADS ? 1 : coreCount()))
 }
 
 export async function runJob<Setup, Result>(
@@ -78,7 +63,7 @@ export async function runJob<Setup, Result>(
   problem: Problem,
   run: Run<Setup, Result>,
 ): Promise<void> {
-  const { setup, count } = run
+  const { setup, count, signal } = run
   const counter = sharedInts(1)
   const waiting = new Map<number, Result>()
   let consumed = 0
@@ -91,10 +76,17 @@ export async function runJob<Setup, Result>(
     run.onProgress?.({ stage: job.stage, done: consumed + waiting.size, total: count })
   }
   const inbox: Report<Result>[] = []
-  const workers = new Set<Worker>()
+  const workers = new Set<Thread>()
   for (let more = threadCount(problem, count) - 1; more > 0; more--) {
     const started = sharedInts(1)
-    const worker = startWorker({ stage: job.stage, problem, setup, count, counter, started })
+    const worker = startThread('thread.js', {
+      stage: job.stage,
+      problem,
+      setup,
+      count,
+      counter,
+      started,
+    } satisfies Assignment)
     if (!worker) break
     workers.add(worker)
     worker
@@ -116,15 +108,18 @@ export async function runJob<Setup, Result>(
       receive(report.index, report.result)
     }
     if (failure) throw failure
+    signal?.throwIfAborted()
   }
+  const onAbort = (): void => wake()
+  signal?.addEventListener('abort', onAbort)
 
   try {
     run.onProgress?.({ stage: job.stage, done: 0, total: count })
-    run.meanwhile?.()
-    const task = await job.start(problem, setup)
+    await run.meanwhile?.()
+    const task = await job.start(problem, setup, signal)
     for (let index = Atomics.add(counter, 0, 1); index < count && !run.enough?.(); index = Atomics.add(counter, 0, 1)) {
-      receive(index, task(index))
-      await pause()
+      receive(index, await task(index))
+      await nextTurn()
       drain()
     }
     for (drain(); consumed < count && !run.enough?.(); drain()) {
@@ -135,6 +130,7 @@ export async function runJob<Setup, Result>(
       })
     }
   } finally {
+    signal?.removeEventListener('abort', onAbort)
     for (const worker of workers) void worker.terminate()
   }
 }

@@ -1,9 +1,8 @@
-/** The library's two verbs: train a model, and score the variables. */
+/** From data and options to a model, or to the variables' scores. */
 
 import type { Model } from '../../shared/model.js'
 import type { Importance, Training } from '../../shared/training.js'
-import { toTable } from '../data/read.js'
-import type { Table } from '../data/table.js'
+import { type Data, toTable } from '../data/objects.js'
 import { type ReadOptions, readingSpecs } from '../options/reading.js'
 import { checkOptions } from '../options/spec.js'
 import type { GivenOptions } from '../options/training.js'
@@ -19,10 +18,12 @@ type ObjectOptions = Pick<ReadOptions, 'missing' | 'decimal' | 'dateOrder' | 'bo
 export type TrainOptions = GivenOptions &
   ObjectOptions & {
     /** A test sample to prune by. */
-    test?: Table | object[]
+    test?: Data
     onProgress?(progress: Progress): void
     /** Told what was assumed or left out, and each finding. Without it, nothing is printed. */
     onWarning?(message: string): void
+    /** Stops the job, which then rejects with the signal's reason. */
+    signal?: AbortSignal
   }
 
 interface Purpose {
@@ -33,10 +34,23 @@ interface Purpose {
 }
 
 export async function prepareFrom(
-  data: Table | object[],
-  { test, missing, decimal, dateOrder, bounds, spelling, totals, onProgress: _, onWarning, ...options }: TrainOptions,
+  data: Data,
+  {
+    test,
+    missing,
+    decimal,
+    dateOrder,
+    bounds,
+    spelling,
+    totals,
+    onProgress: _,
+    onWarning,
+    signal,
+    ...options
+  }: TrainOptions,
   { scoresOnly, batch }: Purpose = {},
 ): Promise<Prepared> {
+  signal?.throwIfAborted()
   const reading = checkOptions(readingSpecs, {
     missing,
     decimal,
@@ -47,9 +61,9 @@ export async function prepareFrom(
     categorical: options.categorical,
   })
   const prepared = prepare(
-    await toTable(data, reading),
+    await toTable(data, reading, undefined, signal),
     options,
-    test && (await toTable(test, reading, 'the test data')),
+    test && (await toTable(test, reading, 'the test data', signal)),
     scoresOnly,
   )
   for (const note of [...(batch ? [] : prepared.idle), ...prepared.notes]) onWarning?.(note)
@@ -59,12 +73,12 @@ export async function prepareFrom(
 /** `minNode` and `maxDepth` apply to the scoring tree only when they are given for it. */
 export async function scorePrepared(
   { problem }: Prepared,
-  { minNode, maxDepth, onProgress }: TrainOptions,
+  { minNode, maxDepth, onProgress, signal }: TrainOptions,
 ): Promise<Importance> {
   const scores = await (await import('./importance/scores.js')).importanceScores(
     problem,
     { minNode, maxDepth },
-    onProgress,
+    { onProgress, signal },
   )
   return problem.options.dif
     ? { scores, dif: (await import('./importance/dif.js')).differentialItems(problem) }
@@ -75,14 +89,15 @@ export async function fitModel(prepared: Prepared, watchers: Watchers): Promise<
   const { ensemble } = prepared.problem.options
   if (ensemble === 'boosting') return (await import('./boosting/fit.js')).fitBoosting(prepared, watchers)
   if (ensemble) return (await import('./forest/fit.js')).fitEnsemble(prepared, watchers)
-  return (await fitTree(prepared, watchers.onProgress)).model
+  return (await fitTree(prepared, watchers)).model
 }
 
 export async function fitPrepared(prepared: Prepared, given: TrainOptions): Promise<Model & { training: Training }> {
-  const { onProgress, onWarning } = given
+  const { onProgress, onWarning, signal } = given
   const { options } = prepared.problem
-  const model = (await fitModel(prepared, { onProgress, onWarning })) as Model & { training: Training }
-  if (options.importance || options.dif) model.training.importance = await scorePrepared(prepared, { onProgress })
+  const model = (await fitModel(prepared, { onProgress, onWarning, signal })) as Model & { training: Training }
+  if (options.importance || options.dif)
+    model.training.importance = await scorePrepared(prepared, { onProgress, signal })
   const { training } = model
   training.findings = [
     ...dataFindings(prepared),
@@ -99,10 +114,7 @@ export async function fitPrepared(prepared: Prepared, given: TrainOptions): Prom
  * @example
  * const model = await train(await readTable('trial.csv'), { target: 'died', time: 'days' })
  */
-export async function train(
-  data: Table | object[],
-  options: TrainOptions = {},
-): Promise<Model & { training: Training }> {
+export async function train(data: Data, options: TrainOptions = {}): Promise<Model & { training: Training }> {
   return fitPrepared(await prepareFrom(data, options), options)
 }
 
@@ -112,6 +124,6 @@ export async function train(
  * @example
  * const { scores } = await importance(rows, { target: 'species' })
  */
-export async function importance(data: Table | object[], options: TrainOptions = {}): Promise<Importance> {
+export async function importance(data: Data, options: TrainOptions = {}): Promise<Importance> {
   return scorePrepared(await prepareFrom(data, options, { scoresOnly: true }), options)
 }

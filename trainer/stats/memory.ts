@@ -1,10 +1,12 @@
-/** Columns live in shared memory, so that threads read them without a copy. */
-export const sharedFloats = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length))
-export const sharedInts = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * length))
-export const sharedBytes = (length: number): Uint8Array => new Uint8Array(new SharedArrayBuffer(length))
+/** Columns live in shared memory, so that threads read them without a copy. Most web pages have none. */
+const Memory = globalThis.SharedArrayBuffer ?? ArrayBuffer
+
+export const sharedFloats = (length: number): Float64Array => new Float64Array(new Memory(8 * length))
+export const sharedInts = (length: number): Int32Array => new Int32Array(new Memory(4 * length))
+export const sharedBytes = (length: number): Uint8Array => new Uint8Array(new Memory(length))
 
 export function inSharedMemory(values: Float64Array): Float64Array {
-  if (values.buffer instanceof SharedArrayBuffer) return values
+  if (values.buffer instanceof Memory) return values
   const copy = sharedFloats(values.length)
   copy.set(values)
   return copy

@@ -1,5 +1,7 @@
 /** The WebAssembly built from kernels/, where each export is described. Addresses and flags are numbers. */
+
 import { InputError } from '../../shared/errors.js'
+import { Buffer } from '../host/index.js'
 
 /** The module in base64, put here by the build. */
 declare const KERNELS: string

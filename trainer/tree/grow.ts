@@ -1,5 +1,6 @@
 /** The one grower: fit the node, label its rows, select a variable, split, and go on in each child. */
 
+import { pause } from '../host/pause.js'
 import type { Random } from '../stats/random.js'
 import type { Fitter, Learner } from './fitter.js'
 import type { Fitted, TreeNode } from './node.js'
@@ -19,6 +20,7 @@ export interface Growth {
   variables: Variable[]
   rules: GrowthRules
   random: Random
+  signal?: AbortSignal
   /** Sees the selection of every node that is then split. */
   observe?(selection: Selection, rowCount: number, depth: number): void
 }
@@ -36,15 +38,19 @@ function fromRank(selection: Selection, rank = 1): Selection {
   }
 }
 
-function growOnce<Fit extends Fitted>(
+async function growOnce<Fit extends Fitted>(
   fitter: Fitter<Fit>,
   sample: Int32Array,
-  { variables, rules, random, observe }: Growth,
-): TreeNode<Fit> {
+  { variables, rules, random, observe, signal }: Growth,
+): Promise<TreeNode<Fit>> {
+  const rowCount = variables[0]?.values.length
   const selector = new Selector(variables, rules, random)
   const splitter = new Splitter(variables, fitter, rules, sample.length, random)
 
-  function grow(rows: Int32Array, depth: number, parent?: Fit): TreeNode<Fit> {
+  async function grow(rows: Int32Array, depth: number, parent?: Fit): Promise<TreeNode<Fit>> {
+    await pause(signal)
+    // Another job may have taken the kernels' memory meanwhile, and a bootstrap sample can outnumber the table's rows.
+    if (sample.length > rowCount) workspaceOf(variables, rowCount, sample.length)
     const fit = fitter.fit(rows, parent)
     const node: TreeNode<Fit> = { rows, fit, branch: undefined, alpha: 0 }
     const divisible = depth < rules.maxDepth
@@ -62,21 +68,25 @@ function growOnce<Fit extends Fitted>(
     observe?.(selection, rows.length, depth)
     const credit = rules.discountsGains && choice.partner === undefined ? creditOf(selection, choice.split.variable) : 1
     const leftCount = partition(rows, choice.split, variables)
-    const left = grow(rows.subarray(0, leftCount), depth + 1, fit)
-    const right = grow(rows.subarray(leftCount), depth + 1, fit)
+    const left = await grow(rows.subarray(0, leftCount), depth + 1, fit)
+    const right = await grow(rows.subarray(leftCount), depth + 1, fit)
     node.branch = { split: choice.split, partner: choice.partner, credit, left, right }
     return node
   }
   return grow(sample.slice(), 0)
 }
 
-export function growTree<Fit extends Fitted>(learner: Learner<Fit>, sample: Int32Array, growth: Growth): Grown<Fit> {
+export async function growTree<Fit extends Fitted>(
+  learner: Learner<Fit>,
+  sample: Int32Array,
+  growth: Growth,
+): Promise<Grown<Fit>> {
   const { variables, rules } = growth
   const rowCount = variables[0]?.values.length
   if (sample.length > rowCount) workspaceOf(variables, rowCount, sample.length)
   const pilot: Growth = { ...growth, rules: { ...rules, stopLevel: Math.min(rules.stopLevel, rules.mainLevel) } }
   for (let fitter = learner(sample); ; ) {
-    const root = growOnce(fitter, sample, fitter.provisional ? pilot : growth)
+    const root = await growOnce(fitter, sample, fitter.provisional ? pilot : growth)
     const revised = fitter.revise?.(root)
     if (!revised) return { fitter, root }
     fitter = revised

@@ -1,7 +1,9 @@
 /** Arrow IPC files and streams, of which Feather is one. */
+
 import { CompressionType, Endianness, setCompressionCodec, Type, tableFromIPC } from '@uwdata/flechette'
 import { decompressZstd } from 'hyparquet-compressors'
 import { InputError } from '../../../shared/errors.js'
+import { Buffer } from '../../host/index.js'
 import { tooLargeUnpacked } from '../io/bytes.js'
 import { decompressLz4Frame } from '../io/lz4.js'
 import { arrowMeaning, extensionMeaning } from './arrow-types.js'

@@ -1,5 +1,6 @@
 /** Regular pieces of CSV as columns, by way of the kernels. */
 
+import { Buffer } from '../../host/index.js'
 import { indices } from '../../stats/order.js'
 import { type Exports, newInstance } from '../../stats/wasm.js'
 import { countLines } from '../io/text.js'

@@ -1,12 +1,12 @@
 /** Reads a binary format in a thread, which can be stopped when a damaged file makes it loop, and can run out of memory alone. */
-import { once } from 'node:events'
-import { Worker } from 'node:worker_threads'
+
 import { InputError } from '../../../shared/errors.js'
+import { startThread, type Thread } from '../../host/index.js'
 import type { ReadOptions } from '../../options/reading.js'
 import { tooLargeForHeap } from '../io/heap.js'
 import { withHeader } from '../layout/header.js'
 import { type Batch, checkNames, type Records } from '../records.js'
-import type { Reply } from './decoder-thread.js'
+import type { Reply } from './decode.js'
 import { type Hints, type Job, unreadable } from './decoding.js'
 
 /** Far slower than any sound file decodes: a fixed allowance, plus this many cells a millisecond. */
@@ -14,12 +14,21 @@ const PATIENCE = { ms: 10_000, cellsPerMs: 100 }
 
 const TICK_MS = 250
 
-/** Counts ticks and not the clock, so that time for which the process was paused does not count. */
-function watchdog(ms: number): { signal: AbortSignal; stop(): void } {
-  const controller = new AbortController()
-  let left = ms / TICK_MS
-  const timer = setInterval(() => --left <= 0 && controller.abort(), TICK_MS)
-  return { signal: controller.signal, stop: () => clearInterval(timer) }
+/** The wait counts ticks and not the clock, so that time for which the process was paused does not count. */
+function ask(thread: Thread, job: Job, cells: number): Promise<Reply> {
+  let ticks = (PATIENCE.ms + Math.abs(cells) / PATIENCE.cellsPerMs) / TICK_MS
+  let timer: ReturnType<typeof setInterval>
+  return new Promise<Reply>((resolve, reject) => {
+    timer = setInterval(() => --ticks <= 0 && reject(unreadable(job, 'decoding does not finish')), TICK_MS)
+    // One fault can raise several errors, so this listener stays until the next question.
+    thread.removeAllListeners('error').on('error', (error: NodeJS.ErrnoException) => {
+      reject(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? tooLargeForHeap(job.source) : error)
+    })
+    thread.once('message', resolve).postMessage(null)
+  }).finally(() => {
+    clearInterval(timer)
+    thread.unref()
+  })
 }
 
 export async function readBinary(
@@ -31,32 +40,17 @@ export async function readBinary(
   const { sheet, skip, encoding, maxUnpacked } = options
   const job: Job = { ...file, options: { sheet, skip, encoding, maxUnpacked } }
   // What a library prints must not mix with predictions on standard output.
-  const quiet = { stdout: true, stderr: true }
-  const thread = new Worker(new URL('./decoder-thread.js', import.meta.url), {
-    workerData: job,
-    execArgv: [],
-    // By default a thread reserves far more addresses for its code, which is fatal under `ulimit -v`.
-    resourceLimits: { codeRangeSizeMb: 32 },
-    ...quiet,
-  })
-  // One fault can raise several errors, and only the first is awaited.
-  thread.on('error', () => {})
+  const thread = startThread('decoder-thread.js', job, true)
+  const steps = thread ? undefined : (await import('./decode.js')).decode(job)
 
   async function next(cells = 0): Promise<Reply> {
-    thread.ref()
-    const { signal, stop } = watchdog(PATIENCE.ms + Math.abs(cells) / PATIENCE.cellsPerMs)
     try {
-      thread.postMessage(null)
-      const [reply] = (await once(thread, 'message', { signal }).finally(stop)) as [Reply]
+      const reply: Reply = thread ? await ask(thread, job, cells) : (await steps?.next())?.value
       if (reply.kind === 'refusal') throw new InputError(reply.message)
       return reply.kind === 'work' ? await next(reply.cells) : reply
     } catch (error) {
-      void thread.terminate()
-      if (error instanceof InputError) throw error
-      if ((error as NodeJS.ErrnoException).code === 'ERR_WORKER_OUT_OF_MEMORY') throw tooLargeForHeap(source)
-      throw signal.aborted ? unreadable(job, 'decoding does not finish') : error
-    } finally {
-      thread.unref()
+      void thread?.terminate()
+      throw error
     }
   }
 
@@ -74,7 +68,7 @@ export async function readBinary(
         yield step.batch
       }
     } finally {
-      void thread.terminate()
+      void thread?.terminate()
     }
   }
   try {
@@ -85,7 +79,7 @@ export async function readBinary(
     learn(layout.hints)
     return { ...records, hints }
   } catch (error) {
-    void thread.terminate()
+    void thread?.terminate()
     throw error
   }
 }

@@ -1,7 +1,7 @@
 /** What the decoder of a binary format is given, and what it yields. Decoders run in the thread of `decoder.ts`. */
-import { isUtf8 } from 'node:buffer'
-import { readFileSync } from 'node:fs'
+
 import { InputError, quote } from '../../../shared/errors.js'
+import { Buffer, fileBytes, isUtf8 } from '../../host/index.js'
 import type { ReadOptions } from '../../options/reading.js'
 import type { Batch, Cell, Hint } from '../records.js'
 
@@ -36,7 +36,7 @@ export type Decoder = (job: Job) => Iterable<Step> | AsyncIterable<Step>
 const BATCH_CELLS = 20_000
 
 export const bytesOf = ({ content }: Job): Buffer =>
-  typeof content === 'string' ? readFileSync(content) : Buffer.from(content.buffer, content.byteOffset, content.length)
+  typeof content === 'string' ? fileBytes(content) : Buffer.from(content.buffer, content.byteOffset, content.length)
 
 export const batchRows = (width: number): number => Math.ceil(BATCH_CELLS / Math.max(1, width))
 

@@ -1,7 +1,8 @@
 /** The meaning of each of Parquet's types. */
-import { isUtf8 } from 'node:buffer'
+
 import { type Field, Type, tableFromIPC } from '@uwdata/flechette'
 import type { FileMetaData, SchemaElement, SchemaTree } from 'hyparquet'
+import { Buffer, isUtf8 } from '../../host/index.js'
 import { arrowMeaning, extensionMeaning } from './arrow-types.js'
 import { BINARY, NESTED, Unusable } from './cells.js'
 import * as meanings from './meanings.js'

@@ -1,6 +1,7 @@
 /** Parquet files, a row group at a time. */
+
 import {
-  asyncBufferFromFile,
+  type AsyncBuffer,
   type FileMetaData,
   parquetMetadataAsync,
   parquetRead,
@@ -8,6 +9,7 @@ import {
   type SchemaTree,
 } from 'hyparquet'
 import { compressors } from 'hyparquet-compressors'
+import { fileSize, fileSlice } from '../../host/index.js'
 import { tooLargeUnpacked } from '../io/bytes.js'
 import { batchRows, Damaged, inBatches, type Job, type Step } from './decoding.js'
 import { cellBy, unusable } from './meanings.js'
@@ -33,8 +35,13 @@ const compact = (values: unknown[]): ArrayLike<unknown> =>
     ? new Float64Array(values.length).map((_, r) => (values[r] as number | null) ?? Number.NaN)
     : values
 
+const slicesOf = (path: string, byteLength: number): AsyncBuffer => ({
+  byteLength,
+  slice: (start, end = byteLength) => fileSlice(path, start, Math.min(end, byteLength)),
+})
+
 export async function* decodeParquet({ content, source, options }: Job): AsyncGenerator<Step> {
-  const file = typeof content === 'string' ? await asyncBufferFromFile(content) : new Uint8Array(content).buffer
+  const file = typeof content === 'string' ? slicesOf(content, fileSize(content) ?? 0) : new Uint8Array(content).buffer
   const metadata = await parquetMetadataAsync(file)
   const fields = parquetSchema(metadata).children
   const names = fields.map(({ element }) => element.name)

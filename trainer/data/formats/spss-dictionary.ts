@@ -1,4 +1,5 @@
 /** The part of an SPSS system file that describes its variables. A case is a run of slots of 8 bytes. */
+import { Buffer } from '../../host/index.js'
 import { Damaged, paddedText } from './decoding.js'
 
 export interface SpssColumn {

@@ -1,6 +1,7 @@
 /** SPSS system files (.sav and .zsav). */
-import { inflateSync } from 'node:zlib'
+
 import { quote } from '../../../shared/errors.js'
+import { Buffer, inflate } from '../../host/index.js'
 import { tooLargeUnpacked } from '../io/bytes.js'
 import type { Batch } from '../records.js'
 import { batchRows, bytesOf, Damaged, type Hints, type Job, type Step } from './decoding.js'
@@ -26,7 +27,7 @@ function inflateBlocks(bytes: Buffer, { dataStart, littleEndian }: Dictionary, {
   const offsetAt = (at: number): number => Number(view.getBigInt64(at, littleEndian))
   const trailer = offsetAt(dataStart + 8)
   if (trailer + 24 > bytes.length) throw new Damaged('it is cut short')
-  const blocks: Buffer[] = []
+  const blocks: Uint8Array[] = []
   let size = 0
   for (let k = 1; k <= view.getUint32(trailer + 20, littleEndian); k++) {
     const entry = trailer + 24 * k
@@ -34,7 +35,7 @@ function inflateBlocks(bytes: Buffer, { dataStart, littleEndian }: Dictionary, {
     size += unpacked
     if (size > options.maxUnpacked * 2 ** 20) throw tooLargeUnpacked(source, options.maxUnpacked)
     const packed = bytes.subarray(start, start + view.getUint32(entry + 20, littleEndian))
-    blocks.push(inflateSync(packed, { maxOutputLength: Math.max(1, unpacked) }))
+    blocks.push(inflate(packed, Math.max(1, unpacked)))
   }
   return Buffer.concat(blocks)
 }

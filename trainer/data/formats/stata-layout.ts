@@ -1,5 +1,7 @@
 /** Where things are in a Stata file. Versions 113 to 115 have fixed fields, and 117 to 119 wrap theirs in tags. */
+
 import { InputError } from '../../../shared/errors.js'
+import type { Buffer } from '../../host/index.js'
 import { Damaged } from './decoding.js'
 
 export type NumberType = 'byte' | 'int' | 'long' | 'float' | 'double'

@@ -1,5 +1,7 @@
 /** Stata's .dta files. */
+
 import { quote } from '../../../shared/errors.js'
+import { Buffer } from '../../host/index.js'
 import { BINARY, dayText, markUnusable } from './cells.js'
 import { batchRows, bytesOf, Damaged, guessedText, inBatches, type Job, paddedText, type Step } from './decoding.js'
 import { cellBy, dates, durations, floats, instants, type Meaning, periods, stored } from './meanings.js'

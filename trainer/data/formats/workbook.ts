@@ -1,13 +1,13 @@
 /** Workbooks: xlsx, xls and ods. */
-import { createRequire } from 'node:module'
+
 import type { CellObject, Range, WorkBook } from '@e965/xlsx'
 import { InputError, quote } from '../../../shared/errors.js'
+import { Buffer, loadWorkbooks } from '../../host/index.js'
 import type { Cell } from '../records.js'
 import { clockText, instantText } from './cells.js'
 import { batchRows, bytesOf, Damaged, inBatches, type Job, type Step } from './decoding.js'
 
-// The CommonJS build brings the code pages that old xls files need.
-const library: typeof import('@e965/xlsx') = createRequire(import.meta.url)('@e965/xlsx')
+let library: typeof import('@e965/xlsx')
 
 type Grid = ((CellObject | undefined)[] | undefined)[]
 type Style = 'plain' | 'percent' | 'padded' | 'date' | 'clock' | 'duration'
@@ -119,18 +119,20 @@ const TEXT_BEFORE_RUNS = /(<(\w+:|)(?:is|si)>\s*)(<\2t\b[^<>]*>[^<]*<\/\2t>)(?=\
 
 /** Where a cell has plain text and then formatted runs, the library keeps only the first, so it is made a run too. */
 function readXlsx(bytes: Buffer): WorkBook {
-  const archive = library.CFB.read(bytes, { type: 'buffer' })
-  for (const file of archive.FileIndex as { name: string; content?: Buffer }[]) {
-    if (!/\.xml$/i.test(file.name) || !Buffer.isBuffer(file.content)) continue
-    if (!file.content.includes('<r>') && !file.content.includes(':r>')) continue
-    file.content = Buffer.from(file.content.toString('latin1').replace(TEXT_BEFORE_RUNS, '$1<$2r>$3</$2r>'), 'latin1')
+  const archive = library.CFB.read(bytes, { type: 'array' })
+  for (const file of archive.FileIndex as { name: string; content?: Uint8Array }[]) {
+    if (!/\.xml$/i.test(file.name) || !(file.content instanceof Uint8Array)) continue
+    const xml = Buffer.from(file.content.buffer, file.content.byteOffset, file.content.length)
+    if (xml.includes('<r>') || xml.includes(':r>'))
+      file.content = Buffer.from(xml.toString('latin1').replace(TEXT_BEFORE_RUNS, '$1<$2r>$3</$2r>'), 'latin1')
   }
   return (library as unknown as { parse_zip(zip: unknown, options: object): WorkBook }).parse_zip(archive, {
     ...PARSING,
   })
 }
 
-export function* decodeWorkbook(job: Job): Generator<Step> {
+export async function* decodeWorkbook(job: Job): AsyncGenerator<Step> {
+  library = await loadWorkbooks()
   const bytes = bytesOf(job)
   yield { kind: 'work', cells: 10 * bytes.length }
   const book = job.format === 'xlsx' ? readXlsx(bytes) : library.read(bytes, PARSING)

@@ -1,5 +1,7 @@
 /** SAS transport files, versions 5 and 8: records of 80 bytes, with numbers in IBM's hexadecimal floating point. */
+
 import { InputError } from '../../../shared/errors.js'
+import type { Buffer } from '../../host/index.js'
 import { batchRows, bytesOf, Damaged, guessedText, inBatches, type Job, type Step } from './decoding.js'
 import { cellBy, dates, durations, instants, type Meaning, stored } from './meanings.js'
 

@@ -1,6 +1,7 @@
-/** Bytes from a file or standard input, unpacked if gzipped. */
-import { createReadStream, statSync } from 'node:fs'
+/** Bytes from a file, standard input or memory, unpacked if gzipped. */
+
 import { InputError } from '../../../shared/errors.js'
+import { Buffer, fileChunks, fileSize, gunzipChunks } from '../../host/index.js'
 
 const CHUNK = 1 << 18
 
@@ -10,7 +11,11 @@ export interface Peeked<T> {
   all: AsyncIterable<T>
 }
 
-export const sourceName = (path: string): string => (path === '-' ? 'standard input' : path)
+/** A file's path, where `-` is standard input; or its contents. */
+export type Source = string | Uint8Array | ArrayBuffer | Blob
+
+export const sourceName = (file: Source): string =>
+  typeof file !== 'string' ? ((file as File | undefined)?.name ?? 'the data') : file === '-' ? 'standard input' : file
 
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder; check the path',
@@ -57,20 +62,22 @@ async function peek(chunks: AsyncIterable<Buffer>): Promise<Peeked<Buffer>> {
   return { head, all: all() }
 }
 
-async function* read(path: string): AsyncGenerator<Buffer> {
+async function* read(file: Source): AsyncGenerator<Buffer> {
   try {
-    yield* path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK })
+    if (typeof file === 'string') return yield* fileChunks(file)
+    if (!(file instanceof Blob || file instanceof ArrayBuffer || ArrayBuffer.isView(file)))
+      throw new InputError('a file must be a path, its bytes or a Blob')
+    const blob = file instanceof Blob ? file : new Blob([file as BlobPart])
+    for (let at = 0; at < blob.size; at += CHUNK) yield Buffer.from(await blob.slice(at, at + CHUNK).arrayBuffer())
   } catch (error) {
-    throw explainFileError(error, 'read', path)
+    throw explainFileError(error, 'read', sourceName(file))
   }
 }
 
 export async function* gunzip(packed: AsyncIterable<Buffer>, path: string, megabytes: number): AsyncGenerator<Buffer> {
-  const [{ createGunzip }, { pipeline }] = await Promise.all([import('node:zlib'), import('node:stream')])
   let size = 0
   try {
-    // A failure anywhere in the pipeline surfaces in the loop, so the callback has nothing to do.
-    for await (const chunk of pipeline(packed, createGunzip({ chunkSize: CHUNK }), () => {})) {
+    for await (const chunk of gunzipChunks(packed)) {
       size += chunk.length
       if (size > megabytes * 2 ** 20) throw tooLargeUnpacked(sourceName(path), megabytes)
       yield chunk
@@ -85,14 +92,13 @@ export async function* gunzip(packed: AsyncIterable<Buffer>, path: string, megab
  * A `size` says that the path can be opened again, at any position, to give these same bytes.
  */
 export async function openBytes(
-  path: string,
+  file: Source,
   maxUnpacked: number,
   chunks?: AsyncIterable<Buffer>,
 ): Promise<Peeked<Buffer> & { size?: number }> {
-  const bytes = await peek(chunks ?? read(path))
-  if (bytes.head[0] === 0x1f && bytes.head[1] === 0x8b) return peek(gunzip(bytes.all, path, maxUnpacked))
-  const stats = chunks || path === '-' ? undefined : statSync(path)
-  return stats?.isFile() ? { ...bytes, size: stats.size } : bytes
+  const bytes = await peek(chunks ?? read(file))
+  if (bytes.head[0] === 0x1f && bytes.head[1] === 0x8b) return peek(gunzip(bytes.all, sourceName(file), maxUnpacked))
+  return { ...bytes, size: chunks || typeof file !== 'string' ? undefined : fileSize(file) }
 }
 
 export async function wholeBuffer(chunks: AsyncIterable<Buffer>): Promise<Buffer> {

@@ -1,4 +1,5 @@
 /** The LZ4 frame format. Its blocks may refer to earlier blocks, which Parquet's block decoder cannot follow. */
+import { Buffer } from '../../host/index.js'
 
 export function decompressLz4Frame(packed: Uint8Array, size: number): Uint8Array {
   const input = Buffer.from(packed.buffer, packed.byteOffset, packed.length)

@@ -1,5 +1,7 @@
 /** Tells formats apart by their first bytes. */
+
 import { InputError } from '../../../shared/errors.js'
+import type { Buffer } from '../../host/index.js'
 import type { BinaryFormat } from '../formats/decoding.js'
 
 const READ: [start: RegExp, format: BinaryFormat][] = [

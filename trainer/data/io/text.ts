@@ -1,6 +1,7 @@
 /** Bytes to text: the encoding is detected, line ends become \n, and every piece ends at a line end, except in a JSON array of rows. */
-import { isAscii, isUtf8 } from 'node:buffer'
+
 import { InputError, quote } from '../../../shared/errors.js'
+import { Buffer, isAscii, isUtf8 } from '../../host/index.js'
 import { LIMITS } from '../../limits.js'
 import { openBytes, type Peeked, sourceName } from './bytes.js'
 import { checkWholeText } from './heap.js'

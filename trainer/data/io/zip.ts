@@ -1,5 +1,7 @@
 /** Zip files, which hold either a workbook or one table. */
+
 import { InputError, quote } from '../../../shared/errors.js'
+import { Buffer } from '../../host/index.js'
 import { gunzip, tooLargeUnpacked } from './bytes.js'
 import { heapRoom, tooLargeForHeap } from './heap.js'
 

@@ -2,6 +2,7 @@
 
 import { InputError, quote } from '../../../shared/errors.js'
 import { USUAL_MISSING } from '../../../shared/notation/missing.js'
+import { pause } from '../../host/pause.js'
 import { matchName } from '../../options/names.js'
 import type { ReadOptions } from '../../options/reading.js'
 import { listOf } from '../../options/spec.js'
@@ -43,6 +44,7 @@ async function gather(records: Records, options: ReadOptions, notes: string[], t
   const lineBatches: Int32Array[] = []
   let rowCount = 0
   for await (const batch of records.batches) {
+    await pause(records.signal)
     const { block } = batch
     // A level keeps its spelling, which a parsed number has lost.
     if (

@@ -1,6 +1,7 @@
 /** Collects one column's cells as they stream past. What they mean is decided once they have all been seen. */
 
 import { parseDecimal } from '../../../shared/values.js'
+import { Buffer } from '../../host/index.js'
 import { POWERS_OF_TEN } from '../../stats/decimal.js'
 import { sharedFloats } from '../../stats/memory.js'
 import type { BlockColumn, Cell } from '../records.js'

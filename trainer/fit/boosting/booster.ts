@@ -23,6 +23,7 @@ export interface Task {
   problem: Problem
   loss: Loss
   grid: Grid
+  signal?: AbortSignal
 }
 
 /** Moves the rows whose bins go left to the front, keeping their order, and counts them. */

@@ -30,7 +30,7 @@ function depthsOf({ problem, loss, grid }: Task): number[] {
 
 const lossOf = ({ losses, rounds }: Trial): number => losses[rounds - 1]
 
-async function bestTrial(task: Task, onRound: OnRound, { onProgress }: Watchers): Promise<Trial | undefined> {
+async function bestTrial(task: Task, onRound: OnRound, watchers: Watchers): Promise<Trial | undefined> {
   const { problem } = task
   const depths = depthsOf(task)
   if (problem.options.prune === 'none') return undefined
@@ -39,7 +39,7 @@ async function bestTrial(task: Task, onRound: OnRound, { onProgress }: Watchers)
   const consume = (trial: Trial | undefined): void => {
     if (trial && !(best && lossOf(best) < lossOf(trial))) best = trial
   }
-  await runJob(trialsJob, { ...problem, costly: true }, { setup: depths, count: depths.length, consume, onProgress })
+  await runJob(trialsJob, { ...problem, costly: true }, { setup: depths, count: depths.length, consume, ...watchers })
   return best
 }
 
@@ -53,7 +53,7 @@ function learningOf(trial: Trial): Training['learning'] {
 }
 
 async function boost(prepared: Prepared, problem: Problem, watchers: Watchers): Promise<Model> {
-  const task = await taskOf(problem)
+  const task = await taskOf(problem, watchers.signal)
   const { loss } = task
   const { range } = loss
   const most = problem.options.trees as number
@@ -61,7 +61,7 @@ async function boost(prepared: Prepared, problem: Problem, watchers: Watchers): 
   const trial = await bestTrial(task, reporter(most), watchers)
   const rounds = trial?.rounds ?? most
   const { flat, boosting, sample, scores } =
-    trial?.boosted ?? boostAll(task, trial?.depth ?? depthsOf(task)[0], rounds, reporter(rounds))
+    trial?.boosted ?? (await boostAll(task, trial?.depth ?? depthsOf(task)[0], rounds, reporter(rounds)))
   reporter(most)(most)
 
   const { outcome: bare, shift = trial && loss.calibrate?.(trial.heldRows, trial.heldScores) } = loss

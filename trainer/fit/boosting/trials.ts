@@ -1,8 +1,10 @@
 /** Chooses the number of rounds, for each depth, on held-out rows. */
+
 import { leafTotal } from '../../../shared/ensembles/packing.js'
 import type { Boosting } from '../../../shared/model.js'
 import { loadLoss } from '../../families/index.js'
 import type { Columns } from '../../families/loss.js'
+import { pause } from '../../host/pause.js'
 import { assignFolds, splitFold } from '../../problem/design/folds.js'
 import type { Problem } from '../../problem/problem.js'
 import { seededRandom } from '../../stats/random.js'
@@ -34,8 +36,9 @@ export interface Trial {
   boosted?: Boosted
 }
 
-export const taskOf = async (problem: Problem): Promise<Task> => ({
+export const taskOf = async (problem: Problem, signal?: AbortSignal): Promise<Task> => ({
   problem,
+  signal,
   loss: await loadLoss(problem),
   grid: gridOf(problem),
 })
@@ -53,10 +56,11 @@ function firstRounds(booster: Booster, rounds: number, sample: Int32Array, score
   return { flat: { ...flat, trees }, boosting, sample, scores }
 }
 
-export function boostAll(task: Task, depth: number, rounds: number, onRound: OnRound): Boosted {
+export async function boostAll(task: Task, depth: number, rounds: number, onRound: OnRound): Promise<Boosted> {
   const { rows, options } = task.problem
   const booster = new Booster(task, rows, new Int32Array(0), depth, seededRandom(options.seed, 'tree'))
   for (let round = 1; round <= rounds; round++) {
+    await pause(task.signal)
     booster.round()
     onRound(round)
   }
@@ -64,7 +68,7 @@ export function boostAll(task: Task, depth: number, rounds: number, onRound: OnR
 }
 
 /** The folds go round by round together, until a fifth more rounds, and at least 40, have brought no gain. */
-export function tryDepth(task: Task, depth: number, onRound?: OnRound): Trial | undefined {
+export async function tryDepth(task: Task, depth: number, onRound?: OnRound): Promise<Trial | undefined> {
   const { problem, loss } = task
   const { rows, options } = problem
   const { count, foldOf } = assignFolds(rows, problem.design, options.folds ?? 10, seededRandom(options.seed, 'folds'))
@@ -79,7 +83,7 @@ export function tryDepth(task: Task, depth: number, onRound?: OnRound): Trial | 
   const losses: number[] = []
   let rounds = 1
   while (losses.length < Math.min(options.trees as number, rounds + Math.max(40, rounds / 5))) {
-    for (const { booster } of folds) booster.round()
+    for (const { booster } of folds) await pause(task.signal).then(() => booster.round())
     losses.push(
       folds.reduce((total, { booster, heldLoss }) => total + heldLoss.total(booster.scores), 0) / heldRows.length,
     )
@@ -99,8 +103,8 @@ export function tryDepth(task: Task, depth: number, onRound?: OnRound): Trial | 
 
 export const trialsJob: Job<number[], Trial | undefined> = {
   stage: 'depths',
-  async start(problem, depths) {
-    const task = await taskOf(problem)
+  async start(problem, depths, signal) {
+    const task = await taskOf(problem, signal)
     return (index) => tryDepth(task, depths[index])
   },
 }

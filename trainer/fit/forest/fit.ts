@@ -19,11 +19,7 @@ const MOST_BYTES = 300e6
 const LEAST_NODE_BYTES = 0.3
 
 /** `take` says whether it wants more. */
-async function growMembers(
-  problem: Problem,
-  { onProgress }: Watchers,
-  take: (member: Member) => boolean,
-): Promise<void> {
+async function growMembers(problem: Problem, watchers: Watchers, take: (member: Member) => boolean): Promise<void> {
   let wanted = true
   const consume = (member: Member): void => {
     wanted &&= take(member)
@@ -32,7 +28,7 @@ async function growMembers(
     setup: undefined,
     count: problem.options.trees as number,
     consume,
-    onProgress,
+    ...watchers,
     enough: () => !wanted,
   })
 }

@@ -13,14 +13,14 @@ import { leavesOf } from '../../tree/node.js'
 const FEWEST_ROWS = 20
 
 /** Rows whose predictors say that they have the same expected weight: the leaves of a tree that predicts the weight. */
-function strataByWeight(problem: Problem, weight: Float64Array): Int32Array[] {
+async function strataByWeight(problem: Problem, weight: Float64Array): Promise<Int32Array[]> {
   const { response, options, variables, rows, rowCount } = problem
   const learner = meansLearner({
     ...problem,
     options: { ...options, variableTest: 'score' },
     response: { ...response, y: [weight], weight: new Float64Array(rowCount).fill(1), weighted: false },
   })
-  const { root } = growTree(learner, rows, {
+  const { root } = await growTree(learner, rows, {
     variables,
     random: seededRandom(options.seed, 'tree'),
     rules: {
@@ -46,10 +46,13 @@ function strataByWeight(problem: Problem, weight: Float64Array): Int32Array[] {
  * of a weight can bias a prediction, and the rest would let one tree's heavy leaf outvote all the others. Undefined if
  * there is no such part.
  */
-export function unexplainedWeights(problem: Problem, weight: Float64Array | undefined): Float64Array | undefined {
+export async function unexplainedWeights(
+  problem: Problem,
+  weight: Float64Array | undefined,
+): Promise<Float64Array | undefined> {
   if (!weight) return undefined
   const ratios = new Float64Array(problem.rowCount)
-  for (const rows of strataByWeight(problem, weight)) {
+  for (const rows of await strataByWeight(problem, weight)) {
     const usual = mean(gather(weight, rows))
     for (const row of rows) ratios[row] = usual > 0 ? weight[row] / usual : 1
   }

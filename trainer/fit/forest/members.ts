@@ -28,7 +28,13 @@ export interface Member {
   reached: Int32Array
 }
 
-function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Random): TreeNode {
+async function pruned(
+  problem: Problem,
+  learner: Learner,
+  root: TreeNode,
+  random: Random,
+  signal?: AbortSignal,
+): Promise<TreeNode> {
   const sample = root.rows.slice().sort()
   const { folds, seOf, testWeights } = problem.options
   if (!folds) return root
@@ -36,10 +42,9 @@ function pruned(problem: Problem, learner: Learner, root: TreeNode, random: Rand
   const own: Problem = { ...problem, options: { ...problem.options, standardErrors } }
   const { count, foldOf } = assignFolds(sample, problem.design, folds, random)
   if (count < 2) return root
-  const scores = Array.from(
-    { length: count },
-    (_, fold) => scoreFold(own, learner, splitFold(sample, foldOf, fold), random).scores,
-  )
+  const scores = []
+  for (let fold = 0; fold < count; fold++)
+    scores.push((await scoreFold(own, learner, splitFold(sample, foldOf, fold), random, signal)).scores)
   return pruneAt(
     root,
     chooseSize(pruningTable(weakestLink(root), scores, random, seOf === 'difference'), sizeRule(problem)).alpha,
@@ -121,15 +126,15 @@ function resample(
 
 export const membersJob: Job<undefined, Member> = {
   stage: 'trees',
-  async start(problem) {
+  async start(problem, _, signal) {
     const { variables, rules, options } = problem
     const loss = await loadLoss(problem)
-    const ratios = unexplainedWeights(problem, loss.weight)
+    const ratios = await unexplainedWeights(problem, loss.weight)
     const rates = rateLearner(problem, loss)
     const makeLearner = rates ?? (await loadLearner(problem))
     const round = rates ? same : leafRounder(problem)
     const shrink = leafShrinker(problem, makeLearner)
-    return (index) => {
+    return async (index) => {
       const random = seededRandom(options.seed, 'tree', index)
       const { weighted, ...bootstrap } = resample(problem, ratios, random)
       const { sample, leftOut, weightOf } = bootstrap
@@ -138,8 +143,8 @@ export const membersJob: Job<undefined, Member> = {
       const first = learner(sample)
       if (first.tally && kernelsCanGrow(problem, first.tally))
         return { leftOut, ...growTallied(problem, first, bootstrap, random, finish) }
-      const { fitter, root: whole } = growTree(() => first, sample, { variables, rules, random })
-      const root = options.ensemble === 'bagging' ? pruned(problem, learner, whole, random) : whole
+      const { fitter, root: whole } = await growTree(() => first, sample, { variables, rules, random, signal })
+      const root = options.ensemble === 'bagging' ? await pruned(problem, learner, whole, random, signal) : whole
       const { flat } = new Flattener(variables.length).add(root, (node) => finish(fitter.leaf(node.fit)), weightOf)
       return { flat, leftOut, reached: leavesReached(flat, leftOut, variables) }
     }

@@ -9,7 +9,7 @@ import { seededRandom } from '../../stats/random.js'
 import { type Grown, growTree } from '../../tree/grow.js'
 import { listNodes } from '../../tree/node.js'
 import type { Selection } from '../../tree/selection/select.js'
-import { type Job, type Progress, runJob } from '../jobs.js'
+import { type Job, runJob, type Watchers } from '../jobs.js'
 import { byMaxima, bySatterthwaite, byStandardizedMaxima } from './thresholds.js'
 import { robustShares } from './variances.js'
 
@@ -66,14 +66,16 @@ function scoringProblem(problem: Problem, { minNode, maxDepth }: Size): Problem 
 function growScoring(
   problem: Problem,
   makeLearner: LearnerMaker,
+  signal: AbortSignal | undefined,
   visit: (own: Selection, size: number) => void,
-): Grown {
+): Promise<Grown> {
   const { variables, rules, rows, options } = problem
   return growTree(makeLearner(problem), rows, {
     variables,
     rules,
     random: seededRandom(options.seed, 'tree'),
     observe: visit,
+    signal,
   })
 }
 
@@ -90,9 +92,9 @@ function scoreSheet({ rows }: Problem, correlations: number[]) {
 }
 
 /** The scores of the data as they are. These allow for unequal variances, which no permutation has. */
-function observedScores(problem: Problem, makeLearner: LearnerMaker, correlations: number[]): Float64Array {
+async function observedScores(problem: Problem, correlations: number[], signal?: AbortSignal): Promise<Float64Array> {
   const selections: Selection[] = []
-  const { fitter, root } = growScoring(problem, makeLearner, (own) =>
+  const { fitter, root } = await growScoring(problem, await loadLearner(problem), signal, (own) =>
     selections.push({ ...own, scores: own.scores.slice() }),
   )
   const { totals, addNode } = scoreSheet(problem, correlations)
@@ -107,28 +109,24 @@ function observedScores(problem: Problem, makeLearner: LearnerMaker, correlation
 /** Its setup gives the variables' intraclass correlations, and lists those that are not permuted. */
 export const permutationsJob: Job<{ correlations: number[]; kept: number[] }, Float64Array> = {
   stage: 'permutations',
-  async start(problem, { correlations, kept }) {
+  async start(problem, { correlations, kept }, signal) {
     const makeLearner = await loadLearner(problem)
     const permute = permuterOf(problem, correlations, kept)
-    return (index) => {
+    return async (index) => {
       const { totals, addNode } = scoreSheet(problem, correlations)
-      growScoring(permute(seededRandom(problem.options.seed, 'permutation', index)), makeLearner, addNode)
+      await growScoring(permute(seededRandom(problem.options.seed, 'permutation', index)), makeLearner, signal, addNode)
       return totals
     }
   },
 }
 
-export async function importanceScores(
-  whole: Problem,
-  size: Size,
-  onProgress?: (progress: Progress) => void,
-): Promise<Importance['scores']> {
+export async function importanceScores(whole: Problem, size: Size, watchers: Watchers): Promise<Importance['scores']> {
   const problem = scoringProblem(whole, size)
   const { variables, options, design } = problem
   const scored = variables.flatMap(({ splits }, v) => (splits ? [v] : []))
   if (scored.length === 0) return []
   const correlations = intraclassCorrelations(problem)
-  const raw = observedScores(problem, await loadLearner(problem), correlations)
+  const raw = await observedScores(problem, correlations, watchers.signal)
   const scale =
     options.threshold === 'satterthwaite' ? bySatterthwaite : design.groups ? byStandardizedMaxima : byMaxima
   const scores = new Float64Array(variables.length)
@@ -143,7 +141,7 @@ export async function importanceScores(
       setup: { correlations, kept },
       count: options.permutations,
       consume,
-      onProgress,
+      ...watchers,
     })
     const observed = permuted.map((v) => raw[v])
     for (const [k, score] of scale(observed, nulls, options.alpha).entries()) scores[permuted[k]] = score

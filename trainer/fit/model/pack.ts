@@ -27,7 +27,7 @@ export function packTrees(
   }
   const [bySplit, byLeaf] = [byUse(splitUses), byUse(leafUses)]
   const pick = <T>(list: T[]): T[] => bySplit.order.map((k) => list[k])
-  const bytes = Buffer.allocUnsafe(7 * trees.reduce((most, tree) => Math.max(most, tree.length), 0))
+  const bytes = new Uint8Array(7 * trees.reduce((most, tree) => Math.max(most, tree.length), 0))
   function pack(tree: ArrayLike<number>): string {
     let length = 0
     for (let i = 0; i < tree.length; i++) {
@@ -35,7 +35,7 @@ export function packTrees(
       for (; value > 31; value >>>= 5) bytes[length++] = DIGITS.charCodeAt(32 | (value & 31))
       bytes[length++] = DIGITS.charCodeAt(value)
     }
-    return bytes.toString('latin1', 0, length)
+    return new TextDecoder().decode(bytes.subarray(0, length))
   }
   return {
     splits: { variable: pick(splits.variable), cut: pick(splits.cut), missingLeft: pick(splits.missingLeft) },

@@ -1,15 +1,16 @@
 /** What `--max-size` measures, and what it reports. */
-import { gzipSync } from 'node:zlib'
+
 import { InputError } from '../../../shared/errors.js'
 import { type Model, stripTraining } from '../../../shared/model.js'
 import type { Finding } from '../../../shared/training.js'
 import { formatNumber, plural } from '../../format.js'
+import { gzippedSize } from '../../host/index.js'
 
 /** Room for the predictor that a generated module embeds, gzipped. */
 const RUNTIME_BYTES = 12_000
 
 const megabytes = (model: Model): number =>
-  (gzipSync(JSON.stringify(stripTraining(model))).length * 1.005 + RUNTIME_BYTES) / 1e6
+  (gzippedSize(JSON.stringify(stripTraining(model))) * 1.005 + RUNTIME_BYTES) / 1e6
 
 /** The compiled size, as a share of the limit. */
 export const sizeShare = (model: Model, limit: number): number => megabytes(model) / limit

@@ -9,7 +9,7 @@ import { seededRandom } from '../../stats/random.js'
 import { growTree } from '../../tree/grow.js'
 import { descend, leavesOf } from '../../tree/node.js'
 import { pruneAt, weakestLink } from '../../tree/prune.js'
-import { type Job, type Progress, runJob } from '../jobs.js'
+import { type Job, runJob, type Watchers } from '../jobs.js'
 
 /** Bootstrap samples of very few rows are fitted exactly. Their intervals have no width, and no widening makes them cover. */
 const MOST_WIDENING = 1e6
@@ -20,15 +20,15 @@ const MOST_WIDENING = 1e6
  */
 export const calibrationJob: Job<number, number[]> = {
   stage: 'calibration',
-  async start(problem, leaves) {
+  async start(problem, leaves, signal) {
     const { variables, rules, rows, options } = problem
     const learner = (await loadLearner(problem))(problem)
-    return (index) => {
+    return async (index) => {
       const random = seededRandom(options.seed, 'calibration', index)
       const sample = Int32Array.from(
         Array.from(bootstrapCopies(rows, problem.design, random), (copies, i) => Array(copies).fill(rows[i])).flat(),
       )
-      const grown = growTree(learner, sample, { variables, rules, random })
+      const grown = await growTree(learner, sample, { variables, rules, random, signal })
       const root = pruneAt(grown.root, weakestLink(grown.root).find((step) => step.leaves <= leaves)?.alpha ?? 0)
       const effects = (fitter: typeof grown.fitter): NodeSummary['effects'] => {
         const settled = fitter.settle?.(root) ?? fitter
@@ -50,11 +50,7 @@ export const calibrationJob: Job<number, number[]> = {
 }
 
 /** Widens the leaves' intervals until they cover 95% of the time, on average over the leaves of a tree. */
-export async function calibrate(
-  problem: Problem,
-  leaves: NodeSummary[],
-  onProgress?: (progress: Progress) => void,
-): Promise<void> {
+export async function calibrate(problem: Problem, leaves: NodeSummary[], watchers: Watchers): Promise<void> {
   const misses: { distance: number; weight: number }[] = []
   let trees = 0
   const consume = (distances: number[]): void => {
@@ -65,7 +61,7 @@ export async function calibrate(
     setup: leaves.length,
     count: problem.options.calibrate as number,
     consume,
-    onProgress,
+    ...watchers,
   })
   let covered = 0
   const needed = misses

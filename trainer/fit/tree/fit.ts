@@ -14,7 +14,7 @@ import { type Grown, type Growth, growTree } from '../../tree/grow.js'
 import { descend, leavesOf, listNodes, type TreeNode } from '../../tree/node.js'
 import { pruneAt, scoreSequence, weakestLink } from '../../tree/prune.js'
 import { chooseSize, pruningTable, typicalPenalty } from '../../tree/validate.js'
-import { type Progress, runJob } from '../jobs.js'
+import { runJob, type Watchers } from '../jobs.js'
 import { assemble } from '../model/assemble.js'
 import { Flattener } from '../model/flatten.js'
 import type { Prepared } from '../prepare/prepare.js'
@@ -24,19 +24,23 @@ import { type Fold, foldsJob, heldOutUnits } from './folds.js'
 import { heterogeneity } from './heterogeneity.js'
 import { regressorFactor } from './regressor-bias.js'
 
-type OnProgress = ((progress: Progress) => void) | undefined
-
 async function growAndPrune(
   problem: Problem,
   learner: Learner,
   observe: Growth['observe'],
-  onProgress: OnProgress,
+  watchers: Watchers,
 ): Promise<Grown & { pruning: PruningRow[]; held: HeldOut[]; tops: number[][][] }> {
   const { variables, rules, rows, options } = problem
   const { seed } = options
   let grown!: Grown
-  const growWhole = (): void => {
-    grown = growTree(learner, rows, { variables, rules, random: seededRandom(seed, 'tree'), observe })
+  const growWhole = async (): Promise<void> => {
+    grown = await growTree(learner, rows, {
+      variables,
+      rules,
+      random: seededRandom(seed, 'tree'),
+      observe,
+      signal: watchers.signal,
+    })
   }
   const results: Fold[] = []
   const folds = options.folds && assignFolds(rows, problem.design, options.folds, seededRandom(seed, 'folds'))
@@ -46,9 +50,9 @@ async function growAndPrune(
       count: folds.count,
       consume: (fold) => results.push(fold),
       meanwhile: growWhole,
-      onProgress,
+      ...watchers,
     })
-  } else growWhole()
+  } else await growWhole()
 
   const steps = weakestLink(grown.root)
   const { testRows } = problem
@@ -119,7 +123,7 @@ function stabilityOf(root: TreeNode, tops: number[][][], { variables }: Problem)
 }
 
 /** Also returns the trainer's own tree, whose nodes hold the rows that it routed there. */
-export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Promise<Grown & { model: Model }> {
+export async function fitTree(prepared: Prepared, watchers: Watchers = {}): Promise<Grown & { model: Model }> {
   const makeLearner = await loadLearner(prepared.problem)
   const factor = regressorFactor(prepared.problem, makeLearner)
   const problem = { ...prepared.problem, rules: { ...prepared.problem.rules, regressorFactor: factor ?? 1 } }
@@ -133,7 +137,7 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
     held,
     tops,
     fitter: unsettled,
-  } = await growAndPrune(problem, makeLearner(problem), observe, onProgress)
+  } = await growAndPrune(problem, makeLearner(problem), observe, watchers)
   const overallTest = heterogeneity(problem, unsettled, makeLearner)
   const fitter = unsettled.settle?.(root) ?? unsettled
   if ((root.branch || pruning.length > 1) && held.length > 0) fitter.calibrate?.(leavesOf(root), held)
@@ -143,7 +147,7 @@ export async function fitTree(prepared: Prepared, onProgress?: OnProgress): Prom
     await calibrate(
       problem,
       nodes.filter((node) => node.variable === undefined),
-      onProgress,
+      watchers,
     )
   const runnerUp = strongest.find((v, k) => (root.branch ? v !== root.branch.split.variable : k === 1))
   const statistics: Partial<Training> = {

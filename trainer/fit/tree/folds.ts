@@ -32,14 +32,15 @@ export function heldOutUnits({ options, response, design, rowCount }: Problem, r
   return { unitOf, weights }
 }
 
-export function scoreFold(
+export async function scoreFold(
   problem: Problem,
   learner: Learner,
   { kept, held }: ReturnType<typeof splitFold>,
   random: Random,
-): { grown: Grown; scores: SubtreeLosses; visits: Visit[] } {
+  signal: AbortSignal | undefined,
+): Promise<{ grown: Grown; scores: SubtreeLosses; visits: Visit[] }> {
   const { variables, rules } = problem
-  const grown = growTree(learner, kept, { variables, rules, random })
+  const grown = await growTree(learner, kept, { variables, rules, random, signal })
   const visits = descend(grown.root, held, variables)
   return {
     grown,
@@ -50,15 +51,16 @@ export function scoreFold(
 
 export const foldsJob: Job<Int32Array, Fold> = {
   stage: 'cross-validation',
-  async start(problem, foldOf) {
+  async start(problem, foldOf, signal) {
     const learner = (await loadLearner(problem))(problem)
-    return (fold) => {
+    return async (fold) => {
       const split = splitFold(problem.rows, foldOf, fold)
-      const { grown, scores, visits } = scoreFold(
+      const { grown, scores, visits } = await scoreFold(
         problem,
         learner,
         split,
         seededRandom(problem.options.seed, 'tree', fold + 1),
+        signal,
       )
       const { root } = grown
       const top = [[root], [root.branch?.left, root.branch?.right]].map((nodes) =>

@@ -3,28 +3,24 @@ import { InputError, quote } from '../../../shared/errors.js'
 import type { Input, Model } from '../../../shared/model.js'
 import { levelFinder } from '../../../shared/notation/levels.js'
 import { predictorFor } from '../../../shared/predictor.js'
-import type { Flags, ReadingFlags } from '../../cli/flags.js'
-import { warn } from '../../cli/terminal.js'
 import type { Records } from '../../data/records.js'
 import { modelRows } from '../../data/rows.js'
 import { categorize } from '../../data/table.js'
 import { hasTimes } from '../../families/definition.js'
 import { definitionOf } from '../../families/index.js'
 import type { Case } from '../../families/measures.js'
-import { readingSpecs } from '../../options/reading.js'
+import { type ReadOptions, readingSpecs } from '../../options/reading.js'
 import { listOf, pickOptions } from '../../options/spec.js'
+import type { OutcomeOptions } from '../../options/verbs.js'
 import { eventIndicator } from '../../problem/events.js'
 import { type Sampling, SamplingReader } from './sampling.js'
 
-/** A compiled model knows its target's name but not its time columns; the flags fill in or override. */
-function outcomeColumns(
-  model: Model,
-  flags: Flags<'evaluate'>,
-): { targets: string[]; times: string[]; event?: string } {
+/** A compiled model knows its target's name but not its time columns; the options fill in or override. */
+function outcomeColumns(model: Model, given: OutcomeOptions): { targets: string[]; times: string[]; event?: string } {
   const { options = {}, columns = [] } = model.training ?? {}
   const named = (option: 'target' | 'time', role: string): string[] =>
     listOf(
-      flags[option] ??
+      given[option] ??
         (options[option] as string | undefined) ??
         columns.filter((column) => column.role === role).map(({ name }) => name),
     )
@@ -35,9 +31,9 @@ function outcomeColumns(
       : definition.roles.response === 'visits'
         ? named('target', 'd')
         : [model.target]
-  const targets = flags.target ? listOf(flags.target) : usual
+  const targets = given.target ? listOf(given.target) : usual
   const observed = 'observed' in model ? model.observed : undefined
-  const times = observed && !flags.time ? [observed.time] : named('time', 't')
+  const times = observed && !given.time ? [observed.time] : named('time', 't')
   const timed = hasTimes(definition)
   if (timed && (times.length === 0 || times.length !== targets.length))
     throw new InputError('name the outcome with --target and as many columns in --time')
@@ -45,7 +41,7 @@ function outcomeColumns(
   return {
     targets,
     times: timed ? times : [],
-    event: flags.event ?? observed?.event ?? (options.event as string | undefined),
+    event: given.event ?? observed?.event ?? (options.event as string | undefined),
   }
 }
 
@@ -70,12 +66,13 @@ function outcomeInputs(model: Model, targets: string[], times: string[]): Input[
 export async function readCases(
   model: Model,
   records: Records,
-  flags: Flags<'evaluate'> & ReadingFlags,
+  given: OutcomeOptions & ReadOptions,
   notes: string[],
+  warn: (message: string) => void,
 ): Promise<{ cases: Case[]; sampling: Sampling }> {
   const predictor = predictorFor(model)
   const { response } = definitionOf(model).roles
-  const { targets, times, event } = outcomeColumns(model, flags)
+  const { targets, times, event } = outcomeColumns(model, given)
   const outcomes = outcomeInputs(model, targets, times)
   const entries = listOf(model.training?.options.entry as string | undefined)
   const aliases = new Map(outcomes[0].kind === 'categorical' ? outcomes[0].aliases : [])
@@ -84,7 +81,7 @@ export async function readCases(
   const named = (value: unknown): unknown =>
     typeof value === 'string' ? (aliases.get(value) ?? classes[findClass(value) ?? -1] ?? value) : value
   const read = [...model.inputs, ...outcomeInputs(model, targets, [...times, ...entries])]
-  const sampling = new SamplingReader(model, flags)
+  const sampling = new SamplingReader(model, given)
   const spare = sampling.inputsBeside(read)
   const cases: Case[] = []
   const places: string[] = []
@@ -94,7 +91,7 @@ export async function readCases(
   for await (const { rows, place } of modelRows(
     records,
     { ...model, inputs: [...read, ...spare] },
-    { ...pickOptions(readingSpecs, flags), spare: spare.map(({ name }) => name) },
+    { ...pickOptions(readingSpecs, given), spare: spare.map(({ name }) => name) },
     [...outcomes.map(({ name }) => name), ...sampling.required],
     warn,
   )) {
@@ -107,7 +104,7 @@ export async function readCases(
     const predictions =
       response === 'visits'
         ? inputs.map((row, r) => predictor.predict(row, { times: when[r].map((time) => time ?? 0) }))
-        : predictor.predictMany(inputs, { times: flags.times })
+        : predictor.predictMany(inputs, { times: given.times })
     predictions.forEach((predicted, r) => {
       const bounded = response === 'count' ? observed[r][0] : response === 'event' ? when[r][0] : 0
       if (Number(bounded) < 0)

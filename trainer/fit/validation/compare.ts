@@ -1,11 +1,14 @@
 /** The kinds of model that suit a response, measured on the same outer folds. Each is tuned within its training part. */
-import { gzipSync } from 'node:zlib'
+
 import { canonicalText } from '../../../shared/api.js'
 import { InputError } from '../../../shared/errors.js'
 import { predictorFor } from '../../../shared/predictor.js'
-import type { Table } from '../../data/table.js'
+import type { Data } from '../../data/objects.js'
 import { definitionOf } from '../../families/index.js'
+import { Buffer, gzippedSize } from '../../host/index.js'
+import { checkOptions, type OptionsOf } from '../../options/spec.js'
 import type { GivenOptions } from '../../options/training.js'
+import { compareSpecs } from '../../options/verbs.js'
 import { assignFolds, type Folds, splitFold } from '../../problem/design/folds.js'
 import { varianceOf } from '../../problem/design/variance.js'
 import { weightedMean } from '../../stats/metrics.js'
@@ -28,6 +31,15 @@ export interface Compared {
   bytes: number
   gzipped: number
   microseconds: number
+}
+
+export type CompareOptions = TrainOptions & OptionsOf<typeof compareSpecs>
+
+export interface Comparison {
+  folds: number
+  weighted: boolean
+  grouped: boolean
+  models: Compared[]
 }
 
 function contenders({ problem }: Prepared): Record<string, GivenOptions> {
@@ -65,13 +77,14 @@ async function measureOn(
   prepared: Prepared,
   { count, foldOf }: Folds,
   onFold: (done: number) => void,
+  signal: AbortSignal | undefined,
 ): Promise<Omit<Compared, 'name' | 'options'>> {
   const { problem, table, origins } = prepared
   const scores: Score[] = []
   let [text, fastest] = ['', Number.POSITIVE_INFINITY]
   for (let fold = 0; fold < count; onFold(++fold)) {
     const { kept, held } = splitFold(problem.rows, foldOf, fold)
-    const model = await fitModel({ ...prepared, problem: { ...problem, rows: kept } }, {})
+    const model = await fitModel({ ...prepared, problem: { ...problem, rows: kept } }, { signal })
     const [predictor, rows] = [
       predictorFor(model),
       rowsFor(
@@ -103,18 +116,15 @@ async function measureOn(
     measures: each('mean'),
     errors: each('error'),
     bytes: Buffer.byteLength(text),
-    gzipped: gzipSync(text).length,
+    gzipped: gzippedSize(text),
     microseconds: 1000 * fastest,
   }
 }
 
-export async function compareModels(
-  table: Table,
-  given: TrainOptions,
-  foldCount: number,
-): Promise<{ folds: number; weighted: boolean; grouped: boolean; models: Compared[] }> {
-  const plain = await prepareFrom(table, given)
-  const { problem } = plain
+export async function compareModels(data: Data, { outerFolds, ...given }: CompareOptions): Promise<Comparison> {
+  const { outerFolds: foldCount } = checkOptions(compareSpecs, { outerFolds })
+  const plain = await prepareFrom(data, given)
+  const { problem, table } = plain
   const { lossOnly, roles } = definitionOf(problem)
   if (lossOnly || roles.response === 'arm')
     throw new InputError(
@@ -130,7 +140,7 @@ export async function compareModels(
       if (error.field !== 'ensemble') given.onWarning?.(`${name} was left out: ${error.message}`)
     })
     const onFold = (done: number): void => given.onProgress?.({ stage: name, done, total: folds.count })
-    if (prepared) models.push({ name, options, ...(await measureOn(prepared, folds, onFold)) })
+    if (prepared) models.push({ name, options, ...(await measureOn(prepared, folds, onFold, given.signal)) })
   }
   return { folds: folds.count, weighted: !!problem.design.weight, grouped: !!problem.design.groups, models }
 }

@@ -2,10 +2,10 @@
 import { InputError, quote } from '../../../shared/errors.js'
 import type { Input, Model } from '../../../shared/model.js'
 import type { Row } from '../../../shared/prediction.js'
-import type { Flags } from '../../cli/flags.js'
 import type { Records } from '../../data/records.js'
 import type { Case } from '../../families/measures.js'
 import { matchName } from '../../options/names.js'
+import type { OutcomeOptions } from '../../options/verbs.js'
 
 const PARTS = ['weight', 'count', 'group'] as const
 type Part = (typeof PARTS)[number]
@@ -32,7 +32,7 @@ function trainedWith({ training }: Model): Sampling {
 interface Wanted {
   part: Part
   name: string
-  /** By a flag. A column that only the model names is dropped with a warning if it cannot be used. */
+  /** By an option. A column that only the model names is dropped with a warning if it cannot be used. */
   named: boolean
   /** By case. */
   cells: unknown[]
@@ -43,15 +43,15 @@ interface Wanted {
 /** Gathers the columns' cells case by case, since whether a streamed file has a column is known only at its end. */
 export class SamplingReader {
   private readonly columns: Wanted[]
-  /** The columns that flags name. */
+  /** The columns that options name. */
   readonly required: string[]
 
-  constructor(model: Model, flags: Flags<'evaluate'>) {
+  constructor(model: Model, given: OutcomeOptions) {
     const usual = trainedWith(model)
-    const taken = PARTS.map((part) => flags[part])
+    const taken = PARTS.map((part) => given[part])
     this.columns = PARTS.flatMap((part) => {
-      const name = flags[part] ?? (taken.includes(usual[part]) ? undefined : usual[part])
-      return name ? [{ part, name, named: flags[part] !== undefined, cells: [] }] : []
+      const name = given[part] ?? (taken.includes(usual[part]) ? undefined : usual[part])
+      return name ? [{ part, name, named: given[part] !== undefined, cells: [] }] : []
     })
     this.required = this.columns.filter(({ named }) => named).map(({ name }) => name)
   }

@@ -1,9 +1,11 @@
 /** Bootstrap intervals for a model's measures on new rows. Groups are drawn whole, and rows keep their weights. */
+
 import { InputError } from '../../../shared/errors.js'
 import { normalHalfWidth } from '../../../shared/leaves/intervals.js'
 import { clamp } from '../../../shared/leaves/line.js'
 import { countUpTo } from '../../../shared/leaves/sorted.js'
 import { type Case, rowsIn } from '../../families/measures.js'
+import { pause } from '../../host/pause.js'
 import { indices, sortedQuantile, sum } from '../../stats/order.js'
 import { seededRandom, thinned } from '../../stats/random.js'
 import { twoSidedCritical } from '../../stats/tails.js'
@@ -64,10 +66,11 @@ function rangeOf(key: string): [number, number] {
 }
 
 /** Empty if the cases are all of one group. */
-export function bootstrapIntervals(
+export async function bootstrapIntervals(
   cases: Case[],
   measure: (cases: Case[]) => object,
-): Record<string, [number, number]> {
+  signal?: AbortSignal,
+): Promise<Record<string, [number, number]>> {
   const units = unitsOf(cases)
   const ends: number[] = []
   for (const { copies } of units) ends.push((ends.at(-1) ?? 0) + copies)
@@ -76,18 +79,20 @@ export function bootstrapIntervals(
   const rows = sum(units.map((unit) => unit.copies * unit.cases.length))
   const size = Math.min(count, Math.max(LEAST_GROUPS, Math.round((MOST_ROWS * count) / rows)))
   const random = seededRandom(1, 'bootstrapSe')
-  const draws = Array.from({ length: RESAMPLES }, () => {
+  const draws: Record<string, number>[] = []
+  while (draws.length < RESAMPLES) {
+    await pause(signal)
     const drawn: Case[] = []
     for (let k = 0; k < size; k++)
       for (const own of units[countUpTo(ends, Math.floor(random() * count))].cases) drawn.push(own)
     try {
-      return numbersIn(measure(drawn))
+      draws.push(numbersIn(measure(drawn)))
     } catch (error) {
       // A resample may be refused where the whole is not, as when most of its labels are unknown.
-      if (error instanceof InputError) return {}
-      throw error
+      if (!(error instanceof InputError)) throw error
+      draws.push({})
     }
-  })
+  }
   const factor = Math.sqrt(size / count) * smallSampleFactor(units)
   const entries = Object.entries(numbersIn(measure(cases))).flatMap(([key, value]) => {
     const sorted = Float64Array.from(draws.flatMap((draw) => draw[key] ?? [])).sort()

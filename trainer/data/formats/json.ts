@@ -50,9 +50,15 @@ function tabulator(
   return { names, hints, tabulate }
 }
 
-export function readObjects(rows: unknown[], source: string): Records & { batches: Batch[] } {
+export function readObjects(rows: unknown[], source: string): Records {
   const { names, hints, tabulate } = tabulator(source, 'row')
-  return { source, unit: 'row', names, hints, batches: [tabulate({ rows, lines: rows.map((_, r) => r + 1) })] }
+  function* batches(): Generator<Batch> {
+    for (let from = 0; from < rows.length; from += BATCH_ROWS) {
+      const some = rows.slice(from, from + BATCH_ROWS)
+      yield tabulate({ rows: some, lines: some.map((_, r) => from + r + 1) })
+    }
+  }
+  return { source, unit: 'row', names, hints, batches: batches(), streamsNames: true }
 }
 
 function parseJson(text: string, source: string, firstLine: number): unknown {
@@ -136,16 +142,9 @@ async function readWhole(pieces: AsyncIterable<string>, source: string, notes: s
     whole += piece
     checkWholeText(whole.length, source)
   }
-  const rows = rowsOf(parseJson(whole, source, 1), source, notes)
-  const { names, hints, tabulate } = tabulator(source, 'row')
-  const batches: Batch[] = []
+  const records = readObjects(rowsOf(parseJson(whole, source, 1), source, notes), source)
   // The layouts that are parsed whole are tabulated at once, so that all their names are known from the start.
-  for (let from = 0; from < rows.length; from += BATCH_ROWS) {
-    const some = rows.slice(from, from + BATCH_ROWS)
-    rows.fill(null, from, from + BATCH_ROWS)
-    batches.push(tabulate({ rows: some, lines: some.map((_, r) => from + r + 1) }))
-  }
-  return { source, unit: 'row', names, hints, batches }
+  return { ...records, batches: [...(records.batches as Iterable<Batch>)], streamsNames: undefined }
 }
 
 function streamLines(pieces: AsyncIterable<string>, source: string): Records {
