@@ -159,3 +159,10 @@ test.runIf(process.platform === 'linux')(
     expect(limited('--target', 'none').status).toBe(2)
   },
 )
+
+test("fit's help fits a screen, and the rest is a flag away", () => {
+  const help = ok('fit', '--help')
+  expect(help.split('\n').length).toBeLessThanOrEqual(50)
+  expect([help.includes('--ensemble'), help.includes('--f-enter'), ok('help', 'fit')]).toEqual([true, false, help])
+  expect(ok('fit', '--help-all')).toContain('--f-enter')
+})
