@@ -58,16 +58,16 @@ export interface Definition<F extends FamilyName = FamilyName> {
   }
   /** Whether one wild response can dominate its loss. */
   squaresErrors?: boolean
-  /** Its own defaults, given the usual size of a leaf. */
-  defaults(draft: Draft, minNode: number, given: GivenOptions): Partial<Options>
-  /** Also leaves out of the frame the rows that it cannot train on. */
+  /** The least that a leaf holds by default, where that is not the usual `minNode`. */
+  leafSizes?(draft: Draft, minNode: number, given: GivenOptions): Pick<Options, 'minNode' | 'minEvents'>
+  /** Reads the response, and marks in the frame the rows that cannot be trained on. */
   readResponse(frame: Frame, roles: Roles, options: Options): Partial<Response>
-  /** Loads on demand. */
+  /** Imports the learner's code, so that a job loads only what it needs. */
   learner(problem: Problem): Promise<LearnerMaker>
   /** The ensembles that it has, and the loss that they are boosted or judged by. */
   ensembles?: { kinds: NonNullable<Options['ensemble']>[]; loss(problem: Problem): Promise<Loss> }
 
-  /** What its field expects to be told of a model on new data, by the cases' weights and counts. */
+  /** The usual measures of accuracy for this kind of model, allowing for the cases' weights and counts. */
   measure(model: ModelOf<F>, cases: Case[]): object
   diagnose?(model: ModelOf<F>, cases: Case[]): Diagnostic[]
   /** Set where a training row does not hold what `measure` needs, so that only the loss is known on held-out rows. */
@@ -77,7 +77,7 @@ export interface Definition<F extends FamilyName = FamilyName> {
     loss: string
     /** Where leaves are on a log scale: what they are the log of, and what a treatment's effect is. */
     logOf?: { value: string; ratio: string }
-    /** How `init` offers it. */
+    /** The family's description in the menu of `init`. */
     offer?: string
   }
   /** What a node says, as a few short phrases, apart from treatment effects. */

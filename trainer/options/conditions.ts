@@ -11,6 +11,10 @@ export const hasLinearLeaves = ({ nodeModel }: { nodeModel?: unknown }): boolean
 export const isPruned = ({ ensemble, prune }: Options): boolean =>
   ensemble !== 'forest' && ensemble !== 'boosting' && prune !== 'none' && prune !== 'balance'
 
+/** Propensity groups are sized for balance, unless an option speaks of cross-validation. */
+export const aimsAtBalance = ({ sizes }: Options, { folds, se, seMethod, seOf, cvStatistic }: GivenOptions): boolean =>
+  sizes !== 'guide' && (folds ?? se ?? seMethod ?? seOf ?? cvStatistic) === undefined
+
 export const inFamily = (...names: FamilyName[]): Condition => ({
   what: `the ${listed(names, 'or')} family`,
   holds: ({ family }) => names.includes(family),

@@ -55,14 +55,34 @@ export interface Scope {
   droppedForScores?: true
 }
 
-export type Scoped<T> = Spec<T> & { scope: Scope }
+/** The defaults that depend on the data. `fit/prepare/sizes.ts` works them out. */
+export interface Sizes {
+  minNode: number
+  minEvents?: number
+  maxDepth: number
+  mtry?: number
+  rows: number
+  /** Whether boosting has enough rows and events to hold out one sample, in place of cross-validation. */
+  plentiful: boolean
+}
+
+/** A default that depends on the model. In `options`, those that are defined earlier have theirs already. */
+type Default = (setting: Setting, sizes: Sizes) => Value
+
+/** A default names this as its return type, since inferring one from the options would be circular. */
+export type Value = string | number | number[] | undefined
+
+export type Scoped<T> = Spec<T> & { scope: Scope; byDefault?: Default }
 export type ScopedSpecs = Record<string, Scoped<unknown>>
 
-/** A training option: what its values are, where it applies, and its default if that is a constant. */
+/** A training option: what its values are, where it applies, and its default: a constant `fallback`, or `byDefault`. */
 export function option<T>(spec: Spec<T>, own: Scope & { fallback: NoInfer<T> }): Scoped<T> & { fallback: T }
-export function option<T>(spec: Spec<T>, own: Scope): Scoped<T>
-export function option<T>(spec: Spec<T>, { fallback, ...scope }: Scope & { fallback?: T }): Scoped<T> {
-  return { ...spec, ...(fallback !== undefined && { fallback }), scope }
+export function option<T>(spec: Spec<T>, own: Scope & { byDefault?: Default }): Scoped<T>
+export function option<T>(
+  spec: Spec<T>,
+  { fallback, byDefault, ...scope }: Scope & { fallback?: T; byDefault?: Default },
+): Scoped<T> {
+  return { ...spec, byDefault, ...(fallback !== undefined && { fallback }), scope }
 }
 
 export const isOfFamily = ({ scope: { families } }: Scoped<unknown>, family: FamilyName): boolean =>

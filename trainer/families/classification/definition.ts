@@ -135,10 +135,10 @@ export const classification: Definition<'classification' | 'propensity'> = {
     having('d')[0].kind === 'categorical' || !!(priors || costs) || nodeModel === 'kernel' || nodeModel === 'neighbor',
   nodeModels: ['neighbor', 'kernel'],
   growth: { pairs: true, smallLeaves: true, costly: false },
-  defaults(draft, usual) {
-    const { sizes, nodeModel, splits, costs } = draft.options
+  leafSizes(draft, usual) {
+    const { sizes, nodeModel, splits } = draft.options
     const adapts = sizes === 'adaptive' && nodeModel === 'constant' && splits !== 'linear-first'
-    return { minNode: adapts ? smallestLeaf(draft, usual) : usual, pruneLoss: costs ? 'cost' : 'brier' }
+    return { minNode: adapts ? smallestLeaf(draft, usual) : usual }
   },
   readResponse: readClasses,
   learner: async ({ options }) =>

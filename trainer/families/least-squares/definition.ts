@@ -10,7 +10,6 @@ export const leastSquares: Definition<'least-squares' | 'lms'> = {
   nodeModels: ['polynomial', 'multiple', 'stepwise', 'ancova'],
   growth: { pairs: true, smallLeaves: true, costly: false },
   squaresErrors: true,
-  defaults: () => ({}),
   readResponse: readNumbers,
   learner: async ({ options, treatment }) =>
     options.nodeModel === 'constant' && treatment === undefined

@@ -10,7 +10,6 @@ export const lms: Definition<'lms'> = {
   ensembles: undefined,
   growth: { pairs: true, smallLeaves: false, costly: true },
   squaresErrors: false,
-  defaults: () => ({ seOf: 'loss' }),
   learner: async () => (await import('./learner.js')).leastMedianLearner,
   words: { title: 'Least-median-of-squares', loss: 'median absolute residual' },
   phrases: (_, { value }) => [`centre ${formatNumber(Number(value))}`],

@@ -44,7 +44,7 @@ export const logistic: Definition<'logistic'> = {
     having('e').length > 0 || (having('r').length > 0 && having('d')[0].kind === 'categorical' && !priors && !costs),
   nodeModels: ['polynomial', 'multiple'],
   growth: { pairs: true, smallLeaves: true, costly: false },
-  defaults: (_, usual) => ({ minNode: Math.max(15, usual) }),
+  leafSizes: (_, usual) => ({ minNode: Math.max(15, usual) }),
   readResponse: readOutcomes,
   learner: async () => (await import('./learner.js')).logisticLearner,
   measure: classMeasures,

@@ -10,7 +10,6 @@ export const longitudinal: Definition<'longitudinal'> = {
   implied: ({ having, subject }) => having('t').length > 0 && (!!subject || having('d').length > 1),
   nodeModels: [],
   growth: { pairs: false, smallLeaves: false, costly: true },
-  defaults: () => ({}),
   readResponse: (frame, roles) => ({ visits: readVisits(frame, roles) }),
   learner: async () => (await import('./learner.js')).longitudinalLearner,
   measure: (_, cases) =>

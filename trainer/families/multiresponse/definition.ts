@@ -10,7 +10,6 @@ export const multiresponse: Definition<'multiresponse'> = {
   nodeModels: [],
   growth: { pairs: false, smallLeaves: false, costly: false },
   squaresErrors: true,
-  defaults: () => ({}),
   readResponse: readNumbers,
   learner: async () => (await import('./learner.js')).multiresponseLearner,
   measure(model, cases) {

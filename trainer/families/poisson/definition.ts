@@ -12,7 +12,6 @@ export const poisson: Definition<'poisson'> = {
   implied: ({ having }) => having('z').length > 0,
   nodeModels: ['polynomial', 'multiple'],
   growth: { pairs: true, smallLeaves: true, costly: false },
-  defaults: () => ({}),
   readResponse(frame, roles, options) {
     if (options.exposure !== undefined) {
       const exposure = frame.numbers(roles.having('z')[0], (value) => value >= 0, 'an exposure cannot be negative')

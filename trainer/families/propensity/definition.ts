@@ -1,3 +1,4 @@
+import { aimsAtBalance } from '../../options/conditions.js'
 import { readNumbers } from '../../problem/response.js'
 import { classification } from '../classification/definition.js'
 import type { Definition } from '../definition.js'
@@ -9,13 +10,8 @@ export const propensity: Definition<'propensity'> = {
   nodeModels: [],
   ensembles: undefined,
   growth: { pairs: true, smallLeaves: false, costly: true },
-  defaults({ options, rows }, _, given) {
-    const validates = [given.folds, given.se, given.seMethod, given.seOf, given.cvStatistic].some(
-      (value) => value !== undefined,
-    )
-    if (options.sizes === 'guide' || validates) return {}
-    return { prune: 'balance', minNode: Math.max(15, Math.floor(rows.length / 200)) }
-  },
+  leafSizes: ({ options, rows }, _, given) =>
+    aimsAtBalance(options, given) ? { minNode: Math.max(15, Math.floor(rows.length / 200)) } : {},
   readResponse: (frame, roles, options) => (roles.having('d').length > 0 ? readNumbers(frame, roles, options) : {}),
   learner: async () => (await import('./learner.js')).propensityLearner,
   words: { title: 'Propensity', loss: 'misclassification cost under equal priors' },

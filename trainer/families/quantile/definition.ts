@@ -13,7 +13,6 @@ export const quantile: Definition<'quantile'> = {
   implied: (_, { quantiles }) => quantiles !== undefined,
   nodeModels: ['polynomial', 'multiple'],
   growth: { pairs: true, smallLeaves: true, costly: false },
-  defaults: () => ({ quantiles: [0.5] }),
   readResponse: readNumbers,
   learner: async ({ options }) =>
     options.nodeModel === 'constant'

@@ -67,7 +67,7 @@ export const restrictedMean: Definition<'restricted-mean'> = {
   implied: (_, { horizon }) => horizon !== undefined,
   nodeModels: leastSquares.nodeModels,
   growth: leastSquares.growth,
-  defaults: (_, usual) => ({ minNode: Math.max(5, usual) }),
+  leafSizes: (_, usual) => ({ minNode: Math.max(5, usual) }),
   readResponse: readRestricted,
   learner: leastSquares.learner,
   measure({ horizon }, cases) {

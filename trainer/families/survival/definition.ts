@@ -69,14 +69,12 @@ export const survival: Definition<'survival'> = {
   implied: ({ having }) => having('t').length > 0,
   nodeModels: ['polynomial', 'multiple', 'kaplan-meier'],
   growth: { pairs: true, smallLeaves: true, costly: false },
-  defaults({ rows, response, options, treatment }, usual) {
+  leafSizes({ rows, response, options, treatment }, usual) {
     if (options.ensemble === 'boosting') return {}
     const plain = !hasLinearLeaves(options) && treatment === undefined
-    const rounds = options.ensemble || options.nodeModel === 'kaplan-meier' ? {} : { iterations: plain ? 2 : 5 }
-    if (options.sizes === 'guide' || options.ensemble === 'forest') return { ...rounds, minEvents: 0 }
+    if (options.sizes === 'guide' || options.ensemble === 'forest') return { minEvents: 0 }
     const events = sum(gather(response.y[0], rows))
     return {
-      ...rounds,
       minEvents: Math.min(10, Math.floor(events / 5)),
       minNode: plain
         ? Math.max(options.nodeModel === 'kaplan-meier' ? 20 : 10, Math.min(usual, Math.floor(events / 4)))

@@ -1,13 +1,14 @@
-/** Defaults that depend on the family and the data, and the rules of growth that follow from the options. */
+/** Fills in each option's default, and gives the rules of growth that follow from the options. */
 
 import { hasClasses } from '../../families/definition.js'
 import { definitionOf } from '../../families/index.js'
-import type { GivenOptions, Options } from '../../options/training.js'
+import { isOfFamily, type Scoped, type Setting } from '../../options/scope.js'
+import { type Options, trainingSpecs } from '../../options/training.js'
 import type { Draft, Problem } from '../../problem/problem.js'
 import type { GrowthRules } from '../../tree/rules.js'
-import { boostingDefaults, usualSizes } from './sizes.js'
+import { sizesOf } from './sizes.js'
 
-export function withDefaults(draft: Draft, given: GivenOptions): Problem {
+export function withDefaults(draft: Draft, setting: Setting): Problem {
   const { family, treatment, response } = draft
   const { ensemble, nodeModel } = draft.options
   const definition = definitionOf(draft)
@@ -15,28 +16,16 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
   const boosted = ensemble === 'boosting'
   const subgroups = treatment !== undefined && definition.roles.subgroups
   const classes = hasClasses(definition)
-  const sizes = usualSizes(draft)
-  const classical = [given.se, given.seMethod, given.cvStatistic].some((value) => value !== undefined)
-  const unfettered = given.subgroup === 'gs' || given.leaves !== undefined || given.prune === 'none'
-  const options = {
-    splits: forest ? 'univariate-only' : ensemble ? 'no-linear' : 'univariate-first',
-    seOf: classical ? 'loss' : 'difference',
-    ...(!forest && { prune: 'cv' }),
-    ...(ensemble && { trees: forest ? 500 : 100 }),
-    ...(subgroups && { subgroup: 'gi', subgroupAlpha: unfettered ? 1 : 0.05 }),
-    ...sizes,
-    ...definition.defaults(draft, sizes.minNode, given),
-    ...(forest && sizes),
-    ...(boosted && boostingDefaults(draft)),
-    ...draft.options,
-    family,
-  } satisfies Options
+  const sizes = sizesOf(draft, setting.given)
+  const options = { ...draft.options, family }
+  for (const [name, spec] of Object.entries<Scoped<unknown>>(trainingSpecs))
+    if (spec.byDefault && isOfFamily(spec, family))
+      (options as Record<string, unknown>)[name] ??= spec.byDefault({ ...setting, options }, sizes)
   // What is recorded must be accepted when it is passed back in.
-  if (options.prune === 'cv' && !boosted) options.folds ??= ensemble ? 5 : 10
   const idle: Partial<Options> = {
     ...(options.prune !== 'cv' && { seOf: undefined }),
     ...((nodeModel !== 'constant' || forest || options.prune === 'none') && { pruneLoss: undefined }),
-    ...(boosted && { splits: undefined, seOf: undefined, pruneLoss: undefined, maxDepth: draft.options.maxDepth }),
+    ...(boosted && { splits: undefined, seOf: undefined, pruneLoss: undefined }),
   }
 
   const singly =
@@ -44,8 +33,8 @@ export function withDefaults(draft: Draft, given: GivenOptions): Problem {
   const projects = definition.roles.response === 'class' && nodeModel === 'constant'
   const local = nodeModel === 'kernel' || nodeModel === 'neighbor'
   const rules: GrowthRules = {
-    minNode: options.minNode,
-    maxDepth: options.maxDepth,
+    minNode: options.minNode as number,
+    maxDepth: options.maxDepth ?? sizes.maxDepth,
     grouping: options.grouping !== 'guide' ? options.grouping : classes ? 'moments' : 'quartiles',
     finePairs: classes,
     discountsGains: options.pruneGain === 'tested' && !forest,

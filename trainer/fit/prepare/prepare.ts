@@ -25,7 +25,7 @@ import { withDefaults } from './defaults.js'
 
 export interface Prepared {
   problem: Problem
-  /** As it was read. */
+  /** The table as it was read, before any counts were expanded. */
   table: Table
   /** With `--count`: the row of the table that each row of the problem copies. */
   origins?: Int32Array
@@ -147,7 +147,7 @@ export function prepare(original: Table, asked: GivenOptions, originalTest?: Tab
     testRows,
     ...readPredictors(frame, roles, rows, options, adjusts),
   }
-  const problem = withDefaults({ ...draft, design: { ...draft.design, strata: strataOf(draft) } }, given)
+  const problem = withDefaults({ ...draft, design: { ...draft.design, strata: strataOf(draft) } }, setting)
 
   const notes = [...table.notes, ...(test?.notes ?? []), ...frame.notes]
   for (const { column, role, reason } of roles.all) {

@@ -25,7 +25,7 @@ function sumBins(bins: Uint8Array, binCount: number, rows: Int32Array, deviation
   return sums
 }
 
-/** The runs of bins that one split can set apart, each listed so that every beginning of it is such a run too. */
+/** Orders of the bins in which every initial stretch is one side of a possible split. */
 function runsOf({ kind, binCount }: Variable): number[][] {
   const present = Array.from({ length: binCount }, (_, bin) => bin)
   return [[binCount], ...(kind === 'categorical' ? present.map((bin) => [bin]) : [present, present.toReversed()])]

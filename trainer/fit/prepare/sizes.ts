@@ -1,15 +1,14 @@
-/** Defaults for how far a tree may grow. A family may then adapt them to its response. */
+/** Defaults for how far a tree may grow, by the data and the family. */
 import { clamp } from '../../../shared/leaves/line.js'
 import { definitionOf } from '../../families/index.js'
-import { hasLinearLeaves, type Options } from '../../options/training.js'
+import type { Sizes } from '../../options/scope.js'
+import { type GivenOptions, hasLinearLeaves } from '../../options/training.js'
 import { effectiveEvents } from '../../problem/information.js'
 import type { Draft } from '../../problem/problem.js'
 import { gather, mean } from '../../stats/order.js'
 import { rareEffectRows } from './rare-effect.js'
 
-type Sizes = Required<Pick<Options, 'minNode' | 'maxDepth'>> & Pick<Options, 'mtry'>
-
-/** Leaves that fit little may be small: a two-hundredth of the rows, where the others need a twentieth. */
+/** A constant leaf may hold as little as a two-hundredth of the rows. A leaf with more to fit needs a twentieth. */
 function usualMinNode(draft: Draft): number {
   const {
     options,
@@ -65,7 +64,7 @@ const rowsForRates = ({ response, rows }: Draft): number =>
  * Where most variables are sparse, a tree can peel off only a few rows at a time. It then needs leaves of one row, and
  * few enough variables at a node that the dense ones do not scatter each rare value first.
  */
-function forestSizes(draft: Draft, count: number): Omit<Sizes, 'maxDepth'> {
+function forestSizes(draft: Draft, count: number): Pick<Sizes, 'minNode' | 'mtry'> {
   if (draft.response.classes.length > 0)
     return { minNode: 1 + rowsForUnequalWeights(draft), mtry: Math.round(0.75 * Math.sqrt(count)) }
   if (!definitionOf(draft).squaresErrors)
@@ -83,26 +82,22 @@ function forestSizes(draft: Draft, count: number): Omit<Sizes, 'maxDepth'> {
 const MANY_ROWS = 10_000
 const MANY_EVENTS = 2000
 
-export function boostingDefaults(
-  draft: Draft,
-): Pick<Options, 'trees' | 'learningRate' | 'folds'> & { minNode: number } {
-  const { rows, options } = draft
-  const many = rows.length >= MANY_ROWS && effectiveEvents(draft) >= MANY_EVENTS
-  return {
-    trees: options.prune === 'none' ? 200 : rows.length > 20 * MANY_ROWS ? 1000 : 2000,
-    learningRate: many ? 0.08 : 0.04,
-    minNode: many ? 20 : 4,
-    ...(!many && options.prune !== 'none' && { folds: 5 }),
-  }
-}
-
-export function usualSizes(draft: Draft): Sizes {
+export function sizesOf(draft: Draft, given: GivenOptions): Sizes {
   const { options, rows, variables } = draft
   const minNode = usualMinNode(draft)
   const maxDepth = options.sizes === 'guide' ? Math.min(30, 10 + Math.floor(rows.length / 1000)) : 30
-  if (options.ensemble !== 'forest') return { minNode, maxDepth }
+  const plentiful = options.ensemble === 'boosting' && rows.length >= MANY_ROWS && effectiveEvents(draft) >= MANY_EVENTS
+  const sizes = {
+    minNode,
+    maxDepth,
+    rows: rows.length,
+    plentiful,
+    ...definitionOf(draft).leafSizes?.(draft, minNode, given),
+  }
+  if (options.ensemble === 'boosting') return { ...sizes, minNode: plentiful ? 20 : 4 }
+  if (options.ensemble !== 'forest') return sizes
   const count = Math.max(1, variables.filter(({ splits }) => splits).length)
   return options.sizes === 'guide'
-    ? { minNode: Math.max(5, minNode), maxDepth, mtry: Math.ceil(count / 3) }
-    : { ...forestSizes(draft, count), maxDepth: 50 }
+    ? { ...sizes, minNode: Math.max(5, minNode), mtry: Math.ceil(count / 3) }
+    : { ...sizes, ...forestSizes(draft, count), maxDepth: 50 }
 }

@@ -1,4 +1,4 @@
-import { type Condition, type Method, option, type Scope, type ScopedSpecs } from '../scope.js'
+import { type Condition, type Method, option, type Scope, type ScopedSpecs, type Value } from '../scope.js'
 import { choice, real, toggle, whole } from '../spec.js'
 
 const anyEnsemble: Condition = {
@@ -41,19 +41,32 @@ export const ensembleSpecs = {
       1e5,
       'trees in the ensemble (default: 500 in a forest, 100 in bagging); in boosting, the most rounds (default: 2000; 1000 above 200,000 rows; 200 unpruned)',
     ),
-    ENSEMBLES,
+    {
+      ...ENSEMBLES,
+      byDefault: ({ options: { ensemble, prune } }, { rows }): Value =>
+        ensemble &&
+        { forest: 500, bagging: 100, boosting: prune === 'none' ? 200 : rows > 200_000 ? 1000 : 2000 }[ensemble],
+    },
   ),
   learningRate: option(
-    real(1e-4, 1, 'the share of each step that boosting takes (default: 0.04, or 0.08 from 10,000 rows)'),
-    only('boosting'),
+    real(
+      1e-4,
+      1,
+      'the share of each step that boosting takes (default: 0.04, or 0.08 from 10,000 rows and 2,000 events)',
+    ),
+    {
+      ...only('boosting'),
+      byDefault: ({ options }, { plentiful }): Value =>
+        options.ensemble !== 'boosting' ? undefined : plentiful ? 0.08 : 0.04,
+    },
   ),
   maxSize: option(
     { ...real(0.015, 300, 'the compiled ensemble, gzipped, must fit in this many megabytes'), argument: 'MB' },
     ENSEMBLES,
   ),
-  mtry: option(
-    whole(1, 1e6, 'variables tried at each node of a forest (default: by family and their number)'),
-    only('forest'),
-  ),
+  mtry: option(whole(1, 1e6, 'variables tried at each node of a forest (default: by family and their number)'), {
+    ...only('forest'),
+    byDefault: (_, sizes): Value => sizes.mtry,
+  }),
   randomMissing: option(toggle('a forest picks the side for missing values at random'), only('forest')),
 } satisfies ScopedSpecs

@@ -1,6 +1,6 @@
 import { MAX_DEPTH } from '../../../shared/model.js'
 import { sizeRule } from '../../../shared/pruning.js'
-import { isPruned, notBoosted, without } from '../conditions.js'
+import { aimsAtBalance, isPruned, notBoosted, without } from '../conditions.js'
 import {
   type Condition,
   EVERYWHERE,
@@ -10,6 +10,7 @@ import {
   TREE,
   TREE_AND_SCORES,
   UNBOOSTED,
+  type Value,
 } from '../scope.js'
 import { choice, real, whole } from '../spec.js'
 
@@ -90,7 +91,14 @@ export const growthSpecs = {
       ['univariate-first', 'linear-first', 'no-linear', 'univariate-only'],
       'kinds of split, by priority (default: univariate-first)',
     ),
-    { families: 'all', needs: [notBoosted, linearForClasses], learners: UNBOOSTED, when: [pairsPossible] },
+    {
+      families: 'all',
+      needs: [notBoosted, linearForClasses],
+      learners: UNBOOSTED,
+      when: [pairsPossible],
+      byDefault: ({ options: { ensemble } }): Value =>
+        ensemble === 'forest' ? 'univariate-only' : ensemble ? 'no-linear' : 'univariate-first',
+    },
   ),
   sizes: option(
     choice(['adaptive', 'guide'], 'rules for the defaults of --min-node, --min-events, --max-depth and --mtry'),
@@ -98,13 +106,21 @@ export const growthSpecs = {
   ),
   minNode: option(
     whole(1, 1e9, 'fewest rows in a leaf (default: by family, sample size and the rarest class or event)'),
-    EVERYWHERE,
+    { ...EVERYWHERE, byDefault: (_, sizes): Value => sizes.minNode },
   ),
   minEvents: option(
     real(0, 1e9, 'fewest events, observed or expected, in a survival leaf (default: 10, or a fifth of all)'),
-    { families: ['survival'], needs: [notBoosted], learners: ['tree', 'forest', 'bagging'] },
+    {
+      families: ['survival'],
+      needs: [notBoosted],
+      learners: ['tree', 'forest', 'bagging'],
+      byDefault: (_, sizes): Value => sizes.minEvents,
+    },
   ),
-  maxDepth: option(whole(0, MAX_DEPTH, 'most levels of splits (default: 30; 50 in a forest)'), EVERYWHERE),
+  maxDepth: option(whole(0, MAX_DEPTH, 'most levels of splits (default: 30; 50 in a forest)'), {
+    ...EVERYWHERE,
+    byDefault: ({ options }, sizes): Value => (options.ensemble === 'boosting' ? undefined : sizes.maxDepth),
+  }),
   splitFraction: option(
     real(0, 1, 'try thresholds at this fraction of the rows, evenly spaced; 0 tries the median alone'),
     { families: 'all', needs: [notBoosted], learners: UNBOOSTED, when: [without('splitPoints')] },
@@ -116,14 +132,29 @@ export const growthSpecs = {
   }),
   prune: option(
     choice(['cv', 'test', 'none', 'balance'], 'how the size is chosen (default: cv; balance for propensity groups)'),
-    { ...PRUNING, needs: [balanceForArms, prunable], learners: ['tree', 'bagging', 'boosting'] },
+    {
+      ...PRUNING,
+      needs: [balanceForArms, prunable],
+      learners: ['tree', 'bagging', 'boosting'],
+      byDefault: ({ options, family, given }): Value =>
+        options.ensemble === 'forest'
+          ? undefined
+          : family === 'propensity' && aimsAtBalance(options, given)
+            ? 'balance'
+            : 'cv',
+    },
   ),
   pruneLoss: option(
     choice(
       ['brier', 'cost'],
       'prune a classification tree by its probabilities or its errors (default: brier; cost with --costs)',
     ),
-    { ...PRUNING, families: ['classification'], needs: [prunedConstants] },
+    {
+      ...PRUNING,
+      families: ['classification'],
+      needs: [prunedConstants],
+      byDefault: ({ options }): Value => (options.costs ? 'cost' : 'brier'),
+    },
   ),
   pruneGain: option(
     choice(['tested', 'apparent'], "whether pruning discounts a split's gain when its variable's test was weak"),
@@ -134,10 +165,12 @@ export const growthSpecs = {
     needs: [singleTree, pruning, byTestSample],
     learners: TREE_AND_SCORES,
   }),
-  folds: option(whole(2, 1e5, 'cross-validation folds (default: 10; 5 in bagging)'), {
+  folds: option(whole(2, 1e5, 'cross-validation folds (default: 10; 5 in bagging and boosting)'), {
     ...PRUNING,
     needs: [withFolds],
     learners: ['tree', 'bagging', 'boosting'],
+    byDefault: ({ options: { prune, ensemble } }, { plentiful }): Value =>
+      prune !== 'cv' || (ensemble === 'boosting' && plentiful) ? undefined : ensemble ? 5 : 10,
   }),
   se: option(real(0, 1000, 'take the smallest tree within this many standard errors of the best'), {
     fallback: 0.5,
@@ -150,7 +183,13 @@ export const growthSpecs = {
       ['difference', 'loss'],
       "the standard error is that of a tree's difference from the best, fold by fold, or of the best tree's loss (default: difference; loss with --se, --se-method or --cv-statistic)",
     ),
-    { ...PRUNING, needs: [crossValidation, differencesOfMeans], when: [without('leaves')] },
+    {
+      ...PRUNING,
+      needs: [crossValidation, differencesOfMeans],
+      when: [without('leaves')],
+      byDefault: ({ family, given }): Value =>
+        family === 'lms' || (given.se ?? given.seMethod ?? given.cvStatistic) !== undefined ? 'loss' : 'difference',
+    },
   ),
   cvStatistic: option(choice(['mean', 'median'], 'how the folds are summarised'), {
     fallback: 'mean',

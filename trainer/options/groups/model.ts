@@ -11,6 +11,7 @@ import {
   type ScopedSpecs,
   TREE,
   TREE_AND_SCORES,
+  type Value,
 } from '../scope.js'
 import { choice, real, type Spec, shares, toggle, whole } from '../spec.js'
 
@@ -130,11 +131,13 @@ export const modelSpecs = {
   quantiles: option(shares('quantiles to fit (default: 0.5)'), {
     families: ['quantile'],
     learners: ['tree', 'boosting', 'importance'],
+    byDefault: (): Value => [0.5],
   }),
   subgroup: option(choice(['gi', 'gs'], 'test for treatment subgroups (default with a treatment: gi)'), {
     families: 'all',
     needs: [withSubgroups],
     learners: TREE_AND_SCORES,
+    byDefault: ({ treated, traits }): Value => (treated && traits.roles.subgroups ? 'gi' : undefined),
   }),
   subgroupAlpha: option(
     real(
@@ -142,7 +145,13 @@ export const modelSpecs = {
       1,
       'split only where the test of interaction, allowing for the variables searched, is significant at this level (default: 0.05; 1 with gs, --leaves or --prune none)',
     ),
-    { families: 'all', needs: [withSubgroups], learners: TREE },
+    {
+      families: 'all',
+      needs: [withSubgroups],
+      learners: TREE,
+      byDefault: ({ options, given }): Value =>
+        options.subgroup && (given.subgroup === 'gs' || given.leaves || given.prune === 'none' ? 1 : 0.05),
+    },
   ),
   adjust: option(
     choice(
@@ -189,7 +198,17 @@ export const modelSpecs = {
       100,
       'most rounds of tree and baseline hazard in a survival model (default: 2 for constant leaves and no treatment, else 5)',
     ),
-    { families: ['survival'], learners: TREE, when: [notKaplanMeier] },
+    {
+      families: ['survival'],
+      learners: TREE,
+      when: [notKaplanMeier],
+      byDefault: ({ options, treated }): Value =>
+        options.ensemble || options.nodeModel === 'kaplan-meier'
+          ? undefined
+          : treated || hasLinearLeaves(options)
+            ? 5
+            : 2,
+    },
   ),
   bivariate: option(toggle('kernel and neighbour leaves prefer a pair of variables to a single one'), {
     families: 'all',
