@@ -12,13 +12,13 @@ export interface SampleLoss {
   total(scores: Columns): number
   /** The outcome without its leaves, and what must be added to each score to go with it. */
   settle(scores: Columns): { outcome: Outcome; shift?: number[] }
-  /** What each row is expected to count at a score of zero, where the loss is that of a rate. */
+  /** For a rate: each row's expected number of events when its score is zero. */
   exposure?(): Float64Array
 }
 
 export interface Loss {
   outputs: number
-  /** Whether scores are logarithms, so that a step has a natural size. */
+  /** Whether scores are on a log scale, where steps are limited to a fixed size. */
   logarithmic: boolean
   /** What each row counts for in the loss; absent when all count alike. */
   weight: Float64Array | undefined

@@ -11,7 +11,10 @@ import type { TreeNode } from '../tree/node.js'
 const MOST_RESIDUALS = 199
 /** A leaf's own loss counts as much as the whole tree's once it has this many rows. */
 const TRUSTED_ROWS = 10
-/** A loss that is less than this share of the whole tree's is zero but for rounding, and is taken as the second. */
+/**
+ * A leaf's loss under the first share of the whole tree's is zero but for rounding, and is replaced by the second
+ * share.
+ */
 const [NO_LOSS, LEAST_LOSS] = [1e-12, 1e-4]
 
 export function spreadOf({ response }: Problem, { rows, fit }: TreeNode): LeafSpread {
@@ -62,7 +65,7 @@ export function residualTable(
   }
 }
 
-/** The step, if it leads away from the middle for this quantile. */
+/** The shift if it moves this quantile away from the median, and otherwise 0. */
 const outward = (step: number, p: number): number => (step * (p - 0.5) > 0 ? step : 0)
 
 const rowsOf = (held: HeldOut[]): Int32Array => Int32Array.from(held, ({ row }) => row)
@@ -78,8 +81,8 @@ export function residualSupport(problem: Problem, leaves: TreeNode[], held: Held
 }
 
 /**
- * A leaf's quantiles hug the rows that chose its splits. This gives, for each leaf and quantile, how far outward it must
- * move for held-out rows to fall beyond it as often as they should.
+ * A leaf's quantiles fit its training rows too closely, since those rows chose the splits. This gives, for each leaf
+ * and quantile, how far outward it must move for held-out rows to fall beyond it as often as they should.
  */
 export function quantileShifts(problem: Problem, leaves: TreeNode[], held: HeldOut[]): number[][] {
   const { response, options, design } = problem

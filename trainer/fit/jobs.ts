@@ -9,7 +9,7 @@ import { coreCount, nextTurn, startThread, type Thread } from '../host/index.js'
 import type { Problem } from '../problem/problem.js'
 import { sharedInts } from '../stats/memory.js'
 
-/** Visits of a row's variable, about half a second's worth, below which starting threads does not pay. */
+/** Tasks × rows × variables. Below this, which takes about half a second, starting threads costs more than it saves. */
 const WORTH_THREADS = 6e6
 
 export interface Progress {

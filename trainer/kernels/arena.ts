@@ -1,4 +1,6 @@
-/** Memory is dealt out from one end and taken back all at once. Pages that are never touched cost nothing. */
+/**
+ * A bump allocator: memory is reserved in order, and released all at once. Pages that are never touched cost nothing.
+ */
 import { List, Pairs } from './list'
 
 let used: u64 = 0
@@ -21,7 +23,7 @@ export function pairs(count: u64): Pairs {
   return changetype<Pairs>(take(count << 4))
 }
 
-/** Backs what was dealt out. False if it passes the 4 GB that WebAssembly can address. */
+/** Grows the memory to hold what was reserved. False if it passes the 4 GB that WebAssembly can address. */
 export function commit(): bool {
   // A vector may be read a little past the end of a list.
   const pages = (used >> 16) + 2

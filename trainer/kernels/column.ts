@@ -10,7 +10,7 @@ class Column {
   /** Input, which is then reordered. */
   values!: List<f64>
   order!: List<i32>
-  /** Free once the values are sorted, and then the ranks. */
+  /** Working room for the sort, which afterwards holds the ranks. */
   spareOrder!: List<i32>
   bins!: List<u8>
   /** The greatest value in each bin or below it. */

@@ -1,4 +1,4 @@
-/** Numbers that the kernels and the trainer both read. This file is valid in both languages. */
+/** Numbers that the kernels and the trainer both read. This file compiles as both TypeScript and AssemblyScript. */
 
 /** The most bins that a byte can number, with one more for missing. */
 export const BINS = 255

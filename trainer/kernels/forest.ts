@@ -43,7 +43,10 @@ function drawAndTest(): i32 {
   return varying
 }
 
-/** Of the summed node: the strongest variable that has an admissible split, which is then in `found`; or −1. */
+/**
+ * For a node that `sumNode` has summed: the strongest variable that has an admissible split, which is then in `found`;
+ * or −1.
+ */
 function chooseSplit(): i32 {
   const results = buffers.results
   const center = tally.kind === MEANS ? results[0] : results[0] / results[1]

@@ -1,4 +1,4 @@
-/** The loops over rows, in AssemblyScript. trainer/stats/kernels.ts types these exports. */
+/** The loops over rows, in AssemblyScript. trainer/stats/wasm.ts types these exports. */
 export { binColumn } from './binning'
 export { rankColumn, reserveColumn, sortColumn } from './column'
 export { parseBlock, reserveBlock } from './csv/block'

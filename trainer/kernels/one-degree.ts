@@ -1,4 +1,7 @@
-/** This file is valid in both languages; its annotations keep AssemblyScript from dividing as integers. */
+/**
+ * This file compiles as both TypeScript and AssemblyScript; its annotations keep AssemblyScript from dividing as
+ * integers.
+ */
 
 /**
  * Converts a χ² with any degrees of freedom to one with a single degree. Wilson and Hilferty's cube overshoots far in

@@ -12,7 +12,7 @@ const sideOfBin = changetype<List<u8>>(memory.data(BINS + 1))
 /** Writes each row's side by its bin, and gathers the values of the undecided. Returns their number. */
 function sideByBins(variable: Variable, rows: List<i32>, n: i32, sides: List<u8>): i32 {
   const bins = variable.bins
-  const undecided = buffers.order
+  const undecided = buffers.undecided
   const width = table.width as i32
   const binned = variable.binned
   let count = 0
@@ -22,7 +22,7 @@ function sideByBins(variable: Variable, rows: List<i32>, n: i32, sides: List<u8>
   else for (let i = 0; i < n; i++) sides[i] = binned ? sideOfBin[bins[rows[i] * width]] : UNDECIDED
   for (let i = 0; i < n; i++) if (sides[i] === UNDECIDED) undecided[count++] = i
   for (let k = 0; k < count; k++) buffers.spareInts[k] = rows[undecided[k]]
-  if (count > 0) gather(variable.index, buffers.spareInts, count, buffers.spareKeys)
+  if (count > 0) gather(variable.index, buffers.spareInts, count, buffers.undecidedValues)
   return count
 }
 
@@ -60,7 +60,7 @@ function divideByBins(variable: Variable, rows: List<i32>, n: i32): i32 {
 /** Returns how many rows go left. */
 export function partitionAt(rows: List<i32>, n: i32, index: i32, cut: f64, missingLeft: bool): i32 {
   const variable = variableAt(index)
-  const sides = changetype<List<u8>>(buffers.groups)
+  const sides = buffers.sides
   const binCount = variable.binCount
   let above = 0
   for (let span = binCount; span > 0; ) {
@@ -77,15 +77,15 @@ export function partitionAt(rows: List<i32>, n: i32, index: i32, cut: f64, missi
   sideOfBin[binCount] = missingLeft ? LEFT : RIGHT
   if (variable.exact) return divideByBins(variable, rows, n)
   for (let k = sideByBins(variable, rows, n, sides) - 1; k >= 0; k--)
-    sides[buffers.order[k]] = u8(buffers.spareKeys[k] <= cut)
+    sides[buffers.undecided[k]] = u8(buffers.undecidedValues[k] <= cut)
   return divide(rows, n, sides)
 }
 
 /** The same for the first `levelCount` of `levels`. An unseen level shares the bin of missing, but always goes right. */
 export function partitionByLevels(rows: List<i32>, n: i32, index: i32, levelCount: i32, missingLeft: bool): i32 {
   const variable = variableAt(index)
-  const sides = changetype<List<u8>>(buffers.groups)
-  const chosen = buffers.renumbered
+  const sides = buffers.sides
+  const chosen = buffers.chosenLevels
   for (let k = 0; k < levelCount; k++) chosen[buffers.levels[k]] = 1
   if (variable.binned) {
     for (let bin = 0; bin < variable.binCount; bin++) sideOfBin[bin] = chosen[bin] as u8
@@ -93,8 +93,8 @@ export function partitionByLevels(rows: List<i32>, n: i32, index: i32, levelCoun
   }
   const decided = variable.binned && !missingLeft
   for (let k = decided ? -1 : sideByBins(variable, rows, n, sides) - 1; k >= 0; k--) {
-    const level = buffers.spareKeys[k]
-    sides[buffers.order[k]] = u8(level >= 0 ? chosen[level as i32] : i32(isNaN(level) && missingLeft))
+    const level = buffers.undecidedValues[k]
+    sides[buffers.undecided[k]] = u8(level >= 0 ? chosen[level as i32] : i32(isNaN(level) && missingLeft))
   }
   for (let k = 0; k < levelCount; k++) chosen[buffers.levels[k]] = 0
   return decided ? divideByBins(variable, rows, n) : divide(rows, n, sides)

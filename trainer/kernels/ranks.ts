@@ -1,6 +1,6 @@
 /**
- * How the ranks of a numeric variable are divided, in trees, forests and boosting alike. This file is valid in both
- * languages.
+ * How the ranks of a numeric variable are divided, in trees, forests and boosting alike. This file compiles as both
+ * TypeScript and AssemblyScript.
  */
 
 /** A variable with no more values than this has a test group for each. */

@@ -1,4 +1,4 @@
-/** This file is valid in both languages. */
+/** This file compiles as both TypeScript and AssemblyScript. */
 
 /** A node has this many more events, at its parent's ratio. */
 const PRIOR_EVENTS: number = 12

@@ -31,7 +31,9 @@ function sliceOf(key: f64, low: f64, perUnit: f64, shift: u64): i32 {
   return perUnit > 0 ? (((key - low) * perUnit) as i32) : (((ordinal(key) - ordinal(low)) >> shift) as i32)
 }
 
-/** Turns by value and by ordinal alternate, so that no spread of the keys can make the recursion deep. */
+/**
+ * Levels of the recursion slice by value and by ordinal in turn, so that no distribution of the keys can make it deep.
+ */
 function sortSlices(
   keys: List<f64>,
   tags: List<i32>,

@@ -20,13 +20,15 @@ export class Variable {
   bins!: List<u8>
 }
 
-/** The trainer reads the first fields, in this order. */
+/** Each name has one meaning. The trainer reads the first fields, in this order. */
 @unmanaged
 class Buffers {
   // By position in the node.
   rows!: List<i32>
   labels!: List<i32>
+  /** The row's group in a test. */
   groups!: List<i32>
+  /** Values of the variable at hand: of the rows, or once they are sorted, of the runs. */
   keys!: List<f64>
   /** For the score test: w·r; and w·e with w²·v, unless the rows are alike. */
   residuals!: List<f64>
@@ -47,17 +49,21 @@ class Buffers {
   /** Sums and other small results, as each kernel describes them. */
   results!: List<f64>
 
+  /** The two amounts that a split's cost adds up, by position. */
   numerators!: List<f64>
   denominators!: List<f64>
+  /** Positions, or runs, in sorted order. */
   order!: List<i32>
+  /** Working room, which holds nothing from one step to the next. */
   spareKeys!: List<f64>
   spareInts!: List<i32>
+  /** Those amounts in sorted order. A run is the entries of one value; these give where each ends, and the rows up to it. */
   entries!: Pairs
   runEnds!: List<i32>
   runRows!: List<i32>
   saturated!: List<f64>
   ranking!: List<i32>
-  /** One more than each label's or level's new number; all zero between uses. */
+  /** One more than each label's new number; all zero between uses. */
   renumbered!: List<i32>
   originals!: List<i32>
   inverseTotals!: List<f64>
@@ -71,6 +77,24 @@ class Buffers {
   masks!: List<u64>
   groupOfBit!: List<u8>
   binAt!: List<u8>
+
+  // These borrow the memory of a buffer that is idle at the time, to keep a large table within the cache and 4 GB.
+  /** One variable's bins by row, on their way into the table. */
+  newBins!: List<u8>
+  /** In a partition: each position's side, and the positions and values of the rows that their bins cannot decide. */
+  sides!: List<u8>
+  undecided!: List<i32>
+  undecidedValues!: List<f64>
+  /** In a search of levels: what the runs are sorted by, room to sort them, and whether each is chosen. */
+  runKeys!: List<f64>
+  spareRunKeys!: List<f64>
+  chosenRuns!: List<i32>
+  /** Whether each level goes left; all zero between uses. */
+  chosenLevels!: List<i32>
+  /** In a search of thresholds: the sorted values of the promising bins. */
+  promisingValues!: List<f64>
+  /** In the tests of pairs: each position's bit in a mask. */
+  bits!: List<i32>
 }
 export const buffers = changetype<Buffers>(memory.data(offsetof<Buffers>()))
 
@@ -98,7 +122,7 @@ class Node {
   /** Which of the first two labels was the greater before they were renumbered. */
   laterLabel!: i32
   // In a large table, a read by row is a read from memory, so what has been gathered by position is used again.
-  /** Whether `numerators` holds the response. */
+  /** Whether `numerators` already holds the response, which is then centred and weighted in place. */
   hasResponse!: bool
   /** The variable whose bins are in `binAt`, or −1. */
   binsOf!: i32
@@ -168,12 +192,18 @@ export function reserveTable(rowCount: i32, variableCount: i32, topCount: i32, m
   buffers.counts = list<i32>(MOST_COUNTS)
   buffers.masks = list<u64>(table.maskWords)
   buffers.groupOfBit = list<u8>(u64(table.mostWords) << 6)
+  buffers.newBins = buffers.sides = changetype<List<u8>>(buffers.groups)
+  buffers.chosenRuns = buffers.groups
+  buffers.undecided = buffers.bits = buffers.order
+  buffers.undecidedValues = buffers.runKeys = buffers.promisingValues = buffers.spareKeys
+  buffers.spareRunKeys = changetype<List<f64>>(buffers.groupSums)
+  buffers.chosenLevels = buffers.renumbered
   if (!commit()) return 0
   buffers.renumbered.clear(labelBound)
   return changetype<usize>(buffers)
 }
 
-/** The variable's bins are in `groups`, as bytes, and its tops in `keys`. */
+/** The variable's bins are in `newBins`, and its tops in `keys`. */
 export function addVariable(index: i32, categorical: bool, size: i32, rowCount: i32): void {
   const variable = variableAt(index)
   variable.index = index
@@ -187,7 +217,7 @@ export function addVariable(index: i32, categorical: bool, size: i32, rowCount: 
   for (let bin = 0; bin < variable.binCount; bin++) variable.tops[bin] = categorical ? f64(bin) : buffers.keys[bin]
   variable.tops[variable.binCount] = NaN
   table.tops = table.tops.from(variable.binCount + 1)
-  const source = changetype<List<u8>>(buffers.groups)
+  const source = buffers.newBins
   const bins = variable.bins
   const width = table.width as i32
   for (let row = 0; row < rowCount; row++) bins[row * width] = source[row]
@@ -200,12 +230,12 @@ export function enterNode(rows: List<i32>, size: i32): void {
   node.binsOf = -1
 }
 
-/** Takes up the node whose rows the trainer has written. */
+/** Loads the node whose rows the trainer has written. */
 export function setNode(size: i32): void {
   enterNode(buffers.rows, size)
 }
 
-/** Writes the bin of each of the node's rows to `groups`, and counts them. */
+/** Makes each bin a group: writes that of each of the node's rows to `groups`, and counts them. */
 export function gatherBins(variable: Variable, binSizes: List<i32>): void {
   const rows = node.rows
   const groups = buffers.groups

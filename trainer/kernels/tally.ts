@@ -17,7 +17,7 @@ class Tally {
 }
 export const tally = changetype<Tally>(memory.data(offsetof<Tally>()))
 
-/** Takes up the columns that the trainer has written by row. */
+/** Loads the columns that the trainer has written by row. */
 export function setTally(kind: i32, weighted: bool, leastEvents: f64): void {
   node.hasResponse = false
   tally.kind = kind
@@ -102,7 +102,9 @@ export function weighNode(center: f64, tolerance: f64): i32 {
   return labelCount
 }
 
-/** Takes up the weighed node's residuals for the score test: signed roots about a mean, or events beyond those expected. */
+/**
+ * Loads the weighed node's residuals for the score test: signed roots about a mean, or events beyond those expected.
+ */
 export function scoreNode(weightedTest: bool): void {
   const rows = node.rows
   const residuals = buffers.residuals

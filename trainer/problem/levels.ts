@@ -2,7 +2,9 @@ import { parseDecimal } from '../../shared/values.js'
 import type { CategoricalColumn } from '../data/table.js'
 import type { Options } from '../options/training.js'
 
-/** A table sorts levels as text. Here those that are numbers take each other's places in the order of their values. */
+/**
+ * A table sorts levels as text. This reorders those that are numbers by their values, and leaves the others in place.
+ */
 export function inLevelOrder(column: CategoricalColumn, { levelOrder }: Options): CategoricalColumn {
   if (levelOrder === 'text') return column
   const values = column.levels.map(parseDecimal)

@@ -17,7 +17,7 @@ function movedVariable(variable: Variable, rows: Int32Array, donors: Int32Array)
     values: movedValues(variable.values, rows, donors),
     bins: variable.bins && movedValues(variable.bins, rows, donors),
   }
-  // Ranks move too, since ranking afresh would renumber them where a value has found no taker.
+  // Ranks are copied with the values. Ranking afresh would renumber them if some value was given to no row.
   const codes = movedValues(ranksOf(variable).codes, rows, donors)
   return variable.kind === 'categorical' ? { ...variable, ...own, codes } : { ...variable, ...own, ranks: codes }
 }

@@ -11,7 +11,7 @@ import { countOf } from '../stats/order.js'
 export interface Assigned {
   column: Column
   role: Role
-  /** Why it was excluded unasked. */
+  /** Why it was excluded, if the user did not ask for that. */
   reason?: string
   period?: number
 }
@@ -120,7 +120,7 @@ export function assignRoles(table: Table, options: Options, original = table): R
   const names = table.columns.map((column) => column.name)
   const requested = requestedRoles(table, options)
   const categorical = new Set(listOf(options.categorical).map((name) => findName(name, names, table.source)))
-  // Naming a new target, time and so on retires the one in the description file.
+  // A target, time or other role named in the options replaces the one in the description file.
   const retired = Object.entries(ROLE_OPTIONS).flatMap(([option, role]): Role[] => (option in options ? [role] : []))
 
   const all = table.columns.map((raw, position): Assigned => {

@@ -28,7 +28,7 @@ export function project(target: Searchable, rows: Int32Array, keys: Float64Array
   return { ...target, kind: levels === undefined ? 'numeric' : 'categorical', size }
 }
 
-/** Opens the circle at one value and cuts the line. The best cut is then itself taken as the opening, and so on. */
+/** Fixes one end of the arc and searches for the other, then fixes that end and searches for the first, and so on. */
 export function arcSplit(
   variable: number,
   { values }: Variable,

@@ -32,7 +32,8 @@ const restricted = (inner: SplitCost, own: Pick<SplitCost, 'reset' | 'move' | 'c
 
 /**
  * Makes a split infinitely costly when a side has fewer than `least` events and also expects fewer at the node's rate.
- * So a few early deaths cannot make a leaf, and many rows with no death can.
+ * Expected events count as well as observed ones, so a few early deaths cannot make a leaf, but many rows with no death
+ * can.
  */
 export function withEnoughEvents(
   inner: SplitCost,

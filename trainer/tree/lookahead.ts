@@ -108,7 +108,10 @@ export class Lookahead {
     return this.runs.count < 2 ? [] : this.levelCuts(own, other, rows, contrast)
   }
 
-  /** Many levels are ordered by how their labels go with the other variable, since their own shares may be level. */
+  /**
+   * With many levels, they are ordered by how the labels relate to the other variable, since in an interaction their
+   * class shares may all be equal.
+   */
   private levelCuts({ size }: Variable, other: number, rows: Int32Array, contrast: Contrast): Candidate[] {
     const { runs } = this
     if (runs.count <= MOST_LEVELS_AHEAD) {

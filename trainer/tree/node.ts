@@ -21,7 +21,7 @@ export interface Branch<Fit extends Fitted> {
   split: Split
   /** The other variable of an interaction or a linear split. */
   partner: number | undefined
-  /** The part of the split's gain that pruning believes. */
+  /** The share of the split's gain that counts in pruning. */
   credit: number
   left: TreeNode<Fit>
   right: TreeNode<Fit>

@@ -25,7 +25,7 @@ const strength = ({ gain, splits }: Link): number => gain / splits
 
 /** Sets each node's `alpha`, and returns the nested subtrees from the largest to the root alone. */
 export function weakestLink<Fit extends Fitted>(root: TreeNode<Fit>): Step[] {
-  // A branch falls together with every link below it that is stronger than the branch itself.
+  // When a branch is pruned, so is every split below it, even one that would survive a larger penalty.
   const links = (node: TreeNode<Fit>): Link[] => {
     if (!node.branch) return []
     const { left, right } = node.branch
@@ -38,7 +38,7 @@ export function weakestLink<Fit extends Fitted>(root: TreeNode<Fit>): Step[] {
       own.gain += stronger.gain
       own.splits += stronger.splits
     }
-    // Rounding lets links of equal strength fall in one step.
+    // Penalties are rounded, so that splits of equal worth are pruned in the same step.
     node.alpha = strength(own) > 1e-12 * root.fit.loss ? Number((strength(own) / root.rows.length).toPrecision(9)) : 0
     below.push(own)
     return below

@@ -82,7 +82,7 @@ export class SplitSearch {
       : this.orderedLevels(variable, rows, contrast, cost, minNode)
   }
 
-  /** An offer's id is twice the number of runs on the left, plus one if missing values join them. */
+  /** A candidate's id is twice the number of runs on the left, plus one if missing values join them. */
   private thresholds({ values, size }: Searchable, rows: Int32Array, cost: SplitCost, minNode: number): Candidate[] {
     const { runs, best, rules } = this
     const n = rows.length

@@ -6,7 +6,10 @@ export interface Candidate {
   missingLeft: boolean
 }
 
-/** The few cheapest offers of a scan, each known by a number. Costs equal but for rounding go to the earlier offer. */
+/**
+ * The few cheapest candidate splits of a scan, each known by a number. Where costs are equal but for rounding, the
+ * earlier wins.
+ */
 export class Shortlist {
   readonly costs: number[] = []
   readonly ids: number[] = []

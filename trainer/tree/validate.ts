@@ -74,8 +74,8 @@ function heldOutLosses(folds: SubtreeLosses[], places: number[][], resamples: In
 }
 
 /**
- * Most of a loss's variance is common to all the subtrees, above all with rare events or a long tail, so its standard
- * error would excuse pruning a plain signal. That of the difference from the best subtree does not.
+ * Most of a loss's variance is common to all the subtrees, above all with rare events or a long tail. Its standard
+ * error is then so large that a clear effect would be pruned, so that of the difference from the best subtree is used.
  */
 function addDifferenceErrors(losses: HeldOutLoss[], folds: SubtreeLosses[], places: number[][]): void {
   const best = places[losses.reduce((least, { loss }, k) => (loss <= losses[least].loss ? k : least), 0)]
@@ -116,7 +116,10 @@ export function pruningTable(
   }))
 }
 
-/** However large the loss's own standard error, it excuses giving up no more than this share of the gain over the root. */
+/**
+ * However large the loss's own standard error, pruning by it gives up no more than this share of the gain over the
+ * root.
+ */
 const GAIN_PER_ERROR = 0.1
 
 /** The position of the smallest subtree whose loss is within the given number of standard errors of the least. */

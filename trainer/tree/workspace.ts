@@ -57,7 +57,7 @@ export class Workspace implements Partial<Callbacks> {
   readonly buffers: Buffers
   /** The split that a search has found, as kernels/search/found.ts lays it out. */
   readonly found: Float64Array
-  // A forest supplies these.
+  // Callbacks that are set while the kernels grow a forest's tree.
   random: Callbacks['random'] | undefined
   addSplit: Callbacks['addSplit'] | undefined
   addLeaf: Callbacks['addLeaf'] | undefined
@@ -86,6 +86,7 @@ export class Workspace implements Partial<Callbacks> {
     this.ints = new Int32Array(buffer)
     this.floats = new Float64Array(buffer)
     this.found = new Float64Array(buffer, this.kernels.foundAt(), 5)
+    // The kernels' `newBins`.
     const staged = new Uint8Array(buffer, this.buffers.groups.byteOffset, rowCount)
     variables.forEach((variable, v) => {
       if (variable.bins) staged.set(variable.bins)

@@ -56,7 +56,7 @@ export class Classification implements Fitter<ClassFit> {
     if (!factors.every(Number.isFinite))
       factors = factorsIn(all).map((factor, j) => [factors[j], factor].find(Number.isFinite) ?? 1)
     this.masses = { labels, factors, weight }
-    // Costs enter the impurity as altered priors: a class weighs as much as it costs to miss.
+    // Costs enter the impurity as altered priors: each class is weighted by the total cost of misclassifying it.
     this.impurityMasses = {
       labels,
       weight,

@@ -7,7 +7,10 @@ import { sum } from '../../stats/order.js'
 import type { Learner } from '../../tree/fitter.js'
 import { type ClassFit, Classification } from './learner.js'
 
-/** A chain of parents alone would make a class that is absent from a deep branch all but impossible. */
+/**
+ * Part of the shrinkage is towards the root. Otherwise a class that is absent from a deep branch would get almost no
+ * probability.
+ */
 const SHARE_FROM_ROOT = 0.25
 
 /** The Brier score of each true class: the squared distance of the probabilities from certainty of it. */
@@ -41,7 +44,7 @@ export class ShrunkClassification extends Classification {
     const { overall, shrinkage } = this
     const totals = this.totals(rows)
     const mass = sum(totals)
-    // Under one half, the pull cannot take a pure leaf's class from it.
+    // Shrinkage is kept under one half, so that a pure leaf still predicts its own class.
     const pull = Math.min(0.45, shrinkage / (rows.length + shrinkage))
     const probabilities = totals.map((total, j) => {
       const prior = parent

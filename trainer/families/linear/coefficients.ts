@@ -6,15 +6,15 @@ import type { Variable } from '../../tree/variable.js'
 
 /** Coefficients are the intercept and then the terms. */
 export interface Inference {
-  /** Of the sum of the coefficients times these shares. `df` is infinite for a z test. */
+  /** The error of a linear combination of the coefficients. `df` is infinite for a z test. */
   errorOf(shares: number[]): { se: number; df: number }
-  /** For the predictor's limits. */
+  /** The covariance that the saved model uses for confidence limits. */
   covariance(): number[][]
   /** False when the intercept is fixed at zero or, as in a Cox model, has no meaning of its own. */
   testsIntercept: boolean
 }
 
-/** The shares that pick out one coefficient. */
+/** The multipliers that select one coefficient: 1 for it and 0 for the others. */
 export const only = (position: number, count: number): number[] =>
   Array.from({ length: count }, (_, k) => +(k === position))
 

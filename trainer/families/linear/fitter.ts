@@ -131,7 +131,7 @@ export class LinearFitter implements Fitter<LineFit> {
     }
     if (truncate === 'fitted') {
       const [least, most] = extent(evaluateRows(line, variables, rows))
-      // Room is left for a row's prediction under the arms that it was not given.
+      // The limits are widened to allow a row's prediction under the arms that it was not given.
       const effects = line.terms.filter(({ variable }) => variable === this.data.problem.treatment)
       const room = (most - least) / 4 + sum(effects.map(({ coefficient }) => Math.abs(coefficient)))
       return [least - room, most + room]
@@ -207,7 +207,10 @@ export class LinearFitter implements Fitter<LineFit> {
       : evaluateRows(fit.line, this.data.problem.variables, rows)
   }
 
-  /** Labels the rows. Signs that are all alike can see nothing, so the score test then stands in for them. */
+  /**
+   * Labels the rows. If all the residuals have one sign, the sign test is blind, so the score test is used in its
+   * place.
+   */
   private residualsToTest(rows: Int32Array, linear: Float64Array): Residuals | undefined {
     const { problem, labels } = this.data
     const { label, residuals } = this.objective
@@ -267,7 +270,7 @@ export class LinearFitter implements Fitter<LineFit> {
     const linear = this.linear(rows, fit)
     if (objective.constantCost && layout.required.length > layout.features.length)
       return objective.constantCost(rows, linear)
-    // A side may choose other regressors than the node did, so it must explain the node's own terms afresh.
+    // A child may choose other regressors than its parent, so the parent's terms are added back to the response.
     const { response, weight } = objective.working(rows, linear)
     const center = layout.intercept ? fit.line.intercept : 0
     for (let i = 0; i < rows.length; i++) response[i] += linear[i] - center

@@ -19,7 +19,7 @@ export interface Regression {
 /** What is known of the error of one combination of the coefficients. */
 export interface Spread {
   variance: number
-  /** Satterthwaite's. */
+  /** Satterthwaite's degrees of freedom. */
   df: number
   /** The variance without the allowance for leverage. */
   plain: number
@@ -54,7 +54,7 @@ const unpacked = (matrix: Float64Array, p: number): number[][] =>
 /** The orthonormal design, by rows in the order of their units. */
 class Leverages {
   readonly x: Float64Array
-  /** The trace of each unit's part H of the identity. */
+  /** Each unit's leverage: the trace of its share H of the information matrix. */
   readonly traces: Float64Array
 
   constructor(
@@ -166,7 +166,7 @@ export function leverageSandwich(regression: Regression, units: Units): Sandwich
     addSquare(raw, score)
     addSquare(adjusted, design.adjust(unit, score, unseen))
   }
-  // What one unit alone determines leaves no residual, and is taken to vary as much as any other direction does.
+  // A direction that one unit alone determines has no residual, so it is given the variance of the other directions.
   const largest = Math.max(...columns.map((_, k) => adjusted[k * p + k]))
   for (const direction of unseen) addSquare(adjusted, direction, largest)
 

@@ -114,7 +114,8 @@ export class LinearCost implements SplitCost {
 
   private explained(entry: (a: number, b: number) => number): number {
     const { cholesky, total, slots, width } = this
-    // What subtraction leaves of an empty column is rounding error, on the scale of the whole node's.
+    // A column that is all zero on one side keeps some rounding error after subtraction, so the tolerance follows the
+    // whole node's sums.
     const floor = (a: number): number => 1e-10 * total[slots[a * width + a]]
     let most = 0
     for (const set of this.sets) {

@@ -25,7 +25,10 @@ export function logisticLearner(problem: Problem): Learner {
   const shareOf = (rows: Int32Array): number => sum(gather(events, rows)) / sum(gather(weight, rows))
   const overall = (sum(gather(events, problem.rows)) + 0.5) / (problem.rows.length + 1)
 
-  /** Rows that are all alike are joined by one more, at the share of the rows around them. */
+  /**
+   * If the rows all have one outcome, one more row is added with the surrounding share of events, to keep the log odds
+   * finite.
+   */
   const safeShare = (rows: Int32Array, usual: number): number =>
     isMixed(rows) ? shareOf(rows) : ((y[rows[0]] ?? 0) * rows.length + usual) / (rows.length + 1)
 
@@ -76,7 +79,7 @@ export function logisticLearner(problem: Problem): Learner {
     constantCost: () => cost,
     tester(columns, { rows, weight: own, shift }, cellOf) {
       const observed = gather(y, rows)
-      // Rows add up within a cell only if they share their known part.
+      // A cell's rows can be summed into one only if they have the same offset.
       if (!cellOf || shift.some((known) => known !== 0)) {
         const byRow = cellOf ? columns.map((column) => gather(column, cellOf)) : columns
         return logisticRegression({ columns: byRow, y: observed, weight: own, intercept: true }, shift, true)

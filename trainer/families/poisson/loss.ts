@@ -13,7 +13,10 @@ import { rateOutcome } from './learner.js'
 type Exposer = (rates: Float64Array) => {
   exposure: Float64Array
   outcome(): Outcome
-  /** What the deviance leaves out of the likelihood, where the exposure moves with the rates. */
+  /**
+   * The part of the log likelihood that the deviance omits. It matters where the baseline hazard changes with the
+   * rates.
+   */
   correction?(): number
 }
 

@@ -160,7 +160,7 @@ export function quantilesLearner(problem: Problem): Learner<QuantileFit> {
     },
     losses,
     calibrate(leaves, held) {
-      // The quantiles of all the rows were not chosen by any search, and need no widening if the rows are independent.
+      // A tree with no split has not overfitted its quantiles, so they need no widening if the rows are independent.
       if (leaves.length === 1 && !problem.design.groups) return
       const [low, high] = extent(y, problem.rows)
       quantileShifts(problem, leaves, held).forEach((shifts, l) => {

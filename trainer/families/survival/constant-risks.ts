@@ -11,7 +11,7 @@ function weightedTotal(rows: Int32Array, weight: Float64Array, values: Float64Ar
   return total
 }
 
-/** From the logarithms of the hazard's jumps to the next. */
+/** One iteration: takes the logarithms of the hazard's jumps, and gives their next values. */
 export function constantRisksStep(
   sets: RiskSets,
   leaves: Int32Array[],

@@ -27,7 +27,10 @@ export function baselineInfluence(
   })
 }
 
-/** Numbers of event times passed, which thin out where a variance changes slowly, and end with the last. */
+/**
+ * The knots at which a variance is computed, as counts of event times. They are sparser where it changes slowly, and
+ * include the last.
+ */
 export function knotsOf(count: number): number[] {
   const knots: number[] = []
   for (let passed = 1; passed <= count; passed += Math.max(1, Math.floor(0.4 * Math.min(passed, count - passed))))

@@ -16,7 +16,10 @@ import { baselineInfluence, knotsOf } from './influence.js'
 
 /** Beyond this many coefficients in all the leaves, no errors are given. */
 const MOST_COEFFICIENTS = 600
-/** Times the square of the coefficients. Past it, neighbouring event times share their means, and each leaf has a sandwich of its own. */
+/**
+ * A limit on the event times multiplied by the squared number of coefficients. Beyond it, neighbouring event times
+ * share their means, and each leaf has a sandwich of its own.
+ */
 const MOST_WORK = 3e8
 
 /** A leaf's part of the design of all the leaves together, which is zero for its rows outside these columns. */

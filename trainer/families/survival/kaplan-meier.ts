@@ -74,7 +74,7 @@ function countBefore(rows: Int32Array, passes: (row: number) => boolean): number
 
 const marksOf = new WeakMap<Float64Array, number[]>()
 
-/** For a plot. */
+/** A thinned curve, for a plot. */
 export function kaplanMeier(
   response: Response,
   rows: Int32Array,
@@ -97,7 +97,7 @@ export function kaplanMeier(
 /** The cumulative hazard that stands for a survival of 0. */
 const CERTAIN = 750
 
-/** For a leaf to predict by. */
+/** The cumulative hazard that a leaf stores for prediction. */
 export function ownCurve(response: Response, rows: Int32Array): OwnCurve {
   const all = productLimit(response, inOrder(response, rows), 2000)
   const steps = all.filter(({ survival }, k) => survival < (all[k - 1]?.survival ?? 1))

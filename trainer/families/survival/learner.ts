@@ -42,7 +42,7 @@ class Survival extends LinearFitter {
     const { variableTest, minEvents: leastEvents = 0 } = data.problem.options
     super(data, poissonObjective(data, exposure, sample, { scored: variableTest === 'score', leastEvents }), sample)
     this.exposure = exposure
-    // Where the gain of a weak test is discounted, `revise` would prune its split anyway.
+    // A tree that is grown only to learn the baseline can stop at weak tests, since `revise` would prune those splits.
     this.provisional = !!this.objective.constant && data.problem.rules.discountsGains && round < roundsOf(data)
   }
 

@@ -100,7 +100,7 @@ export function survivalAt(subjects: Subject[], time: number): number {
 /** The coefficient of the log risks in a Cox model, with Breslow's ties. It is 1 when they are as far apart as they should be. */
 export function coxSlope(subjects: Subject[], logRisks: number[]): number | null {
   const order = latestFirst(subjects)
-  // Trees give few distinct risks, and these take the place of each subject's.
+  // A tree gives few distinct risks, so sums are kept for each risk and not for each subject.
   const kinds = new Int32Array(subjects.length)
   const xs = rank(logRisks, kinds).map((value) => value - logRisks[0])
   let slope = 0
@@ -123,7 +123,7 @@ function coxScore(
   risks: Float64Array,
 ): Float64Array {
   const result = new Float64Array(2)
-  /** Of the risks of those at risk, times 1, x and x². */
+  /** Sums over the risk set of the relative risk times 1, x and x². */
   const sums = new Float64Array(3)
   const add = (i: number, sign: number): void => {
     const risk = sign * weightOf(subjects[i]) * risks[kinds[i]]

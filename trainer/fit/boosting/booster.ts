@@ -18,7 +18,7 @@ const TRIED = 0.5
 /** No full step on a log scale is larger than this. */
 const LONGEST_STEP = 3
 
-/** What the samples of one problem share. */
+/** What all the folds of one boosting job share. */
 export interface Task {
   problem: Problem
   loss: Loss
@@ -171,7 +171,7 @@ export class Booster {
   }
 }
 
-/** Short to write. Later rounds make up for the rounding, and `toPrecision` would be a good part of the time. */
+/** Rounding keeps the model file small, and later rounds correct for it. `toPrecision` would be too slow here. */
 function threeDigits(value: number): number {
   const places = 2 - Math.floor(Math.log10(Math.abs(value)))
   if (!(Math.abs(places) < POWERS_OF_TEN.length)) return value === 0 ? 0 : Number(value.toPrecision(3))

@@ -136,7 +136,8 @@ export class CutFinder {
     let left = this.sumLeft(axis)
     const larger = 2 * left.rows > totals.rows
     const anyMissing = this.sums[BIN_SUMS * missing + ROWS] > 0
-    // What the node has not seen goes to its larger side, which for levels must be the right.
+    // Values that the node has not seen go to its larger child. Unseen levels always go right, so the larger child is
+    // put there.
     if (ordered && !anyMissing) sides[missing] = +larger
     if (!ordered && larger) {
       for (let k = 0; k < order.length; k++) sides[order[k]] ^= 1

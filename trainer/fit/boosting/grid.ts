@@ -10,7 +10,7 @@ import type { Derivatives } from './sums.js'
 const NUMERIC_SLOTS = 32
 /** Rarer levels than the commonest are tested as one. */
 const LEVEL_SLOTS = 250
-/** Of one variable, missing included. */
+/** The most slots that one variable has, missing included. */
 export const MOST_SLOTS = LEVEL_SLOTS + 1
 /** A slot's sums are its rows, gradient, curvature and variance. */
 export const SLOT_SUMS = 4

@@ -66,7 +66,10 @@ function unsupportedSubgroups({ options }: Problem, { nodes = [], heterogeneity 
   }
 }
 
-/** An ensemble is never pruned to its root, so it must be said when it has learned next to nothing, or too much. */
+/**
+ * Pruning shows when a tree has learned nothing. An ensemble needs a finding to say so, or to say that it has
+ * overfitted.
+ */
 function doubtfulEnsemble({ options: { ensemble, trees } }: Problem, { heldOut = {} }: Training): Finding | undefined {
   const { auc, concordance, devianceExplained, checkLossExplained, rSquared, calibrationSlope } = heldOut as Record<
     string,

@@ -4,12 +4,17 @@ import type { Problem } from '../../problem/problem.js'
 import { gather } from '../../stats/order.js'
 import { rank } from '../../stats/ranks.js'
 
-/** Copies of a row usually lie near each other, and among this many rows they show even when they do not. */
+/**
+ * Only this many rows are examined. Copies usually lie near each other, and so many rows will hold some even when they
+ * do not.
+ */
 const MOST_ROWS = 20_000
-/** Coarse columns that go together repeat by nature, so one column at least must have more values than this. */
+/**
+ * Rows of correlated columns with few values repeat naturally, so at least one column must have more values than this.
+ */
 const COARSE = 20
 
-/** Stirs a column's bits into two hashes of each row, which together take 53. */
+/** Mixes a column's values into two hashes of each row, which have 53 bits between them. */
 function absorb(hashes: Int32Array, words: Int32Array): void {
   for (let at = 0; at < words.length; at += 2) {
     const one = Math.imul(hashes[at] ^ words[at + 1], 0x85ebca6b)
@@ -31,7 +36,7 @@ function countRepeats(columns: (Float64Array | Int32Array)[], rows: Int32Array):
   return n - rank(cells, hashes).length
 }
 
-/** That two of the values, drawn at random, are equal. */
+/** The chance that two of the values, drawn at random, are equal. */
 function chanceOfMatch(values: Float64Array): number {
   const n = values.length
   const codes = new Int32Array(n)

@@ -13,12 +13,12 @@ import { type Member, membersJob } from './members.js'
 
 /** The size of the whole is foreseen from this many trees. */
 const FIRST_TREES = 5
-/** A string, and so a model file, can be little longer. */
+/** JavaScript's longest string, and so the largest model file, is not much longer than this. */
 const MOST_BYTES = 300e6
-/** No node packs into less, so trees beyond that many cannot fit. */
+/** No node compresses to fewer bytes than this, which bounds how many trees can fit. */
 const LEAST_NODE_BYTES = 0.3
 
-/** `take` says whether it wants more. */
+/** Grows trees until `take` returns false. */
 async function growMembers(problem: Problem, watchers: Watchers, take: (member: Member) => boolean): Promise<void> {
   let wanted = true
   const consume = (member: Member): void => {

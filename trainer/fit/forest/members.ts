@@ -77,8 +77,8 @@ function leafRounder({ response, rows }: Problem): (leaf: Leaf) => Leaf {
 }
 
 /**
- * No class should have probability 0, but a forest's leaves are small because most list one class. So the first tree
- * alone carries the overall shares, as much as adding `shrinkage` rows to the whole sample would.
+ * No class should have probability 0, but listing every class in every leaf would make the model far larger. So the
+ * first tree alone carries the overall shares, as much as adding `shrinkage` rows to the whole sample would.
  */
 function leafShrinker(problem: Problem, makeLearner: LearnerMaker): (leaf: Leaf) => Leaf {
   const { options, rows, response } = problem

@@ -73,7 +73,10 @@ export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefine
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2
 
-/** A mean of shrunk logarithms is too flat and too low, so the leaves take the slope and level that suit the held rows. */
+/**
+ * A mean of shrunk log rates varies too little and is too low, so it is recalibrated by a slope and an intercept fitted
+ * to the out-of-bag rows.
+ */
 export function settleRates(
   { rows: all, rowCount }: Problem,
   loss: Loss,

@@ -10,7 +10,9 @@ export interface FlatTrees {
   splits: Splits
   leaves: Leaf[]
   leafWeights?: number[]
-  /** What splits cut in place of a variable, numbered after the problem's variables. */
+  /**
+   * Derived variables, such as linear combinations, that splits use. They are numbered after the problem's variables.
+   */
   derived: Derived[]
   boosting?: Boosting
 }

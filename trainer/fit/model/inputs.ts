@@ -5,7 +5,7 @@ import { extent, gather, median } from '../../stats/order.js'
 import { thinned } from '../../stats/random.js'
 import type { Variable } from '../../tree/variable.js'
 
-/** Enough to tell what is typical. */
+/** The typical value is taken from at most this many rows. */
 const SAMPLE = 2000
 
 function typicalOf({ kind, levels }: Variable, present: Float64Array, whole: boolean): Seen['typical'] {
@@ -32,7 +32,7 @@ export function inputOf(variable: Variable, rows: Int32Array): Input {
   const { name, kind, levels, values, notation, period, size } = variable
   const own = rows.length < values.length ? gather(values, rows) : values
   const complete = !own.includes(Number.NaN)
-  // A number of few values lists them all.
+  // A numeric variable with few values has them all in `tops`, which is quicker to scan.
   const distinct = own === values && kind !== 'categorical' && variable.tops.length === size ? variable.tops : own
   const whole = kind !== 'categorical' && distinct.every((value) => Number.isSafeInteger(value) || Number.isNaN(value))
   const sample = gather(values, thinned(rows, SAMPLE))

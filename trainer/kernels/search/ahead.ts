@@ -1,4 +1,4 @@
-/** Judges cuts of the weighed node on one variable by the best splits of their two sides on another. */
+/** Judges cuts of the loaded node on one variable by the best splits of their two sides on another. */
 import { MOST_ROWS_AHEAD } from '../constants'
 import { List, Pairs } from '../list'
 import { buffers, gatherKeys, node, Variable, variableAt } from '../table'
@@ -33,7 +33,7 @@ export function lookAhead(first: i32, second: i32): void {
 }
 
 function markSides(cut: f64, levelCount: i32, missingLeft: bool): i32 {
-  const chosen = buffers.renumbered
+  const chosen = buffers.chosenLevels
   const categorical = pair.first.categorical
   let count = 0
   for (let k = 0; k < levelCount; k++) chosen[buffers.levels[k]] = 1

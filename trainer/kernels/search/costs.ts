@@ -104,7 +104,10 @@ export function mostGains(residuals: v128, expected: v128, slack: v128): f64 {
   return f64x2.extract_lane(gains, 0) + f64x2.extract_lane(gains, 1)
 }
 
-/** So a few early deaths cannot make a leaf, and many rows with no death can. */
+/**
+ * Expected events count as well as observed ones, so a few early deaths cannot make a leaf, but many rows with no death
+ * can.
+ */
 function hasEnoughEvents(residual: f64, expected: f64): bool {
   const least = tally.leastEvents - 1e-9
   return residual + expected >= least || expected * (1 + sides.numerator / sides.denominator) >= least
@@ -123,7 +126,7 @@ export function costOfNoGain(): f64 {
   return tally.kind === RATES ? -2 * sides.numerator : 0
 }
 
-/** The two sides' summed cost, give or take a sum over the rows. */
+/** The two sides' summed cost, up to a constant that is the same for every split. */
 export function costOfSides(): f64 {
   if (tally.kind !== CLASSES) return ratioCost(sides.leftNumerator, sides.leftDenominator)
   const least = 1e-9 * (sides.leftDenominator + sides.rightDenominator)
@@ -137,7 +140,7 @@ export function costOfWhole(): f64 {
   return tally.kind === CLASSES ? costOfSides() : sideCost(sides.numerator, sides.denominator)
 }
 
-/** Costs equal but for rounding go to the earlier offer. */
+/** Where costs are equal but for rounding, the earlier candidate wins. */
 export function isCheaper(cost: f64, best: f64): bool {
   return cost + 1e-10 * abs(cost) < best
 }

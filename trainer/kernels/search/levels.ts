@@ -20,16 +20,16 @@ function beats(leftRows: i32, minNode: i32): bool {
   return true
 }
 
-/** Puts the runs in `order` by the keys in `spareKeys`. */
+/** Puts the runs in `order` by the keys in `runKeys`. */
 function orderRuns(): List<i32> {
   for (let run = 0; run < runs.count; run++) buffers.order[run] = run
-  sort(buffers.spareKeys, buffers.order, runs.count, changetype<List<f64>>(buffers.groupSums), buffers.spareInts)
+  sort(buffers.runKeys, buffers.order, runs.count, buffers.spareRunKeys, buffers.spareInts)
   return buffers.order
 }
 
 /** Walks the subsets in Gray-code order, so each step moves one level, and the smallest levels move most often. */
 function trySubsets(minNode: i32, chosen: List<i32>): void {
-  for (let run = 0; run < runs.count; run++) buffers.spareKeys[run] = rowsIn(run)
+  for (let run = 0; run < runs.count; run++) buffers.runKeys[run] = rowsIn(run)
   const bySize = orderRuns()
   let best = 0
   for (let step = 1, members = 0, leftRows = 0; step < 1 << (runs.count - 1); step++) {
@@ -56,9 +56,9 @@ function keyOf(run: i32): f64 {
   return numerator / denominator
 }
 
-/** Fisher (1958): the best subset is a beginning of the levels in the order of their means. */
+/** Fisher (1958): with the levels sorted by their means, the best subset is the first few. */
 function tryInOrder(minNode: i32, chosen: List<i32>): void {
-  for (let run = 0; run < runs.count; run++) buffers.spareKeys[run] = keyOf(run)
+  for (let run = 0; run < runs.count; run++) buffers.runKeys[run] = keyOf(run)
   const order = orderRuns()
   let best = 0
   for (let place = 0, leftRows = 0; place < runs.count; place++) {
@@ -71,7 +71,7 @@ function tryInOrder(minNode: i32, chosen: List<i32>): void {
 
 /** With more than two classes there may be no more than `MOST_SUBSET_LEVELS` runs. */
 export function findLevels(minNode: i32): void {
-  const chosen = buffers.groups
+  const chosen = buffers.chosenRuns
   resetSides()
   if (runs.count <= (tally.kind === CLASSES && node.labelCount > 2 ? MOST_SUBSET_LEVELS : 2))
     trySubsets(minNode, chosen)

@@ -28,7 +28,7 @@ function sumBins(variable: Variable): void {
   sums.clear(BINS + 1)
   sizes.clear(BINS + 1)
   const n = node.size
-  // On its own, this loop has many rows on their way from memory at once.
+  // In a loop of its own, the processor can fetch many rows from memory at once.
   for (let i = 0; i < n; i++) binAt[i] = bins[rows[i] * width]
   node.binsOf = variable.index
   for (let i = 0; i < n; i++) {
@@ -100,7 +100,7 @@ function markBins(side: f64, minNode: i32, gain: f64): void {
   }
 }
 
-/** Sorts the rows of the promising bins into `order`, with their values in `spareKeys`. */
+/** Sorts the rows of the promising bins into `order`, with their values in `promisingValues`. */
 function sortPromising(variable: Variable): void {
   const rows = node.rows
   const binAt = buffers.binAt
@@ -112,11 +112,14 @@ function sortPromising(variable: Variable): void {
     count += promising[binAt[i]]
   }
   for (let k = 0; k < count; k++) chosen[k] = rows[order[k]]
-  gather(variable.index, chosen, count, buffers.spareKeys)
-  sort(buffers.spareKeys, order, count, buffers.keys, buffers.spareInts)
+  gather(variable.index, chosen, count, buffers.promisingValues)
+  sort(buffers.promisingValues, order, count, buffers.keys, buffers.spareInts)
 }
 
-/** Any other bin becomes one run, whose key no cheapest cut lies beside. Returns a gain that some cut attains. */
+/**
+ * Each bin that is not promising becomes one run, since the best cut cannot be inside it. Returns a gain that some cut
+ * attains.
+ */
 export function arrangePromising(variable: Variable, minNode: i32): f64 {
   sumBins(variable)
   const hasMissing = sizes.second(BINS) > 0
@@ -125,7 +128,7 @@ export function arrangePromising(variable: Variable, minNode: i32): f64 {
   for (let side = 0; side <= i32(hasMissing); side++) markBins(side, minNode, gain)
   sortPromising(variable)
 
-  const values = buffers.spareKeys
+  const values = buffers.promisingValues
   let count = 0
   for (let bin = 0, below = 0, entry = 0, sorted = 0; bin <= BINS; bin++) {
     const size = sizes.second(bin) as i32

@@ -1,4 +1,4 @@
-/** The weighed node in the order of one variable, as runs of rows that no split will part. */
+/** The loaded node in the order of one variable, as runs of rows that no split will separate. */
 import { BINS, CLASSES } from '../constants'
 import { List } from '../list'
 import { batch, MOST_BYTES } from '../selection/batch'

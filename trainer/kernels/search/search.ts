@@ -1,4 +1,4 @@
-/** Finds the cheapest split of the weighed node on one variable. */
+/** Finds the cheapest split on one variable, in a node that `weighNode` has prepared. */
 import { CLASSES } from '../constants'
 import { node, Variable, variableAt } from '../table'
 import { tally } from '../tally'

@@ -51,7 +51,10 @@ export function padBatch(): void {
   }
 }
 
-/** Reads both ends of some rows' bins. A loop with nothing else to do has many of them on their way from memory at once. */
+/**
+ * Reads both ends of some rows' bins. This brings them into the cache: with no other work in the loop, the processor
+ * fetches many at once.
+ */
 export function fetchRows(from: i32, to: i32): void {
   if (!table.outgrowsCache) return
   const rows = node.rows

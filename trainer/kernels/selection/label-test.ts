@@ -6,7 +6,7 @@ import { batch, fetchRows, ROWS_AT_A_TIME } from './batch'
 import { binSizes, groupOfBin } from './cut-bins'
 import { renumber } from './groups'
 
-/** Takes up the labels written by position, renumbered to those present, and returns how many are. */
+/** Loads the labels written by position, renumbered to those present, and returns how many are. */
 export function takeLabels(): i32 {
   const labels = buffers.labels
   const totals = buffers.nextBits
@@ -62,7 +62,7 @@ function scoreCounts(groupCount: i32): f64 {
   return scoreFromRatio(ratio, filled)
 }
 
-/** Of the groups in `groups`. A table too large to hold is counted some labels at a time. */
+/** The statistic for the groups in `groups`. A table too large to hold is counted some labels at a time. */
 export function labelsByGroups(groupCount: i32): f64 {
   const counts = buffers.counts
   const groups = buffers.groups

@@ -17,10 +17,10 @@ const usable = changetype<List<i32>>(memory.data(4 * MOST_PAIRED))
 /** The first mask of each usable variable. */
 const firstMasks = changetype<List<i32>>(memory.data(4 * (MOST_PAIRED + 1)))
 
-/** Gives each row its bit, in `order`, with the rows of one label side by side. Returns the words in a mask. */
+/** Gives each row its bit, with the rows of one label side by side. Returns the words in a mask. */
 function layOutByLabel(): i32 {
   const labels = buffers.labels
-  const bits = buffers.order
+  const bits = buffers.bits
   const nextBits = buffers.nextBits
   const starts = buffers.labelStarts
   const labelCount = node.labelCount
@@ -37,7 +37,7 @@ function layOutByLabel(): i32 {
 }
 
 function layOutInOrder(): i32 {
-  const bits = buffers.order
+  const bits = buffers.bits
   for (let i = 0, n = node.size; i < n; i++) bits[i] = i
   return (node.size + 63) >> 6
 }
@@ -45,7 +45,7 @@ function layOutInOrder(): i32 {
 /** Appends a mask for each group that has rows, and returns how many masks there then are. */
 function addMasks(first: i32, groupCount: i32, words: i32): i32 {
   const groups = buffers.groups
-  const bits = buffers.order
+  const bits = buffers.bits
   const masks = buffers.masks.from(first * words)
   const groupOfBit = buffers.groupOfBit
   for (let i = 0, n = node.size; i < n; i++) groupOfBit[bits[i]] = groups[i] as u8

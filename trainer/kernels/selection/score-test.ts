@@ -14,7 +14,7 @@ class Terms {
 }
 export const terms = changetype<Terms>(memory.data(offsetof<Terms>()))
 
-/** Takes up the residuals written by position, and centres them. */
+/** Loads the residuals written by position, and centres them. */
 export function takeAlikeResiduals(): void {
   const residuals = buffers.residuals
   const n = node.size
@@ -35,7 +35,7 @@ export function takeAlikeResiduals(): void {
   terms.variance = squares > 1e-20 * size ? squares / n : 0
 }
 
-/** Takes up the signed roots of some residuals about their mean. The test has no need of their being centred. */
+/** Loads the signed roots of some residuals about their mean. The test has no need of their being centred. */
 export function takeRoots(deviations: List<f64>): void {
   const n = node.size
   const from = changetype<Pairs>(deviations)
@@ -55,7 +55,7 @@ export function takeRoots(deviations: List<f64>): void {
   terms.variance = (f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1)) / n - mean * mean
 }
 
-/** Takes up and centres residuals with their moments, whose variances are then scaled by the rows' own dispersion. */
+/** Loads and centres residuals with their moments, whose variances are then scaled by the rows' own dispersion. */
 export function takeResiduals(): void {
   const residuals = buffers.residuals
   const moments = buffers.moments
@@ -102,7 +102,7 @@ export function scoreSums(groupCount: i32): f64 {
   return statistic > 1e-11 ? f32(toOneDegree(statistic, filled - 1)) : 0
 }
 
-/** Of the groups in `groups`. */
+/** The statistic for the groups in `groups`. */
 export function residualsByGroups(groupCount: i32): f64 {
   const groups = buffers.groups
   const residuals = buffers.residuals

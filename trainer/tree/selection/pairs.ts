@@ -1,4 +1,7 @@
-/** Interaction tests, on the cells of two variables' groups. The workspace has taken up the node, and how to cut it. */
+/**
+ * Interaction tests, on the cells of two variables' groups. The node, and the rule for grouping its values, must
+ * already be loaded.
+ */
 import type { Workspace } from '../workspace.js'
 import type { NodeTest } from './test.js'
 

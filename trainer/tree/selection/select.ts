@@ -41,8 +41,8 @@ function criticalValue(alpha: number): number {
 const isSignificant = (score: number, alpha: number): boolean => score > criticalValue(alpha)
 
 /**
- * The search for a cut flatters a noise split, most of all with rare events or a long tail, where it can outdo a real
- * one. The test had no such freedom. So a gain counts in full only once its test is three times the critical value.
+ * Searching for the best cut inflates the gain of a split on noise, most of all with rare events or a long tail. The
+ * test involves no search. So a gain counts in full only once its test is three times the critical value.
  */
 export const creditOf = ({ scores, ranking }: Selection, variable: number): number =>
   Math.min(1, Math.max(0.1, scores[variable]) / (3 * criticalValue(0.05 / ranking.length)))
@@ -93,7 +93,7 @@ export class Selector {
     return selection
   }
 
-  /** Takes up a node; undefined if its labels are all alike. */
+  /** Loads a node into the kernels; undefined if its labels are all alike. */
   private testOf(rows: Int32Array, contrast: Contrast): NodeTest | undefined {
     const { weight, grouping } = this.rules
     const workspace = workspaceOf(this.variables)

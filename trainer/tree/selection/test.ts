@@ -1,4 +1,4 @@
-/** The test that a contrast asks for, in the node that the workspace has taken up. */
+/** The test that a contrast asks for, in the node that is loaded into the workspace. */
 
 import { LIMITS } from '../../limits.js'
 import { weightedLabelTest } from '../../stats/contingency.js'
@@ -30,7 +30,7 @@ export class NodeTest {
         : undefined)
   }
 
-  /** Of the groups that the workspace holds. */
+  /** The statistic for the groups that the workspace holds. */
   ofGroups(groupCount: number, ordered = false): number {
     const { kernels, buffers } = this.workspace
     if (!this.own || groupCount === 0) return kernels.testGroups(groupCount, this.byResiduals)
