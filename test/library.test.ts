@@ -85,6 +85,22 @@ describe('a signal', () => {
     expect(await train(rows, { target: 'y' })).toEqual(model)
   })
 
+  test.each([{}, { ensemble: 'forest', trees: 4 }])(
+    'changes nothing in a large fit with %o',
+    { tags: 'slow' },
+    async (options) => {
+      const large = draw(60_000, 4)
+      const stages = new Set()
+      const own = { target: 'y', ...options, onProgress: ({ stage }) => stages.add(stage) }
+      const stoppable = await train(large, { ...own, signal: new AbortController().signal })
+      expect(stages.size).toBe(1)
+      expect(JSON.stringify(stoppable)).toBe(JSON.stringify(await train(large, own)))
+      const controller = new AbortController()
+      const stopped = train(large, { ...own, signal: controller.signal, onProgress: () => controller.abort() })
+      await expect(stopped).rejects.toMatchObject({ name: 'AbortError' })
+    },
+  )
+
   test('that has already fired stops everything', async () => {
     const signal = AbortSignal.abort(new Error('no longer wanted'))
     for (const job of [JOBS.tree(signal), readTable(new Blob([toCsv(rows)]), { signal })])

@@ -40,7 +40,7 @@ export interface Assignment {
   started: Int32Array
 }
 
-export type Report<Result> = { index: number; result: Result } | { refusal: string }
+export type Report<Result> = { index: number; result: Result } | { refusal: ConstructorParameters<typeof InputError> }
 
 export interface Run<Setup, Result> extends Watchers {
   setup: Setup
@@ -104,7 +104,7 @@ export async function runJob<Setup, Result>(
   }
   const drain = (): void => {
     for (const report of inbox.splice(0)) {
-      if ('refusal' in report) throw new InputError(report.refusal)
+      if ('refusal' in report) throw new InputError(...report.refusal)
       receive(report.index, report.result)
     }
     if (failure) throw failure

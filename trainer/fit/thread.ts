@@ -1,4 +1,4 @@
-/** The entry point of a training thread, which runs any of the jobs. */
+/** The entry point of a training thread, which takes a share of a job's tasks or runs a whole fit. */
 
 import { InputError } from '../../shared/errors.js'
 import { starter } from '../host/index.js'
@@ -6,19 +6,34 @@ import { trialsJob } from './boosting/trials.js'
 import { membersJob } from './forest/members.js'
 import { permutationsJob } from './importance/scores.js'
 import type { Assignment, Job, Report } from './jobs.js'
+import type { Prepared } from './prepare/prepare.js'
+import type { News } from './stoppable.js'
+import { fitModel } from './train.js'
 import { calibrationJob } from './tree/calibrate.js'
 import { foldsJob } from './tree/folds.js'
 
 const jobs: Job<never, unknown>[] = [foldsJob, membersJob, permutationsJob, calibrationJob, trialsJob]
-const { stage, problem, setup, count, counter, started }: Assignment = starter.data
-const send = (report: Report<unknown>): void => starter.port?.postMessage(report)
+const send = (message: Report<unknown> | News): void => starter.port?.postMessage(message)
 
-try {
+async function share({ stage, problem, setup, count, counter, started }: Assignment): Promise<void> {
   const task = await (jobs.find((job) => job.stage === stage) as Job<unknown, unknown>).start(problem, setup)
   Atomics.store(started, 0, 1)
   for (let index = Atomics.add(counter, 0, 1); index < count; index = Atomics.add(counter, 0, 1))
     send({ index, result: await task(index) })
+}
+
+async function fitWhole(prepared: Prepared): Promise<void> {
+  send('started')
+  const model = await fitModel(prepared, {
+    onProgress: (progress) => send({ progress }),
+    onWarning: (warning) => send({ warning }),
+  })
+  send({ model })
+}
+
+try {
+  await (starter.data.prepared ? fitWhole(starter.data.prepared) : share(starter.data))
 } catch (error) {
   if (!(error instanceof InputError)) throw error
-  send({ refusal: error.message })
+  send({ refusal: [error.message, error.code, error.field] })
 }

@@ -3,6 +3,7 @@
 import type { Model } from '../../shared/model.js'
 import type { Importance, Training } from '../../shared/training.js'
 import { type Data, toTable } from '../data/objects.js'
+import { pause } from '../host/pause.js'
 import { type ReadOptions, readingSpecs } from '../options/reading.js'
 import { checkOptions } from '../options/spec.js'
 import type { GivenOptions } from '../options/training.js'
@@ -10,6 +11,7 @@ import { dataFindings } from './findings/data.js'
 import { fitFindings } from './findings/fit.js'
 import type { Progress, Watchers } from './jobs.js'
 import { type Prepared, prepare } from './prepare/prepare.js'
+import { fitInThread } from './stoppable.js'
 import { fitTree } from './tree/fit.js'
 
 /** What `readTable` takes for a file, `train` takes for a list of objects. */
@@ -86,6 +88,8 @@ export async function scorePrepared(
 }
 
 export async function fitModel(prepared: Prepared, watchers: Watchers): Promise<Model> {
+  const stoppable = await fitInThread(prepared, watchers)
+  if (stoppable) return stoppable
   const { ensemble } = prepared.problem.options
   if (ensemble === 'boosting') return (await import('./boosting/fit.js')).fitBoosting(prepared, watchers)
   if (ensemble) return (await import('./forest/fit.js')).fitEnsemble(prepared, watchers)
@@ -98,6 +102,7 @@ export async function fitPrepared(prepared: Prepared, given: TrainOptions): Prom
   const model = (await fitModel(prepared, { onProgress, onWarning, signal })) as Model & { training: Training }
   if (options.importance || options.dif)
     model.training.importance = await scorePrepared(prepared, { onProgress, signal })
+  await pause(signal)
   const { training } = model
   training.findings = [
     ...dataFindings(prepared),
