@@ -46,7 +46,8 @@ function scoringProblem(problem: Problem, { minNode, maxDepth }: Size): Problem 
       maxDepth: maxDepth ?? LEVELS,
       splitFraction: rules.splitFraction,
       splitPoints: rules.splitPoints,
-      grouping: rules.grouping === 'ranks' ? 'ranks' : 'importance',
+      // A few dozen groups are too few for the eight ranges that their rows would be cut into.
+      grouping: rules.grouping === 'ranks' && !problem.design.groups ? 'ranks' : 'importance',
       finePairs: false,
       discountsGains: false,
       weight: rules.weight,

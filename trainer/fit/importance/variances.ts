@@ -22,6 +22,8 @@ interface Terms {
   scores: Float64Array
   masses: Float64Array
   variances: Float64Array
+  /** Whether the masses are expected events. */
+  counts: boolean
 }
 
 /** What a node's variables are tested against, by position. Nothing where one variance is sure, or is not assumed. */
@@ -69,7 +71,7 @@ function termsOf(problem: Problem, fitter: Fitter, node: TreeNode): Terms[] {
     const scores = plain.map((score, i) => score - center * masses[i])
     const shapes = weight.map((w, i) => w * w * (variances?.[i] ?? 1))
     const dispersion = sum(scores.map((score) => score * score)) / sum(shapes)
-    return { scores, masses, variances: shapes.map((shape) => shape * dispersion) }
+    return { scores, masses, variances: shapes.map((shape) => shape * dispersion), counts: !!expected }
   })
 }
 
@@ -83,7 +85,7 @@ function cochran(totals: Float64Array, masses: Float64Array, variances: Float64A
 /** The share of a test's statistic that is left when the groups that vary more than assumed take their own variances. */
 function robustShare(terms: Terms[], { groups, count }: Grouped): number {
   let [plain, robust] = [0, 0]
-  for (const { scores, masses, variances } of terms) {
+  for (const { scores, masses, variances, counts } of terms) {
     const [sizes, totals, mass, assumed, own, noise] = Array.from({ length: 6 }, () => new Float64Array(count))
     let [excess, scale] = [0, 0]
     for (let i = 0; i < scores.length; i++) {
@@ -100,7 +102,9 @@ function robustShare(terms: Terms[], { groups, count }: Grouped): number {
     for (let i = 0; i < scores.length; i++)
       own[groups[i]] += (scores[i] - (masses[i] * totals[groups[i]]) / mass[groups[i]]) ** 2
     const used = assumed.map((common, g) => {
-      const variance = sizes[g] > 1 ? (own[g] * sizes[g]) / (sizes[g] - 1) : 0
+      // A group with more events than expected varies more for that reason alone.
+      const rate = counts ? Math.max(1, 1 + totals[g] / mass[g]) : 1
+      const variance = sizes[g] > 1 ? (own[g] * sizes[g]) / (sizes[g] - 1) / rate : 0
       return variance > common + CLEARLY_ABOVE * Math.sqrt((noise[g] * excess) / scale) ? variance : common
     })
     plain += cochran(totals, mass, assumed)
