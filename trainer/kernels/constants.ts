@@ -25,3 +25,6 @@ export const MOST_LABELS = 1 << 22
 
 /** A hundred quantiles of this many rows place a pair's first cut about as well as all of them would. */
 export const MOST_ROWS_AHEAD = 4000
+
+/** The most slots that boosting tests one variable in, missing included. */
+export const MOST_SLOTS = 251

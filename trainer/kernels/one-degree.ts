@@ -17,3 +17,9 @@ export function toOneDegree(statistic: number, df: number): number {
   const square = (z * z) / 2
   return cube < statistic ? (square + cube) / 2 : square
 }
+
+/** Cochran's Q on that scale, from the sums of r²/v, re/v and e²/v over some groups. Single precision lets equals tie. */
+export function cochran(squares: number, pooled: number, precision: number, groupCount: number): number {
+  const statistic = squares - (pooled * pooled) / precision
+  return statistic > 1e-11 ? Math.fround(toOneDegree(statistic, groupCount - 1)) : 0
+}

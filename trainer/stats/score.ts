@@ -2,7 +2,7 @@
  * The score test that residuals are level across groups. A row gives three terms: w·r, w·e and w²·v, for its weight w,
  * its residual r, the amount e by which r would move with the node's parameter, and its variance v.
  */
-import { toOneDegree } from '../kernels/one-degree.js'
+import { cochran } from '../kernels/one-degree.js'
 
 /** Arrays are indexed by row. */
 export interface Residuals {
@@ -52,7 +52,7 @@ function writeTerms(
 }
 
 /** Cochran's Q of the groups' summed terms, on the one-degree scale. With no weights it is Σ (O − E)² / V. */
-export function scoreOfSums(sums: Float64Array, groupCount: number): number {
+function scoreOfSums(sums: Float64Array, groupCount: number): number {
   let squares = 0
   let pooled = 0
   let precision = 0
@@ -65,8 +65,7 @@ export function scoreOfSums(sums: Float64Array, groupCount: number): number {
     pooled += (sums[at] * sums[at + 1]) / variance
     precision += (sums[at + 1] * sums[at + 1]) / variance
   }
-  const statistic = squares - (pooled * pooled) / precision
-  return statistic > 1e-11 ? Math.fround(toOneDegree(statistic, filled - 1)) : 0
+  return cochran(squares, pooled, precision, filled)
 }
 
 /** The test for groups of `rows`. On labels of 0 and 1 without weights, it is Pearson's χ². */

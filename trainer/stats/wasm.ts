@@ -59,6 +59,19 @@ export interface Exports {
     weightedTest: Flag,
   ): void
   growMember(sampleCount: number, leftOutCount: number): void
+
+  reserveBoosting(
+    rowCount: number,
+    width: number,
+    outputs: number,
+    slotCount: number,
+    mostBins: number,
+    depth: number,
+    minNode: number,
+    weighted: Flag,
+    logarithmic: Flag,
+  ): number
+  growBoosted(score: number, drawnCount: number, otherCount: number, depth: number): void
 }
 
 /** What the kernels ask of their user, as kernels/host.ts describes it. */

@@ -1,20 +1,17 @@
-/** Rounds of boosting on one sample. Validation rows are routed through each tree too, so that their scores stay current. */
-
+/** Rounds of boosting on one sample. The kernels grow each tree, and its steps and thresholds are settled here. */
 import { clamp } from '../../../shared/leaves/line.js'
+import type { Cut } from '../../../shared/model.js'
 import type { Columns, Loss, SampleLoss } from '../../families/loss.js'
 import type { Problem } from '../../problem/problem.js'
 import { POWERS_OF_TEN } from '../../stats/decimal.js'
 import type { Random } from '../../stats/random.js'
+import { midpoint } from '../../tree/search.js'
 import { Flattener } from '../model/flatten.js'
-import { CutFinder, type Division } from './cuts.js'
-import { type Axis, type Grid, SLOT_SUMS, sumSlots } from './grid.js'
-import { type Derivatives, difference, stiffness, type Totals, totalsOf } from './sums.js'
-import { testAxis } from './test.js'
+import type { Axis, Grid } from './grid.js'
+import { holdToDirections } from './monotone.js'
 
 /** The share of the sample that each round sees. */
 const DRAWN = 0.6
-/** The share of the variables that each node tests. */
-const TRIED = 0.5
 /** No full step on a log scale is larger than this. */
 const LONGEST_STEP = 3
 
@@ -26,148 +23,125 @@ export interface Task {
   signal?: AbortSignal
 }
 
-/** Moves the rows whose bins go left to the front, keeping their order, and counts them. */
-function partition(rows: Int32Array, bins: Axis['bins'], sides: Uint8Array, spare: Int32Array): number {
-  let left = 0
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i]
-    rows[left] = spare[i - left] = row
-    left += sides[bins[row]]
-  }
-  for (let i = left; i < rows.length; i++) rows[i] = spare[i - left]
-  return left
+function addTo(scores: Float64Array, rows: Int32Array, from: number, count: number, step: number): void {
+  for (let i = from; i < from + count; i++) scores[rows[i]] += step
 }
 
-function addTo(scores: Float64Array, rows: Int32Array, step: number): void {
-  for (let i = 0; i < rows.length; i++) scores[rows[i]] += step
+/** Midway between the node's values on either side, or at the nearest place to that where bins meet. */
+function threshold({ lows, highs }: Axis, below: number, above: number, sides: Uint8Array): number {
+  const middle = highs[below] / 2 + lows[above] / 2
+  let last = below
+  let next = below + 1
+  for (; next < above; next++) {
+    if (!(highs[next] >= lows[next])) continue
+    if (lows[next] / 2 + highs[next] / 2 > middle) break
+    last = next
+  }
+  sides.fill(1, 0, next)
+  return midpoint(highs[last], lows[next])
 }
 
 export class Booster {
   readonly start: number[]
   readonly scores: Columns
-  readonly sampleLoss: SampleLoss
   readonly flattener: Flattener
   readonly steps: number[] = []
   readonly leafRows: number[] = []
-  private readonly gradients: Columns
-  private readonly curvatures: Columns
-  private readonly derivatives: Derivatives[]
-  private readonly finder: CutFinder
-  /** Slot sums of the root, and of one child at each depth; its sibling takes over its parent's. */
-  private readonly sums: Float64Array[]
-  private readonly strengths: Float64Array
+  private readonly sampleLoss: SampleLoss
+  /** This round's drawn rows, and then the others. */
   private readonly order: Int32Array
-  private readonly rows: Int32Array
-  private readonly spare: Int32Array
-  private output = 0
+  // The tree at hand: its nodes' codes and directions, and its leaves' full steps and ranges of rows.
   private codes: number[] = []
+  private directions: (number | undefined)[] = []
+  private fullSteps: number[] = []
+  private ranges: number[] = []
 
   constructor(
     private readonly task: Task,
     private readonly sample: Int32Array,
-    private readonly validation: Int32Array,
+    validation: Int32Array,
     private readonly depth: number,
-    private readonly random: Random,
+    readonly random: Random,
   ) {
-    const { problem, loss, grid } = task
+    const { problem, loss } = task
     this.sampleLoss = loss.on(sample)
     this.start = this.sampleLoss.start()
-    ;[this.scores, this.gradients, this.curvatures] = [0, 1, 2].map(() =>
-      this.start.map((score) => new Float64Array(problem.rowCount).fill(score)),
-    )
-    ;[this.order, this.rows, this.spare] = [0, 1, 2].map(() => new Int32Array(sample.length + validation.length))
+    this.scores = this.start.map((score) => new Float64Array(problem.rowCount).fill(score))
+    this.order = new Int32Array(sample.length + validation.length)
+    this.order.set(validation, sample.length)
     this.flattener = new Flattener(problem.variables.length)
-    this.derivatives = this.gradients.map((gradients, k) => ({
-      gradients,
-      curvatures: this.curvatures[k],
-      weight: loss.weight,
-    }))
-    this.finder = new CutFinder(grid.axes, problem.rules.minNode, loss.logarithmic)
-    this.sums = Array.from({ length: depth }, () => new Float64Array(SLOT_SUMS * grid.slotCount))
-    this.strengths = new Float64Array(grid.axes.length)
   }
 
   /** Puts this round's rows first in `order`, and counts them. */
   private draw(): number {
-    const { sample, order, spare, random } = this
+    const { sample, order, random } = this
+    const spare = this.task.grid.rows
     let count = 0
     for (let i = 0; i < sample.length; i++) {
       order[count] = spare[i - count] = sample[i]
       count += +(random() < DRAWN)
     }
     order.set(spare.subarray(0, sample.length - count), count)
-    order.set(this.validation, sample.length)
     return count || sample.length
   }
 
   round(): void {
+    const { instance, rows, gradients, curvatures } = this.task.grid
     const count = this.draw()
-    this.sampleLoss.differentiate(this.order.subarray(0, count), this.scores, this.gradients, this.curvatures)
-    for (this.output = 0; this.output < this.start.length; this.output++) {
-      this.rows.set(this.order)
-      this.growTree(this.rows.subarray(0, count), this.rows.subarray(count))
+    this.sampleLoss.differentiate(this.order.subarray(0, count), this.scores, gradients, curvatures)
+    instance.user = this
+    for (let output = 0; output < this.start.length; output++) {
+      this.codes = []
+      this.directions.length = this.fullSteps.length = this.ranges.length = 0
+      rows.set(this.order)
+      instance.exports.growBoosted(output, count, this.order.length - count, this.depth)
+      this.takeSteps(output)
+      this.flattener.flat.trees.push(this.codes)
     }
   }
 
-  private growTree(drawn: Int32Array, others: Int32Array): void {
-    const derivatives = this.derivatives[this.output]
-    this.codes = []
-    if (this.depth > 0) sumSlots(this.task.grid, drawn, derivatives, this.sums[0])
-    this.grow(drawn, others, totalsOf(drawn, derivatives), 0, this.sums[0])
-    this.flattener.flat.trees.push(this.codes)
+  /** Called by the kernels, as is `addLeaf`. */
+  addSplit(a: number): number {
+    const { axes, sides, news } = this.task.grid
+    const axis = axes[a]
+    let cut: Cut = null
+    if (!axis.ordered) {
+      cut = []
+      for (let level = 0; level < axis.binCount; level++) if (sides[level]) cut.push(level)
+    } else if (news[1] < 0) sides.fill(1, 0, axis.binCount)
+    else cut = threshold(axis, news[0], news[1], sides)
+    this.directions.push(cut === null ? 0 : axis.direction)
+    return this.codes.push(this.flattener.splitCode(axis.variable, cut, sides[axis.binCount] ? 1 : 0))
   }
 
-  /** The strongest of a random share of the variables that has a cut worth making. */
-  private divide(drawn: Int32Array, totals: Totals, sums: Float64Array): Division | undefined {
-    const { strengths, random } = this
-    const { grid, problem } = this.task
-    const { axes } = grid
-    if (drawn.length < 2 * problem.rules.minNode || !(totals.squares > 0)) return undefined
-    const certain = Math.floor(random() * axes.length)
-    for (let a = 0; a < axes.length; a++)
-      strengths[a] = a === certain || random() < TRIED ? testAxis(axes[a], sums, totals) : -1
-    for (let attempt = 0; attempt < 3; attempt++) {
-      let best = certain
-      for (let a = 0; a < axes.length; a++) if (strengths[a] > strengths[best]) best = a
-      if (!(strengths[best] >= 0)) break
-      const division = this.finder.find(axes[best], drawn, this.derivatives[this.output], totals)
-      if (division) return division
-      strengths[best] = -1
+  addLeaf(from: number, count: number): number {
+    const { news } = this.task.grid
+    this.fullSteps.push(news[0] || 0)
+    this.ranges.push(from, count, news[1], news[2])
+    this.directions.push(undefined)
+    this.leafRows.push(count)
+    return this.codes.push(-1)
+  }
+
+  private takeSteps(output: number): void {
+    const { loss, problem, grid } = this.task
+    const { fullSteps, ranges } = this
+    const scores = this.scores[output]
+    for (let leaf = 0; loss.step && leaf < fullSteps.length; leaf++)
+      fullSteps[leaf] = loss.step(
+        output,
+        grid.rows.subarray(ranges[4 * leaf], ranges[4 * leaf] + ranges[4 * leaf + 1]),
+        scores,
+      )
+    if (problem.options.monotone) holdToDirections(this.directions, fullSteps, this.leafRows.slice(-fullSteps.length))
+    // Neither the limit nor the rounding can reverse the order of two steps.
+    for (let leaf = 0; leaf < fullSteps.length; leaf++) {
+      const full = loss.logarithmic ? clamp(fullSteps[leaf], -LONGEST_STEP, LONGEST_STEP) : fullSteps[leaf]
+      const step = threeDigits((problem.options.learningRate as number) * full)
+      addTo(scores, grid.rows, ranges[4 * leaf], ranges[4 * leaf + 1], step)
+      addTo(scores, grid.rows, ranges[4 * leaf + 2], ranges[4 * leaf + 3], step)
+      this.steps.push(step)
     }
-    return undefined
-  }
-
-  private grow(drawn: Int32Array, others: Int32Array, totals: Totals, level: number, sums: Float64Array): void {
-    const division = level < this.depth ? this.divide(drawn, totals, sums) : undefined
-    if (!division) return void this.finishLeaf(drawn, others, totals)
-    const { axis, cut, missingLeft, sides, left } = division
-    this.codes.push(this.flattener.splitCode(axis.variable, cut, missingLeft ? 1 : 0))
-    const count = partition(drawn, axis.bins, sides, this.spare)
-    const otherCount = partition(others, axis.bins, sides, this.spare)
-    const [onLeft, onRight] = [drawn.subarray(0, count), drawn.subarray(count)]
-    const own = this.sums[level + 1]
-    const leftIsSmaller = onLeft.length < onRight.length
-    if (own) {
-      sumSlots(this.task.grid, leftIsSmaller ? onLeft : onRight, this.derivatives[this.output], own)
-      for (let k = 0; k < own.length; k++) sums[k] -= own[k]
-    }
-    this.grow(onLeft, others.subarray(0, otherCount), left, level + 1, leftIsSmaller ? own : sums)
-    this.grow(onRight, others.subarray(otherCount), difference(totals, left), level + 1, leftIsSmaller ? sums : own)
-  }
-
-  private finishLeaf(drawn: Int32Array, others: Int32Array, { rows, gradient, curvature, variance }: Totals): void {
-    const { loss, problem } = this.task
-    const scores = this.scores[this.output]
-    const newton = gradient / stiffness(rows, curvature, variance, loss.logarithmic) || 0
-    const full = loss.step ? loss.step(this.output, drawn, scores) : newton
-    const step = threeDigits(
-      (problem.options.learningRate as number) * (loss.logarithmic ? clamp(full, -LONGEST_STEP, LONGEST_STEP) : full),
-    )
-    addTo(scores, drawn, step)
-    addTo(scores, others, step)
-    this.codes.push(-1)
-    this.steps.push(step)
-    this.leafRows.push(drawn.length)
   }
 }
 

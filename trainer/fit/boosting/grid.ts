@@ -1,42 +1,41 @@
-/**
- * The variables, binned twice. Tests need only a few slots for each, which one pass over a node fills for them all; the
- * fine bins are counted for the chosen variable alone.
- */
+/** The variables as boosting's kernels read them, in a memory of their own. kernels/boosting/data.ts describes it. */
+
+import type { Loss } from '../../families/loss.js'
+import { MOST_SLOTS } from '../../kernels/constants.js'
 import { binEnd } from '../../kernels/ranks.js'
 import type { Problem } from '../../problem/problem.js'
+import { addressesAt, type Instance, newInstance } from '../../stats/wasm.js'
 import { ranksOf, type Variable } from '../../tree/variable.js'
-import type { Derivatives } from './sums.js'
+import { directionsOf } from './monotone.js'
 
 const NUMERIC_SLOTS = 32
 /** Rarer levels than the commonest are tested as one. */
-const LEVEL_SLOTS = 250
-/** The most slots that one variable has, missing included. */
-export const MOST_SLOTS = LEVEL_SLOTS + 1
-/** A slot's sums are its rows, gradient, curvature and variance. */
-export const SLOT_SUMS = 4
+const LEVEL_SLOTS = MOST_SLOTS - 1
 
 export interface Axis {
   /** Its position among the problem's variables. */
   variable: number
   ordered: boolean
-  /** Its slots run from `first` to `last`, which is that of missing. */
-  first: number
-  last: number
-  /** Whether a slot may hold several bins. */
-  coarse: boolean
+  /** 1 if the score may only rise with it, −1 if it may only fall, and otherwise 0. */
+  direction: number
   /** Each row's bin; missing is `binCount`. */
   bins: Uint8Array | Int32Array
   binCount: number
-  /** The least and greatest value in each bin. */
+  /** The slot, and the least and greatest value, of each bin. */
+  slotOf: Int32Array
   lows: Float64Array
   highs: Float64Array
 }
 
 export interface Grid {
   axes: Axis[]
-  slotCount: number
-  /** A slot for each row and axis, row by row. */
-  slots: Uint16Array | Uint32Array
+  instance: Instance
+  // Views of the kernels' memory.
+  rows: Int32Array
+  gradients: Float64Array[]
+  curvatures: Float64Array[]
+  sides: Uint8Array
+  news: Float64Array
 }
 
 function slotsOfBins(counts: Int32Array, ordered: boolean): Int32Array {
@@ -59,7 +58,7 @@ function slotsOfBins(counts: Int32Array, ordered: boolean): Int32Array {
   return slotOf
 }
 
-function axisOf(own: Variable, variable: number, rows: Int32Array, first: number): Axis & { slotOf: Int32Array } {
+function axisOf(own: Variable, variable: number, direction: number, rows: Int32Array): Axis {
   const { values, binCount, bins = ranksOf(own).codes } = own
   const counts = new Int32Array(binCount + 1)
   const lows = new Float64Array(binCount + 1).fill(Number.POSITIVE_INFINITY)
@@ -72,41 +71,58 @@ function axisOf(own: Variable, variable: number, rows: Int32Array, first: number
     if (value > highs[bin]) highs[bin] = value
   }
   const ordered = own.kind !== 'categorical'
-  const slotOf = slotsOfBins(counts, ordered)
-  const coarse = slotOf[binCount] < binCount
-  return { variable, ordered, first, last: first + slotOf[binCount], coarse, bins, binCount, lows, highs, slotOf }
+  return { variable, ordered, direction, bins, binCount, slotOf: slotsOfBins(counts, ordered), lows, highs }
 }
 
-export function gridOf({ variables, rows, rowCount }: Problem): Grid {
-  let slotCount = 0
-  const axes = variables.flatMap((own, variable) => {
-    if (!own.splits) return []
-    const axis = axisOf(own, variable, rows, slotCount)
-    slotCount = axis.last + 1
-    return [axis]
-  })
-  const slots = new (slotCount <= 2 ** 16 ? Uint16Array : Uint32Array)(rowCount * axes.length)
-  axes.forEach(({ bins, first, slotOf }, a) => {
-    for (let row = 0; row < rowCount; row++) slots[row * axes.length + a] = first + slotOf[bins[row]]
-  })
-  return { axes, slotCount, slots }
-}
-
-export function sumSlots({ axes, slots }: Grid, rows: Int32Array, derivatives: Derivatives, sums: Float64Array): void {
-  const { gradients, curvatures, weight } = derivatives
+export function gridOf(problem: Problem, { outputs, weight, logarithmic }: Loss, mostDepth: number): Grid {
+  const { variables, rows, rowCount, rules } = problem
+  const directions = directionsOf(problem)
+  const axes = variables.flatMap((own, v) => (own.splits ? [axisOf(own, v, directions[v], rows)] : []))
   const width = axes.length
-  sums.fill(0)
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i]
-    const gradient = gradients[row]
-    const curvature = curvatures[row]
-    const variance = weight ? weight[row] * curvature : curvature
-    for (let at = row * width, end = at + width; at < end; at++) {
-      const slot = slots[at] << 2
-      sums[slot]++
-      sums[slot + 1] += gradient
-      sums[slot + 2] += curvature
-      sums[slot + 3] += variance
-    }
+  let [slotCount, mostBins] = [0, 1]
+  const fields = axes.flatMap(({ ordered, slotOf, binCount, direction }) => {
+    const first = slotCount
+    slotCount += slotOf[binCount] + 1
+    mostBins = Math.max(mostBins, binCount + 1)
+    return [+ordered, first, slotCount - 1, binCount, direction]
+  })
+
+  const instance = newInstance()
+  const kernels = instance.exports
+  const address = kernels.reserveBoosting(
+    rowCount,
+    width,
+    outputs,
+    slotCount,
+    mostBins,
+    mostDepth,
+    rules.minNode,
+    !!weight,
+    logarithmic,
+  )
+  const [axesAt, slotsAt, binsAt, rowsAt, gradientsAt, curvaturesAt, weightAt, sidesAt, newsAt] = addressesAt(
+    kernels,
+    address,
+    9,
+    rowCount,
+  )
+  const { buffer } = kernels.memory
+  new Int32Array(buffer, axesAt).set(fields)
+  if (weight) new Float64Array(buffer, weightAt).set(weight)
+  const slots = new Uint8Array(buffer, slotsAt)
+  axes.forEach(({ bins, slotOf }, a) => {
+    new Uint16Array(buffer, binsAt + 2 * a * rowCount).set(bins.subarray(0, rowCount))
+    for (let row = 0; row < rowCount; row++) slots[row * width + a] = slotOf[bins[row]]
+  })
+  const byOutput = (at: number): Float64Array[] =>
+    Array.from({ length: outputs }, (_, k) => new Float64Array(buffer, at + 8 * k * rowCount, rowCount))
+  return {
+    axes,
+    instance,
+    rows: new Int32Array(buffer, rowsAt, rowCount),
+    gradients: byOutput(gradientsAt),
+    curvatures: byOutput(curvaturesAt),
+    sides: new Uint8Array(buffer, sidesAt, mostBins),
+    news: new Float64Array(buffer, newsAt, 3),
   }
 }

@@ -36,12 +36,10 @@ export interface Trial {
   boosted?: Boosted
 }
 
-export const taskOf = async (problem: Problem, signal?: AbortSignal): Promise<Task> => ({
-  problem,
-  signal,
-  loss: await loadLoss(problem),
-  grid: gridOf(problem),
-})
+export async function taskOf(problem: Problem, signal?: AbortSignal): Promise<Task> {
+  const loss = await loadLoss(problem)
+  return { problem, signal, loss, grid: gridOf(problem, loss, problem.rules.maxDepth) }
+}
 
 function firstRounds(booster: Booster, rounds: number, sample: Int32Array, scores: Columns): Boosted {
   const {

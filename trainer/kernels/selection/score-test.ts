@@ -1,7 +1,7 @@
 /** The score test of a node's residuals against groups, as trainer/stats/score.ts defines it. */
 import { BINS } from '../constants'
 import { List, Pairs } from '../list'
-import { toOneDegree } from '../one-degree'
+import { cochran } from '../one-degree'
 import { buffers, node, table, Variable } from '../table'
 import { batch, fetchRows, ROWS_AT_A_TIME } from './batch'
 import { binSizes, groupOfBin } from './cut-bins'
@@ -98,8 +98,7 @@ export function scoreSums(groupCount: i32): f64 {
     pooled += residual * inverse * expected
     precision += expected * inverse * expected
   }
-  const statistic = squares - (pooled * pooled) / precision
-  return statistic > 1e-11 ? f32(toOneDegree(statistic, filled - 1)) : 0
+  return cochran(squares, pooled, precision, filled)
 }
 
 /** The statistic for the groups in `groups`. */

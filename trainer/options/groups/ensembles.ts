@@ -1,5 +1,5 @@
 import { type Condition, type Method, option, type Scope, type ScopedSpecs, type Value } from '../scope.js'
-import { choice, real, toggle, whole } from '../spec.js'
+import { assignments, choice, real, type Spec, toggle, whole } from '../spec.js'
 
 const anyEnsemble: Condition = {
   what: '--ensemble',
@@ -59,6 +59,15 @@ export const ensembleSpecs = {
       byDefault: ({ options }, { plentiful }): Value =>
         options.ensemble !== 'boosting' ? undefined : plentiful ? 0.08 : 0.04,
     },
+  ),
+  monotone: option(
+    {
+      ...assignments('NAME=WAY', 'the prediction never falls (up) or never rises (down) with these inputs'),
+      expected: 'a set of NAME=up or NAME=down pairs',
+      accepts: (value) =>
+        typeof value === 'object' && Object.values(value ?? [0]).every((way) => way === 'up' || way === 'down'),
+    } as Spec<Record<string, 'up' | 'down'>>,
+    only('boosting'),
   ),
   maxSize: option(
     { ...real(0.015, 300, 'the compiled ensemble, gzipped, must fit in this many megabytes'), argument: 'MB' },
