@@ -1,7 +1,7 @@
 /** The loops over rows, in AssemblyScript. trainer/stats/wasm.ts types these exports. */
 export { binColumn } from './binning'
 export { reserveBoosting } from './boosting/data'
-export { growBoosted } from './boosting/grow'
+export { drawRows, growBoosted } from './boosting/grow'
 export { rankColumn, reserveColumn, sortColumn } from './column'
 export { parseBlock, reserveBlock } from './csv/block'
 export { growMember, setForest } from './forest'

@@ -62,6 +62,7 @@ export interface Exports {
 
   reserveBoosting(
     rowCount: number,
+    axisCount: number,
     width: number,
     outputs: number,
     slotCount: number,
@@ -71,6 +72,7 @@ export interface Exports {
     weighted: Flag,
     logarithmic: Flag,
   ): number
+  drawRows(count: number, share: number): number
   growBoosted(score: number, drawnCount: number, otherCount: number, depth: number): void
 }
 

@@ -48,8 +48,6 @@ export class Booster {
   readonly steps: number[] = []
   readonly leafRows: number[] = []
   private readonly sampleLoss: SampleLoss
-  /** This round's drawn rows, and then the others. */
-  private readonly order: Int32Array
   // The tree at hand: its nodes' codes and directions, and its leaves' full steps and ranges of rows.
   private codes: number[] = []
   private directions: (number | undefined)[] = []
@@ -59,7 +57,7 @@ export class Booster {
   constructor(
     private readonly task: Task,
     private readonly sample: Int32Array,
-    validation: Int32Array,
+    private readonly validation: Int32Array,
     private readonly depth: number,
     readonly random: Random,
   ) {
@@ -67,34 +65,21 @@ export class Booster {
     this.sampleLoss = loss.on(sample)
     this.start = this.sampleLoss.start()
     this.scores = this.start.map((score) => new Float64Array(problem.rowCount).fill(score))
-    this.order = new Int32Array(sample.length + validation.length)
-    this.order.set(validation, sample.length)
     this.flattener = new Flattener(problem.variables.length)
   }
 
-  /** Puts this round's rows first in `order`, and counts them. */
-  private draw(): number {
-    const { sample, order, random } = this
-    const spare = this.task.grid.rows
-    let count = 0
-    for (let i = 0; i < sample.length; i++) {
-      order[count] = spare[i - count] = sample[i]
-      count += +(random() < DRAWN)
-    }
-    order.set(spare.subarray(0, sample.length - count), count)
-    return count || sample.length
-  }
-
   round(): void {
-    const { instance, rows, gradients, curvatures } = this.task.grid
-    const count = this.draw()
-    this.sampleLoss.differentiate(this.order.subarray(0, count), this.scores, gradients, curvatures)
+    const { sample, validation } = this
+    const { instance, drawn, gradients, curvatures } = this.task.grid
     instance.user = this
+    drawn.set(sample)
+    drawn.set(validation, sample.length)
+    const count = instance.exports.drawRows(sample.length, DRAWN)
+    this.sampleLoss.differentiate(drawn.subarray(0, count), this.scores, gradients, curvatures)
     for (let output = 0; output < this.start.length; output++) {
       this.codes = []
       this.directions.length = this.fullSteps.length = this.ranges.length = 0
-      rows.set(this.order)
-      instance.exports.growBoosted(output, count, this.order.length - count, this.depth)
+      instance.exports.growBoosted(output, count, sample.length + validation.length - count, this.depth)
       this.takeSteps(output)
       this.flattener.flat.trees.push(this.codes)
     }

@@ -31,6 +31,7 @@ export interface Grid {
   axes: Axis[]
   instance: Instance
   // Views of the kernels' memory.
+  drawn: Int32Array
   rows: Int32Array
   gradients: Float64Array[]
   curvatures: Float64Array[]
@@ -78,7 +79,7 @@ export function gridOf(problem: Problem, { outputs, weight, logarithmic }: Loss,
   const { variables, rows, rowCount, rules } = problem
   const directions = directionsOf(problem)
   const axes = variables.flatMap((own, v) => (own.splits ? [axisOf(own, v, directions[v], rows)] : []))
-  const width = axes.length
+  const width = 4 * Math.max(1, Math.ceil(axes.length / 4))
   let [slotCount, mostBins] = [0, 1]
   const fields = axes.flatMap(({ ordered, slotOf, binCount, direction }) => {
     const first = slotCount
@@ -86,11 +87,13 @@ export function gridOf(problem: Problem, { outputs, weight, logarithmic }: Loss,
     mostBins = Math.max(mostBins, binCount + 1)
     return [+ordered, first, slotCount - 1, binCount, direction]
   })
+  while (fields.length < 5 * width) fields.push(0, slotCount, slotCount++, 0, 0)
 
   const instance = newInstance()
   const kernels = instance.exports
   const address = kernels.reserveBoosting(
     rowCount,
+    axes.length,
     width,
     outputs,
     slotCount,
@@ -100,10 +103,10 @@ export function gridOf(problem: Problem, { outputs, weight, logarithmic }: Loss,
     !!weight,
     logarithmic,
   )
-  const [axesAt, slotsAt, binsAt, rowsAt, gradientsAt, curvaturesAt, weightAt, sidesAt, newsAt] = addressesAt(
+  const [axesAt, slotsAt, binsAt, drawnAt, rowsAt, gradientsAt, curvaturesAt, weightAt, sidesAt, newsAt] = addressesAt(
     kernels,
     address,
-    9,
+    10,
     rowCount,
   )
   const { buffer } = kernels.memory
@@ -119,6 +122,7 @@ export function gridOf(problem: Problem, { outputs, weight, logarithmic }: Loss,
   return {
     axes,
     instance,
+    drawn: new Int32Array(buffer, drawnAt, rowCount),
     rows: new Int32Array(buffer, rowsAt, rowCount),
     gradients: byOutput(gradientsAt),
     curvatures: byOutput(curvaturesAt),

@@ -2,7 +2,7 @@
 import { List } from '../list'
 import { sort } from '../sort'
 import { Axis, axisAt, data } from './data'
-import { stiffness, sumBins, Totals } from './sums'
+import { setTotals, stiffness, sumBins, Totals } from './sums'
 
 /** The best cut: how many of the bins in `order` go left, of how many, and whether missing values join them. */
 @unmanaged
@@ -20,12 +20,12 @@ function arrange(axis: Axis, totals: Totals): void {
   let count = 0
   for (let bin = 0; bin < axis.binCount; bin++) {
     order[count] = bin
-    count += i32(sums.first(3 * bin) > 0)
+    count += i32(sums.first(2 * bin) > 0)
   }
   cut.filled = count
   if (axis.ordered) return
   for (let k = 0; k < count; k++) {
-    const own = sums.from(3 * order[k])
+    const own = sums.from(2 * order[k])
     const rows = own.first(0)
     const curvature = own.first(1)
     const excess = own.second(0) - (totals.gradient / totals.curvature) * curvature
@@ -37,7 +37,7 @@ function arrange(axis: Axis, totals: Totals): void {
 function scan(axis: Axis, totals: Totals): void {
   const sums = data.binSums
   const order = data.order
-  const missing = sums.from(3 * axis.binCount)
+  const missing = sums.from(2 * axis.binCount)
   const minNode = f64(data.minNode)
   let best = (totals.gradient * totals.gradient) / stiffness(totals.rows, totals.curvature, totals.variance)
   cut.count = 0
@@ -45,8 +45,8 @@ function scan(axis: Axis, totals: Totals): void {
     let amounts = joins ? missing[0] : f64x2.splat(0)
     let moments = joins ? missing[1] : f64x2.splat(0)
     for (let k = 0; k < cut.filled; k++) {
-      amounts = f64x2.add(amounts, sums[3 * order[k]])
-      moments = f64x2.add(moments, sums[3 * order[k] + 1])
+      amounts = f64x2.add(amounts, sums[2 * order[k]])
+      moments = f64x2.add(moments, sums[2 * order[k] + 1])
       const rows = f64x2.extract_lane(amounts, 0)
       if (rows < minNode || totals.rows - rows < minNode) continue
       const left = f64x2.extract_lane(amounts, 1)
@@ -69,18 +69,12 @@ function scan(axis: Axis, totals: Totals): void {
 function sumLeft(axis: Axis, left: Totals): void {
   let amounts = f64x2.splat(0)
   let moments = f64x2.splat(0)
-  let squares: f64 = 0
   for (let bin = 0; bin <= axis.binCount; bin++) {
     if (!data.sides[bin]) continue
-    amounts = f64x2.add(amounts, data.binSums[3 * bin])
-    moments = f64x2.add(moments, data.binSums[3 * bin + 1])
-    squares += data.binSums.first(3 * bin + 2)
+    amounts = f64x2.add(amounts, data.binSums[2 * bin])
+    moments = f64x2.add(moments, data.binSums[2 * bin + 1])
   }
-  left.rows = f64x2.extract_lane(amounts, 0)
-  left.gradient = f64x2.extract_lane(amounts, 1)
-  left.curvature = f64x2.extract_lane(moments, 0)
-  left.variance = f64x2.extract_lane(moments, 1)
-  left.squares = squares
+  setTotals(left, amounts, moments)
 }
 
 /**
@@ -105,7 +99,7 @@ export function findCut(a: i32, rows: List<i32>, n: i32, totals: Totals, left: T
 
   // Values that the node has not seen go to its larger child. Unseen levels always go right, so that child is put there.
   const larger = 2 * left.rows > totals.rows
-  const anyMissing = data.binSums.first(3 * missing) > 0
+  const anyMissing = data.binSums.first(2 * missing) > 0
   if (axis.ordered && !anyMissing) sides[missing] = u8(larger)
   if (!axis.ordered && larger) {
     for (let k = 0; k < cut.filled; k++) sides[order[k]] = 1 - sides[order[k]]

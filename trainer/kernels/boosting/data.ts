@@ -27,7 +27,8 @@ class Data {
   slots!: List<u8>
   /** Each row's bin; axis after axis. */
   bins!: List<u16>
-  /** The rows that a round has drawn, and then the others. */
+  /** The rows that a round has drawn, and then the others; and a copy that the tree at hand reorders. */
+  drawn!: List<i32>
   rows!: List<i32>
   /** By output and row. Gradients point downhill, and they and the curvatures include the weights. */
   gradients!: List<f64>
@@ -43,15 +44,16 @@ class Data {
   spareRows!: List<i32>
   keys!: List<f64>
   spareKeys!: List<f64>
-  /** Three pairs for each bin: rows and gradient; curvature and variance; squared gradient. */
+  /** Two pairs for each bin: its rows and gradient, then its curvature and variance. */
   binSums!: Pairs
   /** For the root, and for one child at each depth: each slot's rows and gradient, then its curvature and variance. */
   slotSums!: Pairs
-  firsts!: List<i32>
   strengths!: List<f64>
   groupSums!: List<f64>
 
   rowCount!: i32
+  axisCount!: i32
+  /** The axes, and a few more with one slot each that make their number a multiple of four. */
   width!: i32
   /** How many pairs the slot sums of one node take. */
   nodePairs!: i32
@@ -74,6 +76,7 @@ export function binsOf(a: i32): List<u16> {
 /** Returns the addresses of the lists, or 0 if there is no room. */
 export function reserveBoosting(
   rowCount: i32,
+  axisCount: i32,
   width: i32,
   outputs: i32,
   slotCount: i32,
@@ -85,6 +88,7 @@ export function reserveBoosting(
 ): usize {
   release()
   data.rowCount = rowCount
+  data.axisCount = axisCount
   data.width = width
   data.minNode = minNode
   data.weighted = weighted
@@ -92,7 +96,6 @@ export function reserveBoosting(
   data.plain = !weighted && !logarithmic
   data.nodePairs = data.plain ? slotCount : 2 * slotCount
   data.axes = list<i32>(5 * width)
-  data.firsts = list<i32>(width)
   data.strengths = list<f64>(width)
   data.news = list<f64>(8)
   data.groupSums = list<f64>(3 * MOST_SLOTS)
@@ -100,10 +103,11 @@ export function reserveBoosting(
   data.order = list<i32>(mostBins)
   data.keys = list<f64>(mostBins)
   data.spareKeys = list<f64>(mostBins)
-  data.binSums = pairs(3 * mostBins)
-  data.slotSums = pairs(u64(data.nodePairs) * depth)
+  data.binSums = pairs(2 * mostBins)
+  data.slotSums = pairs(u64(data.nodePairs) * max(1, depth))
   data.slots = list<u8>(u64(rowCount) * width)
-  data.bins = list<u16>(u64(rowCount) * width)
+  data.bins = list<u16>(u64(rowCount) * axisCount)
+  data.drawn = list<i32>(rowCount)
   data.rows = list<i32>(rowCount)
   data.spareRows = list<i32>(max(rowCount, mostBins) + 64)
   data.gradients = list<f64>(u64(rowCount) * outputs)

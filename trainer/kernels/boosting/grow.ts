@@ -20,7 +20,7 @@ function totalsAt(level: i32): Totals {
 function divide(rows: List<i32>, n: i32, level: i32, sums: Pairs): i32 {
   const totals = totalsAt(level)
   const strengths = data.strengths
-  const width = data.width
+  const width = data.axisCount
   if (n < 2 * data.minNode || !(totals.squares > 0) || width === 0) return -1
   const certain = i32(random() * width)
   for (let a = 0; a < width; a++)
@@ -68,12 +68,13 @@ function grow(from: i32, n: i32, otherFrom: i32, otherCount: i32, level: i32, de
   // The smaller child is summed, and its sibling takes what is left of their parent's sums.
   const own = data.slotSums.from((level + 1) * data.nodePairs)
   const leftIsSmaller = 2 * count < n
+  const child = totalsAt(level + 1)
   if (level + 1 < depth) {
-    sumSlots(leftIsSmaller ? rows : rows.from(count), leftIsSmaller ? count : n - count, own)
+    const squares = sumSlots(leftIsSmaller ? rows : rows.from(count), leftIsSmaller ? count : n - count, own)
+    child.squares = leftIsSmaller ? squares : totals.squares - squares
     for (let k = 0; k < data.nodePairs; k++) sums[k] = f64x2.sub(sums[k], own[k])
   }
   grow(from, count, otherFrom, others, level + 1, depth, leftIsSmaller ? own : sums)
-  const child = totalsAt(level + 1)
   child.rows = totals.rows - child.rows
   child.gradient = totals.gradient - child.gradient
   child.curvature = totals.curvature - child.curvature
@@ -82,12 +83,32 @@ function grow(from: i32, n: i32, otherFrom: i32, otherCount: i32, level: i32, de
   grow(from + count, n - count, otherFrom + others, otherCount - others, level + 1, depth, leftIsSmaller ? sums : own)
 }
 
+/** Moves a random share of the first n rows of `drawn` to its front, and counts them. The generator is xorshift64*. */
+export function drawRows(n: i32, share: f64): i32 {
+  const rows = data.drawn
+  const rest = data.spareRows
+  const limit = u64(share * 4294967296)
+  let state = (u64(random() * 4294967296) << 32) | u64(random() * 4294967296) | 1
+  let count = 0
+  for (let i = 0; i < n; i++) {
+    state ^= state >> 12
+    state ^= state << 25
+    state ^= state >> 27
+    const row = rows[i]
+    rows[count] = row
+    rest[i - count] = row
+    count += i32((state * 0x2545f4914f6cdd1d) >> 32 < limit)
+  }
+  rows.from(count).copy(rest, n - count)
+  return count > 0 ? count : n
+}
+
 /** Reports the tree's splits and leaves to the trainer, in preorder. */
 export function growBoosted(score: i32, drawnCount: i32, otherCount: i32, depth: i32): void {
   output.gradients = data.gradients.from(score * data.rowCount)
   output.curvatures = data.curvatures.from(score * data.rowCount)
-  for (let a = 0; a < data.width; a++) data.firsts[a] = axisAt(a).first
-  sumTotals(data.rows, drawnCount, totalsAt(0))
-  if (depth > 0) sumSlots(data.rows, drawnCount, data.slotSums)
+  data.rows.copy(data.drawn, drawnCount + otherCount)
+  totalsAt(0).squares = sumSlots(data.rows, drawnCount, data.slotSums)
+  sumTotals(data.slotSums, totalsAt(0))
   grow(0, drawnCount, drawnCount, otherCount, 0, depth, data.slotSums)
 }

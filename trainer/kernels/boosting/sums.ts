@@ -1,6 +1,6 @@
 /** What boosting sums over a node's rows, and the step that follows from the sums. */
 import { List, Pairs } from '../list'
-import { binsOf, data } from './data'
+import { axisAt, binsOf, data } from './data'
 
 /** A leaf's step is shrunk as if it had this many more rows, with no gradient. */
 const RIDGE_ROWS: f64 = 3
@@ -39,68 +39,101 @@ function momentsOf(row: i32): v128 {
   return f64x2(curvature, data.weighted ? data.weight[row] * curvature : curvature)
 }
 
-export function sumTotals(rows: List<i32>, n: i32, totals: Totals): void {
-  const gradients = output.gradients
-  let sums = f64x2.splat(0)
-  let moments = f64x2.splat(data.plain ? n : 0)
-  for (let i = 0; i < n; i++) {
-    const gradient = gradients[rows[i]]
-    sums = f64x2.add(sums, f64x2(gradient, gradient * gradient))
+/** Fills the totals from the slot sums of the first axis, which hold every row. */
+export function sumTotals(sums: Pairs, totals: Totals): void {
+  let amounts = f64x2.splat(0)
+  let moments = f64x2.splat(0)
+  for (let slot = 0; slot <= axisAt(0).last; slot++) {
+    amounts = f64x2.add(amounts, sums[data.plain ? slot : 2 * slot])
+    moments = f64x2.add(moments, data.plain ? f64x2.splat(sums.first(slot)) : sums[2 * slot + 1])
   }
-  if (!data.plain) for (let i = 0; i < n; i++) moments = f64x2.add(moments, momentsOf(rows[i]))
-  totals.rows = n
-  totals.gradient = f64x2.extract_lane(sums, 0)
-  totals.squares = f64x2.extract_lane(sums, 1)
+  setTotals(totals, amounts, moments)
+}
+
+export function setTotals(totals: Totals, amounts: v128, moments: v128): void {
+  totals.rows = f64x2.extract_lane(amounts, 0)
+  totals.gradient = f64x2.extract_lane(amounts, 1)
   totals.curvature = f64x2.extract_lane(moments, 0)
   totals.variance = f64x2.extract_lane(moments, 1)
 }
 
-function sumPlainSlots(rows: List<i32>, n: i32, sums: Pairs): void {
+/** Rows are taken this many at a time. Their data are read first, in a loop that lets the processor fetch many at once. */
+const BLOCK = 128
+const blockAmounts = changetype<Pairs>(memory.data(32 * BLOCK, 16))
+
+function slotsOf(row: i32): List<u8> {
+  return changetype<List<u8>>(changetype<usize>(data.slots) + usize(row) * usize(data.width))
+}
+
+/** Copies the rows' amounts, and their moments if they have any. Returns the sum of the squared gradients. */
+function fetchBlock(rows: List<i32>, n: i32): f64 {
   const gradients = output.gradients
-  const firsts = data.firsts
-  const width = data.width
+  const last = data.width - 1
+  let squares: f64 = 0
+  let seen = 0
   for (let i = 0; i < n; i++) {
-    const slots = changetype<List<u8>>(changetype<usize>(data.slots) + usize(rows[i]) * usize(width))
-    const amounts = f64x2(1, gradients[rows[i]])
-    let a = 0
-    for (; a + 4 <= width; a += 4) {
-      sums.add(firsts[a] + slots[a], amounts)
-      sums.add(firsts[a + 1] + slots[a + 1], amounts)
-      sums.add(firsts[a + 2] + slots[a + 2], amounts)
-      sums.add(firsts[a + 3] + slots[a + 3], amounts)
+    const slots = slotsOf(rows[i])
+    const gradient = gradients[rows[i]]
+    seen += slots[0] + slots[last]
+    squares += gradient * gradient
+    blockAmounts[2 * i] = f64x2(1, gradient)
+  }
+  // Storing this keeps the compiler from dropping the reads.
+  data.spareRows[0] = seen
+  if (!data.plain) for (let i = 0; i < n; i++) blockAmounts[2 * i + 1] = momentsOf(rows[i])
+  return squares
+}
+
+/** Four axes at a time, whose addresses then stay in registers. */
+function addBlock(rows: List<i32>, n: i32, sums: Pairs): void {
+  const width = data.width
+  const shift = data.plain ? 0 : 1
+  const slots = changetype<usize>(data.slots)
+  for (let a = 0; a < width; a += 4) {
+    const first = sums.from(axisAt(a).first << shift)
+    const second = sums.from(axisAt(a + 1).first << shift)
+    const third = sums.from(axisAt(a + 2).first << shift)
+    const fourth = sums.from(axisAt(a + 3).first << shift)
+    for (let i = 0; !shift && i < n; i++) {
+      const own = changetype<List<u8>>(slots + usize(rows[i]) * usize(width) + a)
+      const amounts = blockAmounts[2 * i]
+      first.add(own[0], amounts)
+      second.add(own[1], amounts)
+      third.add(own[2], amounts)
+      fourth.add(own[3], amounts)
     }
-    for (; a < width; a++) sums.add(firsts[a] + slots[a], amounts)
+    for (let i = 0; shift && i < n; i++) {
+      const own = changetype<List<u8>>(slots + usize(rows[i]) * usize(width) + a)
+      const amounts = blockAmounts[2 * i]
+      const moments = blockAmounts[2 * i + 1]
+      first.from(2 * i32(own[0])).addTwo(amounts, moments)
+      second.from(2 * i32(own[1])).addTwo(amounts, moments)
+      third.from(2 * i32(own[2])).addTwo(amounts, moments)
+      fourth.from(2 * i32(own[3])).addTwo(amounts, moments)
+    }
   }
 }
 
-export function sumSlots(rows: List<i32>, n: i32, sums: Pairs): void {
+/** Returns the sum of the squared gradients. */
+export function sumSlots(rows: List<i32>, n: i32, sums: Pairs): f64 {
   sums.clear(data.nodePairs)
-  if (data.plain) {
-    sumPlainSlots(rows, n, sums)
-    return
+  let squares: f64 = 0
+  for (let from = 0; from < n; from += BLOCK) {
+    squares += fetchBlock(rows.from(from), min(BLOCK, n - from))
+    addBlock(rows.from(from), min(BLOCK, n - from), sums)
   }
-  const firsts = data.firsts
-  const width = data.width
-  for (let i = 0; i < n; i++) {
-    const slots = changetype<List<u8>>(changetype<usize>(data.slots) + usize(rows[i]) * usize(width))
-    const amounts = f64x2(1, output.gradients[rows[i]])
-    const moments = momentsOf(rows[i])
-    for (let a = 0; a < width; a++) sums.from(2 * (firsts[a] + slots[a])).addTwo(amounts, moments)
-  }
+  return squares
 }
 
 export function sumBins(a: i32, binCount: i32, rows: List<i32>, n: i32): void {
   const bins = binsOf(a)
   const gradients = output.gradients
   const sums = data.binSums
-  sums.clear(3 * (binCount + 1))
-  for (let i = 0; i < n; i++) {
-    const row = rows[i]
-    const gradient = gradients[row]
-    const own = sums.from(3 * i32(bins[row]))
-    own.add(0, f64x2(1, gradient))
-    own.add(2, f64x2.splat(gradient * gradient))
-    if (!data.plain) own.add(1, momentsOf(row))
-  }
-  for (let bin = 0; data.plain && bin <= binCount; bin++) sums[3 * bin + 1] = f64x2.splat(sums.first(3 * bin))
+  sums.clear(2 * (binCount + 1))
+  if (data.plain) {
+    for (let i = 0; i < n; i++) sums.add(2 * i32(bins[rows[i]]), f64x2(1, gradients[rows[i]]))
+    for (let bin = 0; bin <= binCount; bin++) sums[2 * bin + 1] = f64x2.splat(sums.first(2 * bin))
+  } else
+    for (let i = 0; i < n; i++)
+      sums.from(2 * i32(bins[rows[i]])).addTwo(f64x2(1, gradients[rows[i]]), momentsOf(rows[i]))
 }
