@@ -15,6 +15,8 @@ export interface Rates {
   treatment?: number
   /** The offset input holds the exposure itself, and not its log. */
   exposure?: true
+  /** The variance grows as the mean to this power, or else to 1. It sets the deviance, and no prediction. */
+  variancePower?: number
   leaves: Line[]
 }
 
@@ -41,7 +43,12 @@ export function reader(model: Common & Rates): LeafReader {
 }
 
 export const definition: SavedFamily<Rates> = {
-  schema: () => ({ offset: z.optional(index()), exposure: z.optional(z.literal(true)), ...treatedLines() }),
+  schema: () => ({
+    offset: z.optional(index()),
+    exposure: z.optional(z.literal(true)),
+    variancePower: z.optional(z.number().check(z.gte(1), z.lte(2))),
+    ...treatedLines(),
+  }),
   fits: ({ leaves, offset, exposure }, width) => (offset !== undefined || !exposure) && linesFit(leaves, width),
   reader,
   fields: ({ offset }) => ({

@@ -100,7 +100,7 @@ function learnersOf({ nodeModels, ensembles }) {
   ]
 }
 
-export const COLUMNS = Object.entries(DEFINITIONS).flatMap(([family, definition]) => {
+const OF_FAMILIES = Object.entries(DEFINITIONS).flatMap(([family, definition]) => {
   const { options, respond, effectOf, isHigh = ({ y }) => y > 0, pool = average } = RESPONSES[definition.roles.response]
   const horizon = isOfFamily(trainingSpecs.horizon, family) ? { horizon: HORIZON } : {}
   const asked = options.time && !horizon.horizon ? { times: [HORIZON] } : {}
@@ -120,8 +120,32 @@ export const COLUMNS = Object.entries(DEFINITIONS).flatMap(([family, definition]
   }))
 })
 
+/** Amounts with a mean of exp(effect): a gamma, or a Poisson number of exponential claims, which has a power of 1.5. */
+const AMOUNTS = {
+  2: (r, mean) => (mean * (r.exponential() + r.exponential())) / 2,
+  1.5(r, mean) {
+    const claims = Array.from({ length: r.poisson(2 * Math.sqrt(mean)) }, r.exponential)
+    return (claims.reduce((a, b) => a + b, 0) * Math.sqrt(mean)) / 2
+  },
+}
+
+export const COLUMNS = [
+  ...OF_FAMILIES,
+  ...OF_FAMILIES.filter(
+    ({ family, learner }) => family === 'poisson' && !['forest', 'bagging'].includes(learner),
+  ).flatMap((column) =>
+    Object.entries(AMOUNTS).map(([power, draw]) => ({
+      ...column,
+      name: `${column.name}, power ${power}`,
+      options: { ...column.options, variancePower: Number(power) },
+      respond: (r, effect) => ({ y: draw(r, Math.exp(effect)) }),
+      isHigh: ({ y }) => y > 0.3,
+    })),
+  ),
+]
+
 /** One column for each family. */
-export const TREES = COLUMNS.filter(({ learner }) => learner === 'constant')
+export const TREES = OF_FAMILIES.filter(({ learner }) => learner === 'constant')
 
 /** The model, with all that training warned of. */
 export async function fit(column, rows, options = {}) {

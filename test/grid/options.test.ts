@@ -24,6 +24,8 @@ const PASSED_OVER = [
 /** Values to try, where the definition does not list them. */
 const VALUES = {
   horizon: [0.2],
+  variancePower: [1.2],
+  monotone: [{ x: 'down' }],
   priors: ['equal', [0.9, 0.1]],
   costs: [
     [
@@ -172,6 +174,8 @@ const UNSEEN = {
   'least-squares, linear': ['runOff'],
   'lms, constant': ['runOff', 'cvStatistic'],
   'lms, linear': ['cvStatistic'],
+  'poisson, constant, power 2': ['runOff'],
+  'poisson, linear, power 1.5': ['runOff'],
   'propensity, constant': ['seed', 'priors'],
 }
 

@@ -79,6 +79,7 @@ const VALUES = {
   quantiles: [[0.01], [0.1, 0.5, 0.9], [0.9, 0.2]],
   responseWeights: [[1, 1000]],
   segmentBreaks: [[0.3], [-1, 99]],
+  monotone: [{ x: 'up' }, { x: 'down', z: 'up' }, { site: 'up' }],
   period: [{ x: 0.5 }],
   role: [{ x: 's' }, { site: 'b' }, { z: 'f' }],
   categorical: ['z'],

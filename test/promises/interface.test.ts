@@ -38,7 +38,7 @@ const TRAINING = `${ROLES}
   --se-method=naive|bootstrap --leaves --seed --threads
   --ensemble=forest|bagging|boosting --learning-rate --max-size --trees --mtry --random-missing
   --preset --variable-test=score|sign --grouping=ranks|guide|quartiles --test-weights=use|ignore --sizes=adaptive|guide
-  --run-off
+  --run-off --monotone --variance-power
   --min-events --shrinkage --prune-loss=brier|cost --prune-gain=tested|apparent --se-of=difference|loss
   --subgroup-alpha --adjust=regression|none --standard-errors=robust|model --quantile-calibration=held-out|none
   --median=step|interpolated --extrapolate
@@ -49,7 +49,7 @@ const FLAGS = {
     --probabilities --split-variables --variable-names --coefficients --leaf-values`,
   predict: `${READING} --times --quantiles --level --horizon --explain --strict --keep --format=csv|json --out`,
   evaluate: `${READING} --times --target --time --event --weight --count --group --json --report`,
-  compare: `${ROLES} ${READING} --outer-folds --json --quantiles --priors=estimated|equal|FILE --costs --preset --seed --threads
+  compare: `${ROLES} ${READING} --outer-folds --variance-power --json --quantiles --priors=estimated|equal|FILE --costs --preset --seed --threads
     --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity|logistic|restricted-mean`,
   show: '--format=text|html|svg|latex|dot --out --layout=top-down|outline --no-node-numbers --no-plots --no-color',
   compile: '--to=json|js|ts|r|worker --out --bucket --public --new-keys',

@@ -93,6 +93,7 @@ export const KINDS = {
   poisson: kind({ target: 'count', offset: 'offset', nodeModel: 'multiple' }),
   rates: kind({ target: 'count', family: 'poisson' }),
   exposure: kind({ target: 'count', exposure: 'years' }),
+  tweedie: kind({ target: 'count', exposure: 'years', variancePower: 1.5, nodeModel: 'multiple' }),
   survival: kind(survival),
   'own-curves': kind({ ...survival, nodeModel: 'kaplan-meier', entry: 'entry' }),
   'survival-lines': kind({ ...survival, nodeModel: 'polynomial' }),
@@ -132,6 +133,7 @@ export const KINDS = {
   'boosted-means': kind({ target: 'y', ...boosted }),
   'boosted-quantiles': kind({ target: 'y', quantiles: [0.5, 0.1, 0.9], ...boosted }),
   'boosted-rates': kind({ target: 'count', exposure: 'years', ...boosted }),
+  'boosted-gamma': kind({ target: 'time', variancePower: 2, monotone: { z: 'down' }, ...boosted }),
   'boosted-survival': kind({ ...survival, ...boosted }),
 }
 
@@ -141,5 +143,5 @@ export const sized = (options) => (options.ensemble ? options : { ...options, pr
 export const WITH_INTERVALS = [
   ...['classification', 'costs', 'means', 'multiple', 'quantile', 'poisson', 'exposure', 'survival', 'own-curves'],
   ...['survival-lines', 'subgroup-survival', 'regression-forest', 'boosted-means', 'boosted-quantiles'],
-  ...['logistic', 'subgroup-logistic'],
+  ...['logistic', 'subgroup-logistic', 'tweedie'],
 ]

@@ -80,6 +80,8 @@ export interface Definition<F extends FamilyName = FamilyName> {
     /** The family's description in the menu of `init`. */
     offer?: string
   }
+  /** Where a model has another title than its family's. */
+  titleOf?(model: ModelOf<F>): string | undefined
   /** What a node says, as a few short phrases, apart from treatment effects. */
   phrases(model: ModelOf<F>, node: NodeSummary): string[]
   plot(model: ModelOf<F>): Plot

@@ -5,7 +5,7 @@ import type { SplitCost } from '../tree/fitter.js'
  * Running sums of two per-row amounts in each cell (an arm, or the single cell of a plain tree). A side's cost is the
  * sum over its cells of `cellCost`.
  */
-abstract class RatioCost implements SplitCost {
+export abstract class RatioCost implements SplitCost {
   readonly subsetLimit: number
   readonly levelKey: SplitCost['levelKey']
   /** Per cell: left numerator, left denominator, total numerator, total denominator. */

@@ -8,6 +8,8 @@ import type { GivenOptions, Options } from './training.js'
 export const hasLinearLeaves = ({ nodeModel }: { nodeModel?: unknown }): boolean =>
   ['polynomial', 'multiple', 'stepwise', 'ancova'].includes(nodeModel as string)
 
+export const isTweedie = ({ variancePower = 1 }: Options): boolean => variancePower > 1
+
 export const isPruned = ({ ensemble, prune }: Options): boolean =>
   ensemble !== 'forest' && ensemble !== 'boosting' && prune !== 'none' && prune !== 'balance'
 

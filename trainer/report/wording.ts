@@ -21,7 +21,7 @@ const KINDS = { tree: 'tree', forest: 'forest', bagging: 'bagged trees', boostin
 export function titleOf(model: Model): string {
   const targets = model.target.split(', ')
   const target = targets.length > 4 ? `${targets[0]} to ${targets.at(-1)}` : model.target
-  return `${definitionOf(model).words.title} ${KINDS[model.ensemble ?? 'tree']} for ${target}`
+  return `${definitionOf(model).titleOf?.(model) ?? definitionOf(model).words.title} ${KINDS[model.ensemble ?? 'tree']} for ${target}`
 }
 
 export function sizeOf(model: Model): string {

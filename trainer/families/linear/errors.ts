@@ -108,12 +108,16 @@ function overallCorrelation(problem: Problem, objective: Objective): number {
  * Rates that differ between units are skewed, so a sample often lacks the high ones, and its variance is less sure than
  * a normal one. If they follow a gamma, 1/df grows by three times the variance that they add to the leaf's log rate.
  */
-function allowingForSkew(spreadOf: Sandwich['spreadOf'], { columns, information }: Regression): Sandwich['spreadOf'] {
+function allowingForSkew(
+  spreadOf: Sandwich['spreadOf'],
+  { columns, information }: Regression,
+  counts: boolean,
+): Sandwich['spreadOf'] {
   const total = sum(information)
   const { variance, independent } = spreadOf(columns.map((column) => dot(column, columns[0], information) / total))
   return (shares) => {
     const spread = spreadOf(shares)
-    return { ...spread, df: Math.max(1, 1 / (1 / spread.df + 3 * (variance - independent))) }
+    return { ...spread, df: Math.max(1, 1 / (1 / spread.df + 3 * (variance - (counts ? independent : 0)))) }
   }
 }
 
@@ -129,7 +133,7 @@ function robustInference(
   const plain = objective.counts
     ? eventSpreads(problem, rows, sandwich, !!objective.bounded, () => overallCorrelation(problem, objective))
     : sandwich.spreadOf
-  const spreadOf = objective.overdispersed ? allowingForSkew(plain, regression) : plain
+  const spreadOf = objective.overdispersed ? allowingForSkew(plain, regression, !!objective.counts) : plain
   const testsIntercept = !problem.options.noIntercept
   return {
     testsIntercept,

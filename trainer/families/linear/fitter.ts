@@ -298,8 +298,8 @@ export class LinearFitter implements Fitter<LineFit> {
       objective,
       data: { problem },
     } = this
-    if (!objective.tester) return undefined
-    if (objective.counts || problem.options.standardErrors === 'robust')
+    if (!objective.tester && !objective.overdispersed) return undefined
+    if (objective.counts || objective.overdispersed || problem.options.standardErrors === 'robust')
       return leafInference(problem, objective, rows, fit.line)
     const again = this.fitWith(rows, { columns: fit.columns, withInference: true })
     return again?.columns.length === fit.columns.length ? again.inference : undefined

@@ -51,7 +51,7 @@ export interface Objective {
   counts?: boolean
   /** Whether a row has at most one event, so that an arm may also have nothing else. */
   bounded?: boolean
-  /** Whether the counts may vary more than Poisson's. */
+  /** Whether the response may vary more than its mean implies, so that errors always come from the sandwich. */
   overdispersed?: boolean
   /** Whether the fit is on the response's own scale, where tests are t tests. */
   onResponseScale: boolean

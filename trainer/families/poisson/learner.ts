@@ -59,6 +59,7 @@ export const rateOutcome = ({ offset, options }: Problem, leaves: Line[]): Outco
   family: 'poisson',
   ...(offset !== undefined && { offset }),
   ...(options.exposure !== undefined && { exposure: true }),
+  ...(Number(options.variancePower) > 1 && { variancePower: options.variancePower }),
   leaves,
 })
 

@@ -1,7 +1,7 @@
 /** The options that say what kind of model is fitted. */
 import { FAMILIES } from '../../../shared/families/index.js'
 import type { FamilyName } from '../../../shared/model.js'
-import { hasLinearLeaves, isPruned, notKaplanMeier, withLeaves, withTreatment } from '../conditions.js'
+import { hasLinearLeaves, isPruned, isTweedie, notKaplanMeier, withLeaves, withTreatment } from '../conditions.js'
 import {
   type Condition,
   EVERY_LEARNER,
@@ -77,12 +77,18 @@ const withStandardErrors: Condition = {
   holds({ family, learner, options, treated, weighted, grouped }) {
     const sampled = !!(weighted || grouped)
     if (learner === 'importance') return treated || !!options.dif
+    if (isTweedie(options)) return sampled && isPruned(options)
     if (treated || family === 'poisson' || (family === 'least-squares' && hasLinearLeaves(options))) return true
     return (
       sampled &&
       (isPruned(options) || !['least-squares', 'quantile', 'lms', 'multiresponse', 'longitudinal'].includes(family))
     )
   },
+}
+
+const treeOrBoosting: Condition = {
+  what: 'a single tree or boosting, with no treatment',
+  holds: ({ options, treated }) => !isTweedie(options) || (!treated && (options.ensemble ?? 'boosting') === 'boosting'),
 }
 
 const outerQuantiles: Condition = {
@@ -116,6 +122,14 @@ export const modelSpecs = {
   horizon: option(
     real(1e-300, 1e300, 'the time up to which a restricted mean is taken (default: midway through follow-up)'),
     { families: ['restricted-mean'], learners: TREE_AND_SCORES },
+  ),
+  variancePower: option(
+    real(
+      1,
+      2,
+      "the response's variance grows as this power of its mean: 1 for counts (the default), 2 for gamma, and between them Tweedie",
+    ),
+    { families: ['poisson'], needs: [treeOrBoosting], learners: EVERY_LEARNER },
   ),
   priors: option(priors, {
     families: ['classification', 'propensity'],

@@ -1,4 +1,5 @@
-/** Poisson and logistic regression, by Newton's method with step halving. */
+/** Poisson, Tweedie and logistic regression, by Newton's method with step halving. */
+import { tweedieDeviance } from '../losses.js'
 import { logChiSquareTail } from '../tails.js'
 import { Cholesky, sumOfSquares } from './cholesky.js'
 import { crossProducts } from './cross-products.js'
@@ -6,7 +7,7 @@ import { combine, dot, type Sample, type Solution, type Solver } from './solver.
 
 const MOST_STEPS = 50
 
-/** A family with its canonical link, on one sample. */
+/** A family and its link, on one sample. */
 interface Likelihood {
   /** The best constant predictor, and the scale of the deviance's terms. */
   constant: number
@@ -35,6 +36,29 @@ export function poissonRegression(sample: Sample, exposure: Float64Array, forTes
   }
   const constant = Math.log(scale / dot(exposure, columns[0], weight))
   return newton(sample, { constant, scale, evaluate, bias: () => 0.5 }, forTest, Math.abs(saturated))
+}
+
+/** With a log link. The working weights are the observed information, so the steps are Newton's. */
+export function tweedieRegression(sample: Sample, exposure: Float64Array, power: number): Solver {
+  if (power === 1) return poissonRegression(sample, exposure)
+  const { y, weight } = sample
+  const scaled = exposure.map((own, i) => weight[i] * own ** (1 - power))
+  const rate = dot(y, sample.columns[0], scaled) / dot(exposure, sample.columns[0], scaled)
+  const scale = dot(exposure, sample.columns[0], scaled) * rate ** (2 - power)
+  function evaluate(eta: Float64Array, weights: Float64Array, residuals: Float64Array): number {
+    let total = 0
+    for (let i = 0; i < y.length; i++) {
+      const mu = exposure[i] * Math.exp(eta[i])
+      const curvature = ((power - 1) * y[i]) / mu + 2 - power
+      weights[i] = weight[i] * mu ** (2 - power) * curvature
+      residuals[i] = (y[i] / mu - 1) / curvature
+      total += weight[i] * tweedieDeviance(y[i], mu, power)
+    }
+    return total
+  }
+  // Under separation, Firth's penalty counts in units of one average response that is not zero.
+  const unit = scale / y.reduce((count, amount) => count + Number(amount > 0), 0)
+  return newton(sample, { constant: Math.log(rate), scale, evaluate, bias: () => unit / 2 }, false, 0)
 }
 
 /** `y` may be a share of `weight` trials. `offset` is a known part of the predictor. */
