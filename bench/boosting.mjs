@@ -10,8 +10,8 @@ import { simulate, stream, writeCsv } from './data.mjs'
 import { inTurn, printedJson, pythonWith, report, short } from './measure.mjs'
 
 /** The same work for every timing: all the rounds, with no rows held out. */
-const FIXED = { target: 'y', ensemble: 'boosting', trees: 500, maxDepth: 4, learningRate: 0.05, prune: 'none' }
-const XGBOOST = { tree_method: 'hist', max_depth: FIXED.maxDepth, eta: FIXED.learningRate, subsample: 0.7 }
+const FIXED = { target: 'y', ensemble: 'boosting', trees: 100, maxDepth: 6, learningRate: 0.05, prune: 'none' }
+const XGBOOST = { tree_method: 'hist', max_depth: FIXED.maxDepth, eta: FIXED.learningRate }
 
 async function accuracyAndSize({ train, loadModel }, rows) {
   const held = simulate('friedman1', 10_000, 2)
@@ -43,7 +43,7 @@ async function accuracyAndSize({ train, loadModel }, rows) {
 }
 
 /** On a busy machine xgboost's threads spin and stall. OMP_WAIT_POLICY=PASSIVE avoids that, but may slow it on an idle one. */
-async function speed({ dist }, path) {
+async function speed({ dist }, path, count, rounds) {
   const python = pythonWith('xgboost')
   for (const threads of [1, 2]) {
     const ours = () =>
@@ -55,9 +55,9 @@ async function speed({ dist }, path) {
         JSON.stringify({ ...XGBOOST, nthread: threads }),
         `${FIXED.trees}`,
       ])
-    const [own, peer] = await inTurn(3, [ours, ...(python ? [xgboost] : [])])
+    const [own, peer] = await inTurn(rounds, [ours, ...(python ? [xgboost] : [])])
     report(
-      `${FIXED.trees} rounds of depth ${FIXED.maxDepth}, ${threads} thread${threads > 1 ? 's' : ''}, fit; xgboost hist`,
+      `${count.toLocaleString('en-US')} × 20, ${FIXED.trees} rounds of depth ${FIXED.maxDepth}, ${threads} thread${threads > 1 ? 's' : ''}, fit; xgboost hist`,
       own.fit,
       peer?.fit,
       's',
@@ -68,16 +68,16 @@ async function speed({ dist }, path) {
 
 export async function boosting({ flags, scratch }) {
   const build = await loadBuild(flags.dist)
-  const rows = simulate('friedman1', 20_000, 1)
-  await speed(build, writeCsv(join(scratch, 'friedman1.csv'), rows))
-  await accuracyAndSize(build, rows)
+  for (const count of [20_000, 400_000])
+    await speed(build, writeCsv(join(scratch, 'tall.csv'), stream('tall', count, 1)), count, 3)
+  await accuracyAndSize(build, simulate('friedman1', 20_000, 1))
 }
 
 const asFlags = (options) =>
   Object.entries(options).flatMap(([name, value]) => [`--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`, `${value}`])
 
 export async function boostingScale({ flags, scratch }) {
-  const count = Number(flags.rows ?? 1e6)
+  const count = Number(flags.rows ?? 2e6)
   if (!Number.isInteger(count) || count < 1)
     throw new Error(`--rows must be a positive whole number, not ${flags.rows}`)
   const { dist } = await loadBuild(flags.dist)
@@ -97,4 +97,5 @@ export async function boostingScale({ flags, scratch }) {
     's',
     `peak resident memory ${short(Number(printed.split('\n').at(-1)))} MB`,
   )
+  await speed({ dist }, path, count, 1)
 }

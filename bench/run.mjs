@@ -2,7 +2,7 @@
 //   --data FOLDER    the GUIDE manual's data and letter.csv; without it, simulated tables of the same shape stand in
 //   --dist FOLDER    the build that `accuracy`, `trees`, `ensembles`, `boosting*` and `worker-ensembles` measure;
 //                    by default the checkout's
-//   --rows COUNT     the rows of `scale` and `boosting-scale`; by default 1,000,000
+//   --rows COUNT     the rows of `scale` and `boosting-scale`; by default 1,000,000 and 2,000,000
 // For `trees`, which is the second part of `accuracy`, and `ensembles`:
 //   --options JSON   further training options for that build
 //   --baseline DIST  another build, or the same, to compare with at its defaults
