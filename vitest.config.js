@@ -1,7 +1,17 @@
 import { defineConfig } from 'vitest/config'
 import { kernels } from './scripts/kernels.mjs'
 
+/** A test that runs the trainer from source uses the threads and assets that the build made. */
+const builtFiles = {
+  name: 'built-files',
+  transform: (code, id) =>
+    id.endsWith('/trainer/host/index.ts')
+      ? code.replaceAll('import.meta.url', JSON.stringify(new URL('dist/', import.meta.url).href))
+      : undefined,
+}
+
 export default defineConfig({
+  plugins: [builtFiles],
   define: { KERNELS: JSON.stringify(await kernels()) },
   test: {
     chaiConfig: { truncateThreshold: 300 },

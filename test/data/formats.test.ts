@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib'
 import * as sheets from '@e965/xlsx'
 import fc from 'fast-check'
 import { zipSync } from 'fflate'
-import { beforeAll, describe, expect, test, vi } from 'vitest'
+import { beforeAll, describe, expect, test } from 'vitest'
 import { InputError } from '../../shared/errors.js'
 import { parseJsonExactly } from '../../shared/json.js'
 import { cutArray } from '../../trainer/data/formats/json-array.js'
@@ -12,17 +12,6 @@ import type { Cell, Hint } from '../../trainer/data/records.js'
 import type { ReadOptions } from '../../trainer/options/reading.js'
 import { scratch } from '../support/shell.js'
 import { WRITERS } from '../support/writers.js'
-
-// Raw cells are not public, so the readers run from source, with the thread that the build made.
-vi.mock('node:worker_threads', async (original) => {
-  const threads = await original<typeof import('node:worker_threads')>()
-  class Worker extends threads.Worker {
-    constructor(_: URL, options: object) {
-      super(new URL('../../dist/decoder-thread.js', import.meta.url), options)
-    }
-  }
-  return { ...threads, Worker }
-})
 
 const { write, run } = scratch()
 const fixture = (name: string): Buffer => readFileSync(`test/fixtures/formats/${name}`)

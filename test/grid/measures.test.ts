@@ -111,8 +111,8 @@ describe('standard errors', () => {
     expect([pruning[1].loss - pruning[0].loss, pruning[1].differenceSe]).toEqual(near([gain / weight, se]))
   })
 
-  test("a bootstrap interval is about as wide as R's survey makes it", () => {
-    const { mae } = bootstrapIntervals(MEANS, (cases) => DEFINITIONS['least-squares'].measure({}, cases))
+  test("a bootstrap interval is about as wide as R's survey makes it", async () => {
+    const { mae } = await bootstrapIntervals(MEANS, (cases) => DEFINITIONS['least-squares'].measure({}, cases))
     // 2.07 is Student's t for 24 groups.
     expect(Math.abs((mae[1] - mae[0]) / (2 * 2.07 * R.maeError) - 1)).toBeLessThan(0.15)
   })
