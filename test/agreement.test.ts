@@ -88,7 +88,7 @@ async function expectSameRouting(rows, options, makeProbes) {
   return { model, all }
 }
 
-test.each(Object.keys(KINDS))('trainer, predictor, module and worker agree: %s', async (name) => {
+const agreementOf = (runs) => async (name) => {
   const property = fc.asyncProperty(fc.integer({ min: 1, max: 1e5 }), async (seed) => {
     const rows = mixedRows(150, seed)
     const options = sized(KINDS[name])
@@ -97,8 +97,11 @@ test.each(Object.keys(KINDS))('trainer, predictor, module and worker agree: %s',
       : await expectSameRouting(rows, options, (fitted) => awkward(fitted, rows))
     await expectAgreement(model, all, { explain: true, times: [0, 55.5, 1000], quantiles: [0.25], horizon: 90 })
   })
-  await fc.assert(property, { seed: 1, numRuns: 2, endOnFailure: true })
-})
+  await fc.assert(property, { seed: runs, numRuns: runs, endOnFailure: true })
+}
+
+test.each(Object.keys(KINDS))('trainer, predictor, module and worker agree: %s', agreementOf(1))
+test.each(Object.keys(KINDS))('they agree on further tables: %s', { tags: 'slow' }, agreementOf(2))
 
 test.each(WITH_INTERVALS)('they agree on intervals: %s', async (name) => {
   const model = await train(mixedRows(150, 1), { ...sized(KINDS[name]), prune: undefined })
