@@ -73,6 +73,16 @@ test('the largest amounts of a long tail stay apart', async () => {
   expect(predict({ amount: 55 }).prediction).toBeLessThan(10)
 })
 
+test('a line is followed to the last row of a long tail', async () => {
+  const amounts = [...Array.from({ length: 400 }, (_, i) => i), 700, 1200, 2000, 3000, 4400]
+  const rows = simulate(amounts.length, 1, (r) => ({ noise: r.normal() })).map(({ noise }, i) => ({
+    amount: amounts[i],
+    y: amounts[i] / 50 + noise,
+  }))
+  const { predict } = loadModel(await boost(rows, { maxDepth: 2, learningRate: 0.2, trees: 200, prune: 'none' }))
+  expect(Math.abs(predict({ amount: 4400 }).prediction - 4400 / 50)).toBeLessThan(5)
+})
+
 test.each([{}, { quantiles: [0.5, 0.1] }])('no prediction is below the least response, with %o', async (options) => {
   const draw = (r) => {
     const [a, b] = [r.uniform(), r.uniform()]

@@ -94,7 +94,7 @@ export function sizesOf(draft: Draft, given: GivenOptions): Sizes {
     plentiful,
     ...definitionOf(draft).leafSizes?.(draft, minNode, given),
   }
-  if (options.ensemble === 'boosting') return { ...sizes, minNode: plentiful ? 20 : 4 }
+  if (options.ensemble === 'boosting') return { ...sizes, minNode: plentiful ? 20 : 1 }
   if (options.ensemble !== 'forest') return sizes
   const count = Math.max(1, variables.filter(({ splits }) => splits).length)
   return options.sizes === 'guide'
