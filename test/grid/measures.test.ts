@@ -120,15 +120,16 @@ describe('standard errors', () => {
   test.each([
     [6, 10],
     [400, 8],
-  ])('bootstrap intervals cover with %i groups of %i rows', { tags: 'slow' }, (groups, size) => {
+  ])('bootstrap intervals cover with %i groups of %i rows', { tags: 'slow' }, async (groups, size) => {
     const measure = (cases) => ({ rmse: average(cases.map(({ observed }) => observed[0])) })
-    const runs = simulate(groups > 100 ? 100 : 300, 1, (r) => {
+    const pending = simulate(groups > 100 ? 100 : 300, 1, (r) => {
       const cases = Array.from({ length: groups }, (_, group) => {
         const level = 10 + r.normal()
         return Array.from({ length: size }, () => ({ observed: [level + r.normal()], group }))
       })
-      return bootstrapIntervals(cases.flat(), measure).rmse
+      return bootstrapIntervals(cases.flat(), measure)
     })
+    const runs = (await Promise.all(pending)).map(({ rmse }) => rmse)
     expect(average(runs.map(([low, high]) => low < 10 && 10 < high))).toBeGreaterThanOrEqual(0.91)
     expect(average(runs.map(([low, high]) => high - low))).toBeLessThan(6 * Math.sqrt((1 + 1 / size) / groups))
   })
