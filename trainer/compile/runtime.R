@@ -279,7 +279,7 @@ predicted <- local({
     if (!is.null(model$ensemble)) no_interval()
     half <- qnorm((1 + level) / 2) * sqrt(by_leaf(routes, x, 1, line_variance)[, 1]) / 2
     factor <- (half + sqrt(1 + half^2))^2
-    c(result, limits("interval", rate / factor * by_leaf(routes, x, 1, function(leaf, own, x) own$events > 0)[, 1], rate * factor))
+    c(result, limits("interval", rate / factor * by_leaf(routes, x, 1, function(leaf, own, x) !isTRUE(own$events == 0))[, 1], rate * factor))
   }
 
   from_odds <- function(linear, routes, x, level) {
