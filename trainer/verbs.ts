@@ -2,7 +2,7 @@
 import { canonicalText } from '../shared/api.js'
 import { InputError } from '../shared/errors.js'
 import { type Model, stripTraining } from '../shared/model.js'
-import type { Source } from './data/io/bytes.js'
+import type { Source } from './data/io/source.js'
 import type { Data } from './data/objects.js'
 import type { CompareOptions, Comparison } from './fit/validation/compare.js'
 import type { EvaluateOptions, Evaluation } from './fit/validation/evaluate.js'

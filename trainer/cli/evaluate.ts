@@ -1,4 +1,4 @@
-import { sourceName } from '../data/io/bytes.js'
+import { sourceName } from '../data/io/source.js'
 import { readingSpecs } from '../options/reading.js'
 import { pickOptions } from '../options/spec.js'
 import { evaluateSpecs } from '../options/verbs.js'

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs'
 import { dirname, isAbsolute, join } from 'node:path'
 import { InputError } from '../../shared/errors.js'
-import { sourceName } from '../data/io/bytes.js'
+import { sourceName } from '../data/io/source.js'
 import { readText } from '../data/io/text.js'
 import { FORMATS } from '../guide/formats.js'
 import { parseJob } from '../guide/job.js'

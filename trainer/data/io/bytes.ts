@@ -2,6 +2,7 @@
 
 import { InputError } from '../../../shared/errors.js'
 import { Buffer, fileChunks, fileSize, gunzipChunks } from '../../host/index.js'
+import { type Source, sourceName } from './source.js'
 
 const CHUNK = 1 << 18
 
@@ -10,12 +11,6 @@ export interface Peeked<T> {
   head: T
   all: AsyncIterable<T>
 }
-
-/** A file's path, where `-` is standard input; or its contents. */
-export type Source = string | Uint8Array | ArrayBuffer | Blob
-
-export const sourceName = (file: Source): string =>
-  typeof file !== 'string' ? ((file as File | undefined)?.name ?? 'the data') : file === '-' ? 'standard input' : file
 
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder; check the path',

@@ -3,8 +3,9 @@
 import { InputError, quote } from '../../../shared/errors.js'
 import { Buffer, isAscii, isUtf8 } from '../../host/index.js'
 import { LIMITS } from '../../limits.js'
-import { openBytes, type Peeked, sourceName } from './bytes.js'
+import { openBytes, type Peeked } from './bytes.js'
 import { checkWholeText } from './heap.js'
+import { sourceName } from './source.js'
 
 const HEAD_LINES = 30
 

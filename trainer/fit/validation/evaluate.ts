@@ -2,7 +2,7 @@
 import { quote } from '../../../shared/errors.js'
 import type { FamilyName, Model } from '../../../shared/model.js'
 import type { Diagnostic } from '../../../shared/training.js'
-import type { Source } from '../../data/io/bytes.js'
+import type { Source } from '../../data/io/source.js'
 import { type Data, isTable, recordsOf } from '../../data/objects.js'
 import { openRecords } from '../../data/read.js'
 import { definitionOf } from '../../families/index.js'
