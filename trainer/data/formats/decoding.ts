@@ -1,8 +1,9 @@
 /** What the decoder of a binary format is given, and what it yields. Decoders run in the thread of `decoder.ts`. */
 
 import { InputError, quote } from '../../../shared/errors.js'
-import { Buffer, fileBytes, isUtf8 } from '../../host/index.js'
+import { type Buffer, fileBytes, isUtf8 } from '../../host/index.js'
 import type { ReadOptions } from '../../options/reading.js'
+import { bufferOf } from '../io/bytes.js'
 import type { Batch, Cell, Hint } from '../records.js'
 
 export type BinaryFormat = 'Parquet' | 'Arrow' | 'SPSS' | 'SAS transport' | 'Stata' | 'xlsx' | 'xls' | 'ods'
@@ -36,7 +37,7 @@ export type Decoder = (job: Job) => Iterable<Step> | AsyncIterable<Step>
 const BATCH_CELLS = 20_000
 
 export const bytesOf = ({ content }: Job): Buffer =>
-  typeof content === 'string' ? fileBytes(content) : Buffer.from(content.buffer, content.byteOffset, content.length)
+  typeof content === 'string' ? fileBytes(content) : bufferOf(content)
 
 export const batchRows = (width: number): number => Math.ceil(BATCH_CELLS / Math.max(1, width))
 

@@ -3,6 +3,7 @@
 import { type Field, Type, tableFromIPC } from '@uwdata/flechette'
 import type { FileMetaData, SchemaElement, SchemaTree } from 'hyparquet'
 import { Buffer, isUtf8 } from '../../host/index.js'
+import { bufferOf } from '../io/bytes.js'
 import { arrowMeaning, extensionMeaning } from './arrow-types.js'
 import { BINARY, NESTED, Unusable } from './cells.js'
 import * as meanings from './meanings.js'
@@ -18,8 +19,6 @@ export function arrowFields({ key_value_metadata: pairs }: FileMetaData): Field[
     return []
   }
 }
-
-const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
 
 /** Big-endian two's complement. */
 const integerIn = (bytes: Uint8Array): bigint =>

@@ -3,6 +3,7 @@
 import type { CellObject, Range, WorkBook } from '@e965/xlsx'
 import { InputError, quote } from '../../../shared/errors.js'
 import { Buffer, loadWorkbooks } from '../../host/index.js'
+import { bufferOf } from '../io/bytes.js'
 import type { Cell } from '../records.js'
 import { clockText, instantText } from './cells.js'
 import { batchRows, bytesOf, Damaged, inBatches, type Job, type Step } from './decoding.js'
@@ -122,7 +123,7 @@ function readXlsx(bytes: Buffer): WorkBook {
   const archive = library.CFB.read(bytes, { type: 'array' })
   for (const file of archive.FileIndex as { name: string; content?: Uint8Array }[]) {
     if (!/\.xml$/i.test(file.name) || !(file.content instanceof Uint8Array)) continue
-    const xml = Buffer.from(file.content.buffer, file.content.byteOffset, file.content.length)
+    const xml = bufferOf(file.content)
     if (xml.includes('<r>') || xml.includes(':r>'))
       file.content = Buffer.from(xml.toString('latin1').replace(TEXT_BEFORE_RUNS, '$1<$2r>$3</$2r>'), 'latin1')
   }

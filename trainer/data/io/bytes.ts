@@ -6,6 +6,9 @@ import { type Source, sourceName } from './source.js'
 
 const CHUNK = 1 << 18
 
+/** The same bytes, with no copy. */
+export const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+
 /** A stream whose first piece can be inspected before it is consumed. */
 export interface Peeked<T> {
   head: T

@@ -1,8 +1,8 @@
 /** The LZ4 frame format. Its blocks may refer to earlier blocks, which Parquet's block decoder cannot follow. */
-import { Buffer } from '../../host/index.js'
+import { bufferOf } from './bytes.js'
 
 export function decompressLz4Frame(packed: Uint8Array, size: number): Uint8Array {
-  const input = Buffer.from(packed.buffer, packed.byteOffset, packed.length)
+  const input = bufferOf(packed)
   const output = new Uint8Array(size)
   const damaged = (): Error => new Error('its LZ4 data are damaged')
   if (input.readUInt32LE(0) !== 0x184d2204) throw damaged()
