@@ -2,6 +2,7 @@
 
 import { boundedExp } from '../../../shared/leaves/line.js'
 import type { Equation, Line, Outcome } from '../../../shared/model.js'
+import { isTweedie } from '../../options/conditions.js'
 import type { Problem } from '../../problem/problem.js'
 import { exposureOf } from '../../problem/response.js'
 import { poissonDeviance } from '../../stats/losses.js'
@@ -59,7 +60,7 @@ export const rateOutcome = ({ offset, options }: Problem, leaves: Line[]): Outco
   family: 'poisson',
   ...(offset !== undefined && { offset }),
   ...(options.exposure !== undefined && { exposure: true }),
-  ...(Number(options.variancePower) > 1 && { variancePower: options.variancePower }),
+  ...(isTweedie(options) && { variancePower: options.variancePower }),
   leaves,
 })
 

@@ -14,7 +14,13 @@ import { rateOutcome, rateShrinker } from './learner.js'
 
 /** The deviance about each side's ratio, from the sums of w·y·μ^(1−p) and of w·μ^(2−p). */
 class TweedieCost extends RatioCost {
-  power = 2
+  constructor(
+    observed: Float64Array,
+    expected: Float64Array,
+    private readonly power: number,
+  ) {
+    super(observed, expected)
+  }
 
   protected cellCost(observed: number, expected: number): number {
     const logRatio = Math.log(Math.max(1e-300, observed / expected))
@@ -85,7 +91,7 @@ export function tweedieLearner(problem: Problem): Learner {
           expectedSums[rows[i]] = weight[rows[i]] * mu ** (2 - power)
           observedSums[rows[i]] = (expectedSums[rows[i]] * y[rows[i]]) / mu
         })
-        return Object.assign(new TweedieCost(observedSums, expectedSums), { power })
+        return new TweedieCost(observedSums, expectedSums, power)
       },
       outcome: (leaves) => rateOutcome(problem, leaves),
       describe: (rows) => ({ value: rateOf(rows) }),
