@@ -1,5 +1,6 @@
 /** `--monotone`: a score that never falls, or never rises, with a variable. */
 import { InputError, quote } from '../../../shared/errors.js'
+import { clamp } from '../../../shared/leaves/line.js'
 import { findName } from '../../options/names.js'
 import type { Problem } from '../../problem/problem.js'
 
@@ -36,14 +37,13 @@ export function holdToDirections(nodes: (number | undefined)[], steps: number[],
   }
   let leaf = 0
   function hold(at: number, low: number, high: number): void {
-    const within = (value: number): number => Math.max(low, Math.min(high, value))
     const direction = nodes[at]
     if (direction === undefined) {
-      steps[leaf] = within(steps[leaf++])
+      steps[leaf] = clamp(steps[leaf++], low, high)
       return
     }
     const [left, right] = [at + 1, ends[at + 1]]
-    const middle = within((totals[left] / rows[left] + totals[right] / rows[right]) / 2)
+    const middle = clamp((totals[left] / rows[left] + totals[right] / rows[right]) / 2, low, high)
     hold(left, direction < 0 ? middle : low, direction > 0 ? middle : high)
     hold(right, direction > 0 ? middle : low, direction < 0 ? middle : high)
   }
