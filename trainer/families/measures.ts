@@ -5,7 +5,6 @@ import type { Prediction } from '../../shared/prediction.js'
 import { errorMeasures, weightedCovariance } from '../stats/metrics.js'
 import { extent } from '../stats/order.js'
 import type { Sample, Solver } from '../stats/regression/solver.js'
-import type { Subject } from './survival/measures.js'
 
 /** One row's prediction and what happened: a value per target column, and a time for each where there are times. */
 export interface Case {
@@ -34,6 +33,15 @@ export function weightsOf(cases: Case[]): number[] {
   const masses = cases.map(({ weight = 1, count = 1 }) => weight * count)
   const average = masses.reduce((a, b) => a + b, 0) / rowsIn(cases)
   return average === 1 ? masses : masses.map((mass) => mass / average)
+}
+
+export interface Subject {
+  time: number
+  event: boolean
+  /** With delayed entry, a subject is at risk only after this, which is before its time. */
+  entry?: number
+  /** Its sampling weight; 1 if absent. */
+  weight?: number
 }
 
 export function subjectsOf(cases: Case[]): Subject[] {

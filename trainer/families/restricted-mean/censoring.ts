@@ -1,6 +1,6 @@
 /** Inverse-probability-of-censoring weights, for a mean restricted to a horizon. */
 import { orderOf } from '../../stats/ranks.js'
-import type { Subject } from '../survival/measures.js'
+import type { Subject } from '../measures.js'
 
 /** The subjects who share one time, with the sampling weight at risk then, and that of its events and censorings. */
 interface Tie {

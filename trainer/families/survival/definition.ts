@@ -1,18 +1,16 @@
 import { InputError, quote } from '../../../shared/errors.js'
-import { cumulativeHazardAt, failureTime } from '../../../shared/leaves/hazards.js'
+import { cumulativeHazardAt } from '../../../shared/leaves/hazards.js'
 import type { Column } from '../../data/table.js'
-import { formatNumber, plural } from '../../format.js'
 import { hasLinearLeaves, type Options } from '../../options/training.js'
 import { checkEventName, eventIndicator, impliedEvent } from '../../problem/events.js'
 import type { Frame } from '../../problem/frame.js'
 import type { Response } from '../../problem/problem.js'
 import type { Roles } from '../../problem/roles.js'
 import { gather, sum } from '../../stats/order.js'
-import { armsOf } from '../../tree/view/nodes.js'
 import { type Definition, EVERY_ENSEMBLE } from '../definition.js'
 import { survivalDiagnostics } from '../diagnostics.js'
-import { eventsIn, predictedOf, subjectsOf } from '../measures.js'
-import { concordance, coxSlope, survivalBrier } from './measures.js'
+import { measureSurvival } from './measures.js'
+import { survivalPhrases, survivalPlot } from './wording.js'
 
 function readEntry(frame: Frame, column: Column, time: Float64Array): Float64Array {
   const entry = frame.numbers(column, (value) => value >= 0, 'a time of entry cannot be negative')
@@ -90,23 +88,7 @@ export const survival: Definition<'survival'> = {
     kinds: EVERY_ENSEMBLE,
     loss: async (problem) => (await import('../poisson/loss.js')).hazardLoss(problem),
   },
-  measure(_, cases) {
-    const [subjects, risks] = [subjectsOf(cases), predictedOf(cases)]
-    const brier = cases[0].predicted.survival?.map(({ time }, k) => ({
-      time,
-      score: survivalBrier(
-        subjects,
-        cases.map((own) => own.predicted.survival?.[k].probability as number),
-        time,
-      ),
-    }))
-    return {
-      events: eventsIn(cases),
-      concordance: concordance(subjects, risks),
-      calibrationSlope: coxSlope(subjects, risks.map(Math.log)),
-      brier,
-    }
-  },
+  measure: measureSurvival,
   diagnose: survivalDiagnostics,
   words: {
     title: 'Survival',
@@ -114,30 +96,8 @@ export const survival: Definition<'survival'> = {
     logOf: { value: 'relative risk', ratio: 'hazard ratio' },
     offer: 'whether an event happened before follow-up ended',
   },
-  phrases({ baseline, stepped, curves, treatment }, { value, events, kaplanMeier: [own] = [] }) {
-    const median = curves
-      ? own?.times[own.survival.findIndex((alive) => alive <= 0.5)]
-      : failureTime(baseline, Number(value), 0.5, !!stepped)
-    return [
-      ...(events === undefined ? [] : [plural(events, 'event')]),
-      `relative risk ${formatNumber(Number(value), 3)}`,
-      ...(treatment === undefined
-        ? [`median ${typeof median === 'number' ? formatNumber(median) : 'not reached'}`]
-        : []),
-    ]
-  },
-  plot: (model) => ({
-    kind: 'curves',
-    caption: `Curves are Kaplan-Meier estimates of survival${armsOf(model).length > 0 ? ', by arm' : ''}.`,
-    levels: [0, 1],
-    seriesOf: ({ summary }) =>
-      (summary?.kaplanMeier ?? []).map(({ times, survival: alive }) =>
-        times.flatMap((time, k): [number, number][] => [
-          [time, alive[k - 1] ?? 1],
-          [time, alive[k]],
-        ]),
-      ),
-  }),
+  phrases: survivalPhrases,
+  plot: survivalPlot,
   fitted({ baseline }, { time }) {
     const hazard = (row: number): number =>
       Number.isNaN(time[row]) ? Number.NaN : cumulativeHazardAt(baseline, time[row])

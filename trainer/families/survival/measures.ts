@@ -1,14 +1,6 @@
 /** Measures of predicted risks against censored times. */
 import { orderOf, rank, sortRows } from '../../stats/ranks.js'
-
-export interface Subject {
-  time: number
-  event: boolean
-  /** With delayed entry, a subject is at risk only after this, which is before its time. */
-  entry?: number
-  /** Its sampling weight; 1 if absent. */
-  weight?: number
-}
+import { type Case, eventsIn, predictedOf, type Subject, subjectsOf } from '../measures.js'
 
 const timesOf = (subjects: Subject[]): number[] => subjects.map(({ time }) => time)
 const weightOf = ({ weight = 1 }: Subject): number => weight
@@ -149,4 +141,22 @@ function coxScore(
     result[1] += events * (sums[2] / sums[0] - mean * mean)
   }
   return result
+}
+
+export function measureSurvival(_: unknown, cases: Case[]): object {
+  const [subjects, risks] = [subjectsOf(cases), predictedOf(cases)]
+  const brier = cases[0].predicted.survival?.map(({ time }, k) => ({
+    time,
+    score: survivalBrier(
+      subjects,
+      cases.map((own) => own.predicted.survival?.[k].probability as number),
+      time,
+    ),
+  }))
+  return {
+    events: eventsIn(cases),
+    concordance: concordance(subjects, risks),
+    calibrationSlope: coxSlope(subjects, risks.map(Math.log)),
+    brier,
+  }
 }
