@@ -30,7 +30,8 @@ function checkLimits(
     )
   }
   // Each absent input earns a warning, so those count as well.
-  const estimates = width + (timeCount + quantileCount) * (1 + (signature.outputs.arms?.length ?? 0))
+  const { arms = [], causes = [] } = signature.outputs
+  const estimates = width + (timeCount * (1 + causes.length) + quantileCount) * (1 + arms.length)
   const perRow = (level ? 3 : 1) * estimates + signature.inputs.length
   if (rows.length * perRow > limits.values) {
     throw new Refusal(

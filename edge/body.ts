@@ -94,13 +94,15 @@ export function scalarOptions(values: Record<string, unknown>): Record<string, u
       : typeof value === 'number'
         ? [value]
         : value
+  const number = (value: unknown): unknown => (typeof value === 'string' ? parseDecimal(value) : value)
   const flag = (value: unknown): unknown =>
     value === 'true' || value === '1' || value === '' ? true : value === 'false' || value === '0' ? false : value
   return {
     times: list(values.times),
     quantiles: list(values.quantiles),
-    level: typeof values.level === 'string' ? parseDecimal(values.level) : values.level,
-    horizon: typeof values.horizon === 'string' ? parseDecimal(values.horizon) : values.horizon,
+    level: number(values.level),
+    horizon: number(values.horizon),
+    after: number(values.after),
     explain: flag(values.explain),
     strict: flag(values.strict),
     partial: flag(values.partial),
@@ -109,7 +111,7 @@ export function scalarOptions(values: Record<string, unknown>): Record<string, u
 
 const LISTS = ['times', 'quantiles']
 const SWITCHES = ['explain', 'strict', 'partial']
-const FIELDS = ['rows', ...LISTS, 'level', 'horizon', ...SWITCHES]
+const FIELDS = ['rows', ...LISTS, 'level', 'horizon', 'after', ...SWITCHES]
 
 /** Checks the envelope; the predictor checks the rows and the numbers in the options. */
 export function checkRequest(body: Record<string, unknown>): PredictRequest {

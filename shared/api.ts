@@ -40,6 +40,8 @@ export interface Signature {
     quantiles?: number[]
     responses?: string[]
     arms?: string[]
+    /** The event codes of competing risks, with the event of interest first. */
+    causes?: string[]
     lastFollowUp?: number
   }
 }

@@ -1,6 +1,7 @@
 /** Binds a row's values to a model's variables by name. */
 
 import { InputError, quote } from './errors.js'
+import { CAUTIONS } from './leaves/cautions.js'
 import { type Derived, type Input, type Model, optionalInputs, periodOf } from './model.js'
 import { valueReader } from './notation/input.js'
 import type { Row } from './prediction.js'
@@ -51,7 +52,7 @@ const CONSEQUENCES = {
 }
 
 export const warningKind = (warning: string): string =>
-  Object.entries(CONSEQUENCES).find(([, ending]) => warning.endsWith(ending))?.[0] ?? 'other'
+  Object.entries({ ...CONSEQUENCES, ...CAUTIONS }).find(([, ending]) => warning.endsWith(ending))?.[0] ?? 'other'
 
 function farOutside(input: Input, value: unknown): string {
   const range = (input as { range: number[] }).range.map((end) =>

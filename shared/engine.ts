@@ -22,7 +22,10 @@ export type ReaderMaker = (model: Model) => LeafReader
 /** An ensemble sends a block of rows down one tree at a time, so that the tree stays in cache. */
 const BLOCK_CELLS = 1 << 20
 
-function checkOptions({ times, quantiles, level, horizon }: PredictOptions): void {
+function checkOptions({ times, quantiles, level, horizon, after }: PredictOptions): void {
+  if (after !== undefined && !(Number.isFinite(after) && after >= 0)) {
+    throw new InputError('after must be a time of 0 or more', 'invalid_value', 'after')
+  }
   if (horizon !== undefined && !(Number.isFinite(horizon) && horizon > 0)) {
     throw new InputError('horizon must be a positive time', 'invalid_value', 'horizon')
   }
@@ -66,7 +69,7 @@ export function createPredictor(model: Model, reader: ReaderMaker): Predictor {
     const own = options.explain || options.level ? supportOf.get(node) : undefined
     const result = read([leaf], scratch, options, own)
     result.node = node
-    if (warnings) result.warnings = warnings
+    if (warnings) result.warnings = warnings.concat(result.warnings ?? [])
     if (steps && worded) result.path = describePath(worded, steps, scratch)
     if (steps && own)
       result.support = own.events === undefined ? { rows: own.rows } : { rows: own.rows, events: own.events }
@@ -83,7 +86,7 @@ export function createPredictor(model: Model, reader: ReaderMaker): Predictor {
     }
     return rows.map((_, r) => {
       const result = read(leaves.subarray(r * treeCount, (r + 1) * treeCount), valuesOf(r), options)
-      if (warnings[r]) result.warnings = warnings[r]
+      if (warnings[r]) result.warnings = warnings[r].concat(result.warnings ?? [])
       if (options.explain) result.path = [`the ${ensemble === 'boosting' ? 'sum' : 'average'} of ${treeCount} trees`]
       return result
     })

@@ -4,12 +4,15 @@
  */
 import type { Common } from './model.js'
 
-const FEATURES: Record<string, (model: Pick<Common, 'boosting' | 'leafWeights'>) => boolean> = {
+type Featured = Pick<Common, 'boosting' | 'leafWeights'> & { causes?: string[]; periods?: number[] }
+
+const FEATURES: Record<string, (model: Featured) => boolean> = {
   'boosting.range': ({ boosting }) => boosting?.range !== undefined,
   leafWeights: ({ leafWeights }) => leafWeights !== undefined,
+  causes: ({ causes }) => causes !== undefined,
+  periods: ({ periods }) => periods !== undefined,
 }
 
-export const featuresOf = (model: Pick<Common, 'boosting' | 'leafWeights'>): string[] =>
-  Object.keys(FEATURES).filter((name) => FEATURES[name](model))
+export const featuresOf = (model: Featured): string[] => Object.keys(FEATURES).filter((name) => FEATURES[name](model))
 
 export const isKnownFeature = (name: unknown): boolean => typeof name === 'string' && Object.hasOwn(FEATURES, name)

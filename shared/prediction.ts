@@ -9,6 +9,8 @@ export interface PredictOptions {
   quantiles?: number[]
   /** Survival models: adds `restrictedMean`, the mean time survived up to this one. */
   horizon?: number
+  /** Survival models: predicts for someone who has had no event up to this time. Times keep their origin. */
+  after?: number
   /** Adds intervals that are meant to hold this share of the time, such as 0.9. */
   level?: number
   /** Adds `path`, the conditions the row met, in words, and `support` or `contributions`. */
@@ -24,6 +26,7 @@ export interface Interval {
 
 export interface SurvivalPoint extends Partial<Interval> {
   time: number
+  /** NaN, which JSON writes as null, if a leaf's curve had reached 0 by `after`. */
   probability: number
   /** Set past the last follow-up, where the probability is merely carried forward. */
   extrapolated?: true
@@ -40,6 +43,8 @@ export interface Estimate {
   /** Null if follow-up ends before the horizon. */
   restrictedMean?: number | null
   survival?: SurvivalPoint[]
+  /** Competing risks: the chance of having had each event, by its code. `survival` is then freedom from all. */
+  incidence?: Record<string, SurvivalPoint[]>
   survivalQuantiles?: Record<string, number | null>
   /** For a mean or quantiles, where a new response falls; else confidence limits of the rate, risk or predicted class's probability. */
   interval?: Interval

@@ -5,12 +5,12 @@ import { familyOf } from './families/index.js'
 import { type Model, optionalInputs } from './model.js'
 import type { Prediction } from './prediction.js'
 
-/** `example` is any one prediction, without warnings. */
+/** `example` is any one prediction. */
 export function signatureOf(model: Model, example: Prediction): Signature {
   const family = familyOf(model)
   const optional = optionalInputs(model)
   const outputs: Signature['outputs'] = {
-    fields: Object.keys({ ...Object.values(example.arms ?? {})[0], ...example }),
+    fields: Object.keys({ ...Object.values(example.arms ?? {})[0], ...example }).filter((name) => name !== 'warnings'),
     takes: family.takes,
     ...family.outputs(model),
     ...(example.arms && { arms: Object.keys(example.arms) }),
@@ -25,9 +25,12 @@ export function breakingChanges(old: Signature, next: Signature): string[] {
   const whole = (['family', 'target'] as const)
     .filter((key) => old[key] !== next[key])
     .map((key) => `the ${key} changes from ${quote(old[key])} to ${quote(next[key])}`)
-  const outputs = (['classes', 'quantiles', 'responses', 'arms'] as const)
+  const outputs = (['classes', 'quantiles', 'responses', 'arms', 'causes'] as const)
     .filter((key) => old.family === next.family && listed(old.outputs[key]) !== listed(next.outputs[key]))
     .map((key) => `the ${key} change from ${listed(old.outputs[key])} to ${listed(next.outputs[key])}`)
+  const [was, is] = [old, next].map(({ outputs }) => outputs.causes?.[0])
+  if (outputs.length === 0 && was !== is && old.family === next.family)
+    outputs.push(`the event of interest changes from ${quote(was)} to ${quote(is)}`)
   const inputs = next.inputs.flatMap(({ name, kind, optional }) => {
     const before = old.inputs.find((input) => input.name === name)
     if (!before) return optional ? [] : [`the input ${quote(name)} is new`]

@@ -1,6 +1,7 @@
 /** Checks that the parts of a well-shaped model fit together, so that predicting from it cannot fail or hang. */
 import { scoreNames } from './ensembles/boosted.js'
 import { leafTotal, unpacker } from './ensembles/packing.js'
+import { hazardScoreCount } from './ensembles/scores.js'
 import { familyOf } from './families/index.js'
 import { featuresOf } from './features.js'
 import { distinct, within } from './leaves/shapes.js'
@@ -28,7 +29,7 @@ function boostingFits(model: Model): boolean {
     leaves.length === 1 &&
     !('curves' in model) &&
     derived.every(({ kind }) => kind === 'product') &&
-    start.length === (scoreNames(model)?.length ?? 1) &&
+    start.length === (model.family === 'survival' ? hazardScoreCount(model) : (scoreNames(model)?.length ?? 1)) &&
     steps.length === leafCount &&
     rows.length === leafCount &&
     rows.every((count) => count > 0) &&

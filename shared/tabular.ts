@@ -63,7 +63,7 @@ export function tabulator(
     header,
     cellsOf(prediction) {
       const cells = flat(prediction)
-      return header.map((column) => cells.get(column))
+      return header.map((column) => cells.get(column)).map((cell) => (Number.isNaN(cell) ? null : cell))
     },
   }
 }

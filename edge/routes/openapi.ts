@@ -43,6 +43,7 @@ function openApiDocument(models: Described[], limits: Limits, server: string): S
       quantiles: list(NUMBER, limits.times),
       level: { type: 'number', exclusiveMinimum: 0, exclusiveMaximum: 1 },
       horizon: NUMBER,
+      after: { type: 'number', minimum: 0 },
       explain: { type: 'boolean' },
       strict: { type: 'boolean' },
       partial: { type: 'boolean' },

@@ -1,6 +1,6 @@
 /** JSON Schemas of a model's rows and predictions, and of the service's answers. */
 import type { Signature } from '../../shared/api.js'
-import { INTERVAL, type Shape } from '../../shared/families/definition.js'
+import { INTERVAL, PROBABILITY_CURVE, type Shape } from '../../shared/families/definition.js'
 import type { Served } from '../served.js'
 
 export interface Described {
@@ -54,6 +54,7 @@ export const INFO = object({
       quantiles: list(NUMBER),
       responses: list(TEXT),
       arms: list(TEXT),
+      causes: list(TEXT),
       lastFollowUp: NUMBER,
     },
     ['fields', 'takes'],
@@ -87,18 +88,23 @@ function schemaOf(shape: Shape): Schema {
       return shape.keys ? keyed(shape.keys) : { type: 'object', additionalProperties: NUMBER_OR_NULL }
     case 'intervals':
       return keyed(shape.keys, schemaOf(INTERVAL))
-    case 'curve':
+    case 'curves':
+      return keyed(shape.keys, schemaOf(PROBABILITY_CURVE))
+    case 'curve': {
+      // After a curve has reached 0, nothing can be conditioned on surviving.
+      const value = shape.value === 'probability' ? NUMBER_OR_NULL : NUMBER
       return list(
         object(
           {
             time: NUMBER,
-            [shape.value]: NUMBER,
-            ...(shape.limits && { lower: NUMBER, upper: NUMBER }),
+            [shape.value]: value,
+            ...(shape.limits && { lower: value, upper: value }),
             extrapolated: { const: true },
           },
           ['time', shape.value],
         ),
       )
+    }
   }
 }
 

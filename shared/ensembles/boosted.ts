@@ -5,6 +5,7 @@ import { clamp } from '../leaves/line.js'
 import type { Boosting, Leaf, Model, Outcome } from '../model.js'
 import type { Prediction } from '../prediction.js'
 import type { Router } from '../routing.js'
+import { periodCount } from './scores.js'
 import { shapleyValues } from './shapley.js'
 
 type Outputs = Pick<Outcome, 'family'> & { classes?: string[]; quantiles?: number[] }
@@ -14,7 +15,7 @@ export const scoreNames = ({ classes, quantiles }: Outputs): string[] | undefine
   classes?.length === 2 ? [classes[1]] : (classes ?? quantiles?.map(String))
 
 export function leafOfScores({ classes, quantiles }: Outputs, scores: number[]): Leaf {
-  if (!classes) return quantiles ? scores : scores[0]
+  if (!classes) return quantiles || scores.length > 1 ? scores : scores[0]
   const logs = classes.length === 2 ? [0, scores[0]] : scores
   const most = Math.max(...logs)
   const masses = logs.map((log) => Math.exp(log - most))
@@ -59,14 +60,22 @@ export function boostedReader(model: Model, reader: ReaderMaker, router: Router)
     const result = read(ONLY_LEAF, values, options)
     if (!options.explain) return result
     explain ??= shapleyValues(router, model.boosting as Boosting)
-    const output = outputOf(result, scores)
-    const { baseline, shares } = explain(values, output)
-    // Where the range held the score back, the shares shrink in proportion, so that they still add up to it.
-    const kept = scores[output] === sums[output] ? 1 : (scores[output] - baseline) / (sums[output] - baseline)
+    // A relative risk comes from the mean of the first cause's scores over the periods.
+    const outputs = model.family === 'survival' ? [...Array(periodCount(model)).keys()] : [outputOf(result, scores)]
+    const means = new Float64Array(values.length)
+    let mean = 0
+    for (const output of outputs) {
+      const { baseline, shares } = explain(values, output)
+      // Where the range held the score back, the shares shrink in proportion, so that they still add up to it.
+      const kept = scores[output] === sums[output] ? 1 : (scores[output] - baseline) / (sums[output] - baseline)
+      for (let v = 0; v < means.length; v++)
+        means[v] += ((Number.isFinite(kept) ? kept : 1) * shares[v]) / outputs.length
+      mean += baseline / outputs.length
+    }
     result.contributions = {
-      ...('classes' in model && { of: names?.[output] }),
-      baseline,
-      variables: byVariable(shares.map((share) => (Number.isFinite(kept) ? kept * share : share))),
+      ...('classes' in model && { of: names?.[outputs[0]] }),
+      baseline: mean,
+      variables: byVariable(means),
     }
     return result
   }

@@ -17,10 +17,14 @@ export type Shape =
   | { kind: 'intervals'; keys: string[] }
   /** Points in time, each with this number and perhaps its limits. */
   | { kind: 'curve'; value: string; limits?: boolean }
+  /** A curve of probabilities under each of these keys. */
+  | { kind: 'curves'; keys: string[] }
 
 export const NUMBER: Shape = { kind: 'number' }
 
 export const INTERVAL: Shape = { kind: 'record', keys: ['lower', 'upper'] }
+
+export const PROBABILITY_CURVE: Shape = { kind: 'curve', value: 'probability' }
 
 export const classFields = ({ classes }: { classes: string[] }): { prediction: Shape } & Record<string, Shape> => ({
   prediction: { kind: 'choice', options: classes },
@@ -40,7 +44,7 @@ export interface SavedFamily<Outcome> {
   /** What the service tells clients of those fields. */
   outputs(model: Common & Outcome): Omit<Signature['outputs'], 'fields' | 'takes' | 'arms'>
   /** The prediction options that mean something to it. */
-  takes: ('times' | 'quantiles' | 'level' | 'horizon')[]
+  takes: ('times' | 'quantiles' | 'level' | 'horizon' | 'after')[]
   hasEnsembles: boolean
   /** Whether a release that knows only format 1 would misread it. */
   needsFormat2?(outcome: Outcome, ensemble: boolean): boolean

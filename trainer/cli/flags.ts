@@ -45,6 +45,7 @@ export const specs = {
     times,
     quantiles: shares('survival models: give the times by which these shares have failed'),
     horizon: real(1e-300, 1e300, 'survival: add the mean time survived up to this one'),
+    after: real(0, 1e300, 'survival: predict for those who have had no event up to this time'),
     level: real(0.0001, 0.9999, 'add intervals that are meant to hold this share of the time, such as 0.9'),
     explain: toggle("add the path through the tree, in words, and the leaf's training rows"),
     strict: toggle('fail on an unseen level or an absent column'),

@@ -1,6 +1,6 @@
 /** TypeScript declarations for one model's rows and results. */
 
-import { INTERVAL, type Shape } from '../../shared/families/definition.js'
+import { INTERVAL, PROBABILITY_CURVE, type Shape } from '../../shared/families/definition.js'
 import { familyOf } from '../../shared/families/index.js'
 import { type Input, type Model, optionalInputs } from '../../shared/model.js'
 import { isFlag } from '../../shared/notation/input.js'
@@ -44,6 +44,8 @@ function typeOf(shape: Shape): string {
       return shape.keys ? record(shape.keys, 'number') : 'Record<string, number | null>'
     case 'intervals':
       return record(shape.keys, typeOf(INTERVAL))
+    case 'curves':
+      return record(shape.keys, typeOf(PROBABILITY_CURVE))
     case 'curve':
       return `{ time: number; ${shape.value}: number;${shape.limits ? ' lower?: number; upper?: number;' : ''} extrapolated?: true }[]`
   }
@@ -81,6 +83,7 @@ export function declarations(model: Model, arms: string[]): string {
       ['quantiles?', 'number[]'],
       ['level?', 'number'],
       ['horizon?', 'number'],
+      ['after?', 'number'],
       ['explain?', 'boolean'],
       ['strict?', 'boolean'],
     ]),
