@@ -40,6 +40,34 @@ test.each([
   expect(await bundle(path(name), format)).toBe(JSON.stringify(trees))
 })
 
+const many = simulate(80_000, 2, (r) => {
+  const [x, level] = [r.uniform(), 'abcde'[Math.floor(5 * r.uniform())]]
+  const mean = Math.sin(6 * x) + Number(level < 'c')
+  return {
+    x: r.uniform() < 0.1 ? null : x,
+    level,
+    w: 1 + 5 * r.uniform(),
+    y: mean + r.uniform(),
+    kind: ['low', 'middle', 'high'][Number(mean + r.uniform() > 0) + Number(mean + r.uniform() > 1.5)],
+    t: -Math.log(r.uniform()) / Math.exp(mean),
+    e: Number(r.uniform() < 0.8),
+  }
+})
+
+test.each([{ target: 'y' }, { target: 'kind', weight: 'w' }, { target: 'e', time: 't' }])(
+  'threads that share the rounds of boosting for $target come to the same model',
+  async (roles) => {
+    const exclude = ['y', 'kind', 'w', 't', 'e'].filter((name) => !Object.values(roles).includes(name))
+    const fit = async (threads) => {
+      const model = await train(many, { ...roles, exclude, ensemble: 'boosting', trees: 4, maxDepth: 4, threads })
+      return JSON.stringify({ ...model, training: model.training.learning })
+    }
+    const alone = await fit(1)
+    expect(await fit(2)).toBe(alone)
+    expect(await fit(3)).toBe(alone)
+  },
+)
+
 test.each([
   ['exits', 'process.exit(0)', /a thread stopped before it finished/],
   ['throws', "throw new Error('a fault in the thread')", /a fault in the thread/],

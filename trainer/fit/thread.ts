@@ -1,7 +1,8 @@
-/** The entry point of a training thread, which takes a share of a job's tasks or runs a whole fit. */
+/** The entry point of a training thread, which takes a share of a job's tasks or of boosting's rows, or runs a whole fit. */
 
 import { InputError } from '../../shared/errors.js'
 import { starter } from '../host/index.js'
+import { help } from './boosting/helpers.js'
 import { trialsJob } from './boosting/trials.js'
 import { membersJob } from './forest/members.js'
 import { permutationsJob } from './importance/scores.js'
@@ -32,6 +33,7 @@ async function fitWhole(prepared: Prepared): Promise<void> {
 }
 
 try {
+  if (starter.data.meeting) await help(starter.data, () => send('started'))
   await (starter.data.prepared ? fitWhole(starter.data.prepared) : share(starter.data))
 } catch (error) {
   if (!(error instanceof InputError)) throw error

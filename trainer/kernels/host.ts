@@ -6,6 +6,9 @@ export declare function gather(variable: i32, rows: List<i32>, count: i32, value
 
 export declare function random(): f64
 
+/** Replaces each value by its total over the threads that share a round of boosting. */
+export declare function pool(values: usize, count: i32): void
+
 /** Records the split that the search has found, and returns its threshold if it has one. */
 export declare function addSplit(variable: i32): f64
 

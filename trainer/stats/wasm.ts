@@ -73,13 +73,14 @@ export interface Exports {
     logarithmic: Flag,
   ): number
   drawRows(count: number, share: number): number
-  growBoosted(score: number, drawnCount: number, otherCount: number, depth: number): void
+  growBoosted(score: number, drawnCount: number, otherCount: number, depth: number, exact: Flag, pooled: Flag): void
 }
 
 /** What the kernels ask of their user, as kernels/host.ts describes it. */
 export interface Callbacks {
   gather(variable: number, rows: number, count: number, values: number): void
   random(): number
+  pool(values: number, count: number): void
   addSplit(variable: number): number
   addLeaf(from: number, count: number): number
 }
@@ -97,6 +98,7 @@ export function newInstance(): Instance {
   const host: Callbacks = {
     gather: (variable, rows, count, values) => user().gather(variable, rows, count, values),
     random: () => user().random(),
+    pool: (values, count) => user().pool(values, count),
     addSplit: (variable) => user().addSplit(variable),
     addLeaf: (from, count) => user().addLeaf(from, count),
   }

@@ -4,9 +4,11 @@ import type { Cut } from '../../../shared/model.js'
 import type { Columns, Loss, SampleLoss } from '../../families/loss.js'
 import type { Problem } from '../../problem/problem.js'
 import { POWERS_OF_TEN } from '../../stats/decimal.js'
-import type { Random } from '../../stats/random.js'
+import { sharedFloats } from '../../stats/memory.js'
+import { type Random, seededRandom } from '../../stats/random.js'
 import { midpoint } from '../../tree/search.js'
 import { Flattener } from '../model/flatten.js'
+import { type Crew, ROWS_PER_THREAD } from './crew.js'
 import type { Axis, Grid } from './grid.js'
 import { holdToDirections } from './monotone.js'
 
@@ -21,6 +23,15 @@ export interface Task {
   loss: Loss
   grid: Grid
   signal?: AbortSignal
+}
+
+/** One run of rounds. Validation rows are routed through each tree too, so that their scores stay current. */
+export interface Plan {
+  sample: Int32Array
+  validation: Int32Array
+  depth: number
+  /** The number of its stream of random numbers. */
+  stream: number
 }
 
 function addTo(scores: Float64Array, rows: Int32Array, from: number, count: number, step: number): void {
@@ -47,29 +58,42 @@ export class Booster {
   readonly flattener: Flattener
   readonly steps: number[] = []
   readonly leafRows: number[] = []
+  readonly random: Random
   private readonly sampleLoss: SampleLoss
+  private crew: Crew | undefined
+  /** The rows that this thread works on. */
+  private own: Pick<Plan, 'sample' | 'validation'>
   // The tree at hand: its nodes' codes and directions, and its leaves' full steps and ranges of rows.
   private codes: number[] = []
   private directions: (number | undefined)[] = []
   private fullSteps: number[] = []
   private ranges: number[] = []
 
+  /** A helper is given the `scores` of the booster that it helps. */
   constructor(
-    private readonly task: Task,
-    private readonly sample: Int32Array,
-    private readonly validation: Int32Array,
-    private readonly depth: number,
-    readonly random: Random,
+    readonly task: Task,
+    readonly plan: Plan,
+    scores?: Columns,
   ) {
     const { problem, loss } = task
-    this.sampleLoss = loss.on(sample)
+    this.sampleLoss = loss.on(plan.sample)
+    this.own = plan
+    this.random = seededRandom(problem.options.seed, 'tree', plan.stream)
     this.start = this.sampleLoss.start()
-    this.scores = this.start.map((score) => new Float64Array(problem.rowCount).fill(score))
+    this.scores = scores ?? this.start.map((score) => sharedFloats(problem.rowCount).fill(score))
     this.flattener = new Flattener(problem.variables.length)
   }
 
+  join(crew: Crew): void {
+    this.crew = crew
+    this.own = { sample: crew.shareOf(this.plan.sample), validation: crew.shareOf(this.plan.validation) }
+  }
+
   round(): void {
-    const { sample, validation } = this
+    const { crew, plan } = this
+    const { sample, validation } = this.own
+    const exact = plan.sample.length >= 2 * ROWS_PER_THREAD
+    crew?.meet()
     const { instance, drawn, gradients, curvatures } = this.task.grid
     instance.user = this
     drawn.set(sample)
@@ -79,13 +103,18 @@ export class Booster {
     for (let output = 0; output < this.start.length; output++) {
       this.codes = []
       this.directions.length = this.fullSteps.length = this.ranges.length = 0
-      instance.exports.growBoosted(output, count, sample.length + validation.length - count, this.depth)
+      instance.exports.growBoosted(output, count, sample.length + validation.length - count, plan.depth, exact, !!crew)
       this.takeSteps(output)
       this.flattener.flat.trees.push(this.codes)
     }
+    crew?.meet()
   }
 
-  /** Called by the kernels, as is `addLeaf`. */
+  /** Called by the kernels, as are `addSplit` and `addLeaf`. */
+  pool(values: number, count: number): void {
+    this.crew?.pool(new Float64Array(this.task.grid.news.buffer, values >>> 0, count))
+  }
+
   addSplit(a: number): number {
     const { axes, sides, news } = this.task.grid
     const axis = axes[a]
@@ -104,7 +133,7 @@ export class Booster {
     this.fullSteps.push(news[0] || 0)
     this.ranges.push(from, count, news[1], news[2])
     this.directions.push(undefined)
-    this.leafRows.push(count)
+    this.leafRows.push(news[3])
     return this.codes.push(-1)
   }
 

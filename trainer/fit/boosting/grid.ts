@@ -30,6 +30,8 @@ export interface Axis {
 export interface Grid {
   axes: Axis[]
   instance: Instance
+  /** The most numbers that the kernels sum at once for a node. */
+  mostSums: number
   // Views of the kernels' memory.
   drawn: Int32Array
   rows: Int32Array
@@ -75,10 +77,30 @@ function axisOf(own: Variable, variable: number, direction: number, rows: Int32A
   return { variable, ordered, direction, bins, binCount, slotOf: slotsOfBins(counts, ordered), lows, highs }
 }
 
-export function gridOf(problem: Problem, { outputs, weight, logarithmic }: Loss, mostDepth: number): Grid {
-  const { variables, rows, rowCount, rules } = problem
+export function axesOf(problem: Problem): Axis[] {
   const directions = directionsOf(problem)
-  const axes = variables.flatMap((own, v) => (own.splits ? [axisOf(own, v, directions[v], rows)] : []))
+  return problem.variables.flatMap((own, v) => (own.splits ? [axisOf(own, v, directions[v], problem.rows)] : []))
+}
+
+/** A row's slots lie side by side, so they are filled for this many rows at a time, which stay in the cache. */
+const FILLED_AT_ONCE = 2048
+
+function fill(slots: Uint8Array, width: number, ownBins: Uint16Array, { bins, slotOf }: Axis, rows: Int32Array): void {
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i]
+    ownBins[row] = bins[row]
+    slots[row * width] = slotOf[bins[row]]
+  }
+}
+
+/** Only the rows in `samples` are copied, and the others take no memory. */
+export function gridOf(
+  problem: Problem,
+  { outputs, weight, logarithmic }: Loss,
+  axes: Axis[],
+  samples: Int32Array[],
+): Grid {
+  const { rowCount, rules } = problem
   const width = 4 * Math.max(1, Math.ceil(axes.length / 4))
   let [slotCount, mostBins] = [0, 1]
   const fields = axes.flatMap(({ ordered, slotOf, binCount, direction }) => {
@@ -98,7 +120,7 @@ export function gridOf(problem: Problem, { outputs, weight, logarithmic }: Loss,
     outputs,
     slotCount,
     mostBins,
-    mostDepth,
+    rules.maxDepth,
     rules.minNode,
     !!weight,
     logarithmic,
@@ -112,21 +134,23 @@ export function gridOf(problem: Problem, { outputs, weight, logarithmic }: Loss,
   const { buffer } = kernels.memory
   new Int32Array(buffer, axesAt).set(fields)
   if (weight) new Float64Array(buffer, weightAt).set(weight)
-  const slots = new Uint8Array(buffer, slotsAt)
-  axes.forEach(({ bins, slotOf }, a) => {
-    new Uint16Array(buffer, binsAt + 2 * a * rowCount).set(bins.subarray(0, rowCount))
-    for (let row = 0; row < rowCount; row++) slots[row * width + a] = slotOf[bins[row]]
-  })
+  const slots = axes.map((_, a) => new Uint8Array(buffer, slotsAt + a))
+  const bins = axes.map((_, a) => new Uint16Array(buffer, binsAt + 2 * a * rowCount))
+  for (const rows of samples)
+    for (let from = 0; from < rows.length; from += FILLED_AT_ONCE)
+      for (const [a, axis] of axes.entries())
+        fill(slots[a], width, bins[a], axis, rows.subarray(from, from + FILLED_AT_ONCE))
   const byOutput = (at: number): Float64Array[] =>
     Array.from({ length: outputs }, (_, k) => new Float64Array(buffer, at + 8 * k * rowCount, rowCount))
   return {
     axes,
     instance,
+    mostSums: 4 * Math.max(slotCount + 1, mostBins),
     drawn: new Int32Array(buffer, drawnAt, rowCount),
     rows: new Int32Array(buffer, rowsAt, rowCount),
     gradients: byOutput(gradientsAt),
     curvatures: byOutput(curvaturesAt),
     sides: new Uint8Array(buffer, sidesAt, mostBins),
-    news: new Float64Array(buffer, newsAt, 3),
+    news: new Float64Array(buffer, newsAt, 4),
   }
 }

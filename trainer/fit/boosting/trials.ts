@@ -7,14 +7,18 @@ import type { Columns } from '../../families/loss.js'
 import { pause } from '../../host/pause.js'
 import { assignFolds, splitFold } from '../../problem/design/folds.js'
 import type { Problem } from '../../problem/problem.js'
+import { sum } from '../../stats/order.js'
 import { seededRandom } from '../../stats/random.js'
 import type { Job } from '../jobs.js'
 import type { FlatTrees } from '../model/flatten.js'
 import { Booster, type Task } from './booster.js'
-import { gridOf } from './grid.js'
+import { axesOf, gridOf } from './grid.js'
+import { withHelpers } from './helpers.js'
 
 /** Where classes are separable the loss shrinks for ever, so a gain must be this share of the first loss. */
 const LEAST_GAIN = 5e-5
+/** With this many rows, fitting again to take in the held-out tenth would double the time for next to no gain. */
+const ROWS_TO_SPARE = 200_000
 
 export type OnRound = (done: number) => void
 
@@ -32,16 +36,16 @@ export interface Trial {
   losses: number[]
   heldRows: Int32Array
   heldScores: Columns
-  /** Where one sample was held out, the model of the rest. */
+  /** Where the held-out rows can be spared, the model of the rest. */
   boosted?: Boosted
 }
 
 export async function taskOf(problem: Problem, signal?: AbortSignal): Promise<Task> {
   const loss = await loadLoss(problem)
-  return { problem, signal, loss, grid: gridOf(problem, loss, problem.rules.maxDepth) }
+  return { problem, signal, loss, grid: gridOf(problem, loss, axesOf(problem), [problem.rows]) }
 }
 
-function firstRounds(booster: Booster, rounds: number, sample: Int32Array, scores: Columns): Boosted {
+function firstRounds(booster: Booster, rounds: number, scores: Columns): Boosted {
   const {
     flattener: { flat },
     start,
@@ -51,52 +55,60 @@ function firstRounds(booster: Booster, rounds: number, sample: Int32Array, score
   const trees = flat.trees.slice(0, rounds * start.length)
   const leaves = leafTotal(trees)
   const boosting = { start, steps: steps.slice(0, leaves), rows: leafRows.slice(0, leaves) }
-  return { flat: { ...flat, trees }, boosting, sample, scores }
+  return { flat: { ...flat, trees }, boosting, sample: booster.plan.sample, scores }
 }
 
-export async function boostAll(task: Task, depth: number, rounds: number, onRound: OnRound): Promise<Boosted> {
-  const { rows, options } = task.problem
-  const booster = new Booster(task, rows, new Int32Array(0), depth, seededRandom(options.seed, 'tree'))
-  for (let round = 1; round <= rounds; round++) {
-    await pause(task.signal)
-    booster.round()
-    onRound(round)
-  }
-  return firstRounds(booster, rounds, rows, booster.scores)
+export function boostAll(task: Task, depth: number, rounds: number, onRound: OnRound): Promise<Boosted> {
+  const booster = new Booster(task, { sample: task.problem.rows, validation: new Int32Array(0), depth, stream: 0 })
+  return withHelpers(booster, async () => {
+    for (let round = 1; round <= rounds; round++) {
+      await pause(task.signal)
+      booster.round()
+      onRound(round)
+    }
+    return firstRounds(booster, rounds, booster.scores)
+  })
 }
 
 /** The folds go round by round together, until a fifth more rounds, and at least 40, have brought no gain. */
-export async function tryDepth(task: Task, depth: number, onRound?: OnRound): Promise<Trial | undefined> {
-  const { problem, loss } = task
-  const { rows, options } = problem
-  const { count, foldOf } = assignFolds(rows, problem.design, options.folds ?? 10, seededRandom(options.seed, 'folds'))
-  if (count < 2) return undefined
-  const folds = Array.from({ length: options.folds ? count : 1 }, (_, fold) => {
-    const { kept, held } = splitFold(rows, foldOf, fold)
-    const booster = new Booster(task, kept, held, depth, seededRandom(options.seed, 'tree', fold + 1))
-    return { kept, held, booster, heldLoss: loss.on(held) }
-  })
-  const heldRows = options.folds ? rows : folds[0].held
-  const heldScores = folds[0].booster.start.map(() => new Float64Array(problem.rowCount))
+async function watch(boosters: Booster[], onRound?: OnRound): Promise<Trial> {
+  const [{ task, plan, start }] = boosters
+  const { rows, options, rowCount } = task.problem
+  const heldLosses = boosters.map((booster) => task.loss.on(booster.plan.validation))
+  const heldRows = options.folds ? rows : plan.validation
+  const heldScores = start.map(() => new Float64Array(rowCount))
   const losses: number[] = []
   let rounds = 1
   while (losses.length < Math.min(options.trees as number, rounds + Math.max(40, rounds / 5))) {
-    for (const { booster } of folds) await pause(task.signal).then(() => booster.round())
-    losses.push(
-      folds.reduce((total, { booster, heldLoss }) => total + heldLoss.total(booster.scores), 0) / heldRows.length,
-    )
+    for (const booster of boosters) await pause(task.signal).then(() => booster.round())
+    losses.push(sum(boosters.map(({ scores }, fold) => heldLosses[fold].total(scores))) / heldRows.length)
     onRound?.(losses.length)
     if (losses.length > 1 && !(losses[losses.length - 1] < losses[rounds - 1] - LEAST_GAIN * losses[0])) continue
     rounds = losses.length
-    for (const { booster, held } of folds) {
+    for (const booster of boosters) {
+      const held = booster.plan.validation
       booster.scores.forEach((scores, k) => {
         if (!options.folds) heldScores[k].set(scores)
         else for (let i = 0; i < held.length; i++) heldScores[k][held[i]] = scores[held[i]]
       })
     }
   }
-  const boosted = options.folds ? undefined : firstRounds(folds[0].booster, rounds, folds[0].kept, heldScores)
-  return { depth, rounds, losses, heldRows, heldScores, boosted }
+  const kept = !options.folds && rows.length >= ROWS_TO_SPARE
+  const boosted = kept ? firstRounds(boosters[0], rounds, heldScores) : undefined
+  return { depth: plan.depth, rounds, losses, heldRows, heldScores, boosted }
+}
+
+/** Depths that are tried side by side have no `onRound`, and no threads to spare. */
+export async function tryDepth(task: Task, depth: number, onRound?: OnRound): Promise<Trial | undefined> {
+  const { rows, options, design } = task.problem
+  const { count, foldOf } = assignFolds(rows, design, options.folds ?? 10, seededRandom(options.seed, 'folds'))
+  if (count < 2) return undefined
+  const boosters = Array.from({ length: options.folds ? count : 1 }, (_, fold) => {
+    const { kept, held } = splitFold(rows, foldOf, fold)
+    return new Booster(task, { sample: kept, validation: held, depth, stream: fold + 1 })
+  })
+  const run = (): Promise<Trial> => watch(boosters, onRound)
+  return onRound && boosters.length === 1 ? withHelpers(boosters[0], run) : run()
 }
 
 export const trialsJob: Job<number[], Trial | undefined> = {

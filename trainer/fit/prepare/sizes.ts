@@ -78,7 +78,7 @@ function forestSizes(draft: Draft, count: number): Pick<Sizes, 'minNode' | 'mtry
     : { minNode: 2, mtry: Math.ceil(count / 2) }
 }
 
-/** From this many rows and events, boosting holds out a tenth of them and keeps the model of the rest. */
+/** From this many rows and events, boosting chooses its depth and rounds on a held-out tenth, and not in folds. */
 const MANY_ROWS = 10_000
 const MANY_EVENTS = 2000
 

@@ -55,13 +55,15 @@ class Data {
   axisCount!: i32
   /** The axes, and a few more with one slot each that make their number a multiple of four. */
   width!: i32
-  /** How many pairs the slot sums of one node take. */
+  /** How many pairs the slot sums of one node take. The last holds its sum of squared gradients. */
   nodePairs!: i32
   minNode!: i32
   /** Whether every curvature and weight is one, so that their sums are counts of rows. */
   plain!: bool
   weighted!: bool
   logarithmic!: bool
+  /** Whether other threads hold some of the rows, so that sums must be pooled with theirs. */
+  pooled!: bool
 }
 export const data = changetype<Data>(memory.data(offsetof<Data>()))
 
@@ -94,7 +96,7 @@ export function reserveBoosting(
   data.weighted = weighted
   data.logarithmic = logarithmic
   data.plain = !weighted && !logarithmic
-  data.nodePairs = data.plain ? slotCount : 2 * slotCount
+  data.nodePairs = 1 + (data.plain ? slotCount : 2 * slotCount)
   data.axes = list<i32>(5 * width)
   data.strengths = list<f64>(width)
   data.news = list<f64>(8)

@@ -1,4 +1,5 @@
 /** What boosting sums over a node's rows, and the step that follows from the sums. */
+import { pool } from '../host'
 import { List, Pairs } from '../list'
 import { axisAt, binsOf, data } from './data'
 
@@ -10,6 +11,9 @@ const RIDGE_ROWS: f64 = 3
 class Output {
   gradients!: List<f64>
   curvatures!: List<f64>
+  /** Adding these and taking them off again rounds a squared gradient and a variance, as `exact.ts` explains. */
+  squareRounder!: f64
+  varianceRounder!: f64
 }
 export const output = changetype<Output>(memory.data(offsetof<Output>()))
 
@@ -36,7 +40,8 @@ export function stiffness(rows: f64, curvature: f64, variance: f64): f64 {
 /** A row's curvature and variance. */
 function momentsOf(row: i32): v128 {
   const curvature = output.curvatures[row]
-  return f64x2(curvature, data.weighted ? data.weight[row] * curvature : curvature)
+  const rounder = output.varianceRounder
+  return f64x2(curvature, data.weighted ? data.weight[row] * curvature + rounder - rounder : curvature)
 }
 
 /** Fills the totals from the slot sums of the first axis, which hold every row. */
@@ -69,13 +74,14 @@ function slotsOf(row: i32): List<u8> {
 function fetchBlock(rows: List<i32>, n: i32): f64 {
   const gradients = output.gradients
   const last = data.width - 1
+  const rounder = output.squareRounder
   let squares: f64 = 0
   let seen = 0
   for (let i = 0; i < n; i++) {
     const slots = slotsOf(rows[i])
     const gradient = gradients[rows[i]]
     seen += slots[0] + slots[last]
-    squares += gradient * gradient
+    squares += gradient * gradient + rounder - rounder
     blockAmounts[2 * i] = f64x2(1, gradient)
   }
   // Storing this keeps the compiler from dropping the reads.
@@ -122,7 +128,9 @@ export function sumSlots(rows: List<i32>, n: i32, sums: Pairs): f64 {
     squares += fetchBlock(rows.from(from), min(BLOCK, n - from))
     addBlock(rows.from(from), min(BLOCK, n - from), sums)
   }
-  return squares
+  sums[data.nodePairs - 1] = f64x2(squares, 0)
+  if (data.pooled) pool(changetype<usize>(sums), 2 * data.nodePairs)
+  return sums.first(data.nodePairs - 1)
 }
 
 export function sumBins(a: i32, binCount: i32, rows: List<i32>, n: i32): void {
@@ -136,4 +144,5 @@ export function sumBins(a: i32, binCount: i32, rows: List<i32>, n: i32): void {
   } else
     for (let i = 0; i < n; i++)
       sums.from(2 * i32(bins[rows[i]])).addTwo(f64x2(1, gradients[rows[i]]), momentsOf(rows[i]))
+  if (data.pooled) pool(changetype<usize>(sums), 4 * (binCount + 1))
 }
