@@ -3,7 +3,7 @@
 //   --dist FOLDER    the build that `accuracy`, `trees`, `ensembles`, `boosting*` and `worker-ensembles` measure;
 //                    by default the checkout's
 //   --rows COUNT     the rows of `scale` and `boosting-scale`; by default 1,000,000 and 2,000,000
-// For `trees`, which is the second part of `accuracy`, and `ensembles`:
+// For `trees`, which is the second part of `accuracy`, `ensembles` and `boosting-defaults`:
 //   --options JSON   further training options for that build
 //   --baseline DIST  another build, or the same, to compare with at its defaults
 //   --only A,B       tasks (classes, means, survival, counts) or sets
@@ -34,6 +34,7 @@ const JOBS = {
   ensembles: './compare/compare.mjs',
   boosting: './boosting.mjs',
   'boosting-scale': './boosting.mjs',
+  'boosting-defaults': './compare/default-run.mjs',
   'worker-ensembles': './serving.mjs',
 }
 

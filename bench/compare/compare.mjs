@@ -7,7 +7,7 @@ import { FOLDS, loadSet, MOST_LEVELS } from './prepare.mjs'
 import { SETS } from './sets.mjs'
 import { printAgainstBest, printRatios, printTask } from './tables.mjs'
 
-function chooseSets(only) {
+export function chooseSets(only) {
   if (!only) return SETS
   const wanted = only.split(',')
   const known = [...Object.keys(MEASURES), ...SETS.map(({ name }) => name)]

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { gzipSync } from 'node:zlib'
 import { beside, cached, cachePath, digest, textOf } from './cache.mjs'
 import { mean } from './measures.mjs'
 import { FOLDS, heldIn, heldOut } from './prepare.mjs'
@@ -32,15 +33,19 @@ const TASKS = {
 /** In a tree packed as base 64, each node ends in one of the first 32 digits. A binary tree has (nodes + 1) / 2 leaves. */
 const leafCount = (tree) => ((typeof tree === 'string' ? tree.match(/[A-Za-f]/g) : tree).length + 1) / 2
 
-async function crossValidate({ train, loadModel }, options, data) {
+export async function crossValidate({ train, loadModel }, options, data, folds = FOLDS) {
   const task = TASKS[data.task]
   const fits = []
-  for (let fold = 0; fold < FOLDS; fold++) {
+  for (let fold = 0; fold < folds; fold++) {
+    const start = performance.now()
     const model = await train(heldIn(data, fold), { target: 'y', threads: 1, ...task.options?.(data), ...options })
+    const seconds = (performance.now() - start) / 1000
     const predictions = loadModel(model).predictMany(heldOut(data, fold), { times: data.times })
     fits.push({
       predictions: predictions.map((prediction) => task.numbers(prediction, data)),
       leaves: mean(model.trees.map(leafCount)),
+      seconds,
+      bytes: gzipSync(JSON.stringify({ ...model, training: undefined })).length,
     })
   }
   return fits

@@ -1,6 +1,8 @@
 # Runs xgboost over the folds of a prepared set: python3 boost_folds.py SET.json
+# With `tuned` after that, it times the first fold alone, trying three depths and fitting the best again on all its rows.
 import json
 import sys
+import time
 
 import numpy as np
 import xgboost as xgb
@@ -36,7 +38,8 @@ def objective(grown):
     return {"objective": "multi:softprob", "num_class": len(data["classes"])}
 
 
-def fit(fold):
+def fit(fold, depths=(6,)):
+    start = time.perf_counter()
     shuffled = np.random.default_rng(fold + 1).permutation(np.flatnonzero(folds != fold))
     watched, grown = np.split(shuffled, [round(HELD_OUT * len(shuffled))])
     # A margin replaces the intercept, so it has to carry the overall rate.
@@ -45,19 +48,28 @@ def fit(fold):
     def matrix(some):
         return xgb.DMatrix(x[some], y[some], base_margin=None if margin is None else margin[some], nthread=1)
 
-    model = xgb.train(
-        {"tree_method": "hist", "eta": 0.05, "nthread": 1, **objective(grown)},
-        matrix(grown),
-        MOST_ROUNDS,
-        evals=[(matrix(watched), "watched")],
-        early_stopping_rounds=PATIENCE,
-        verbose_eval=False,
-    )
-    best = model[: model.best_iteration + 1]
+    def parameters(depth):
+        return {"tree_method": "hist", "eta": 0.05, "nthread": 1, "max_depth": depth, **objective(grown)}
+
+    training, evals = matrix(grown), [(matrix(watched), "watched")]
+    tried = {
+        depth: xgb.train(
+            parameters(depth), training, MOST_ROUNDS, evals=evals, early_stopping_rounds=PATIENCE, verbose_eval=False
+        )
+        for depth in depths
+    }
+    depth = min(depths, key=lambda depth: tried[depth].best_score)
+    rounds = tried[depth].best_iteration + 1
+    best = xgb.train(parameters(depth), matrix(shuffled), rounds) if len(depths) > 1 else tried[depth][:rounds]
+    seconds = time.perf_counter() - start
     predicted = best.predict(matrix(folds == fold)).astype(float)
     if predicted.ndim == 1:
         predicted = np.column_stack([1 - predicted, predicted] if task == "classes" else [predicted])
-    return {"predictions": predicted.tolist(), "leaves": np.mean([tree.count("leaf=") for tree in best.get_dump()])}
+    leaves = np.mean([tree.count("leaf=") for tree in best.get_dump()])
+    return {"predictions": predicted.tolist(), "leaves": leaves, "seconds": seconds}
 
 
-print(json.dumps([fit(fold) for fold in sorted(set(data["folds"]))]))
+if sys.argv[2:] == ["tuned"]:
+    print(json.dumps([fit(0, (3, 6, 9))]))
+else:
+    print(json.dumps([fit(fold) for fold in sorted(set(data["folds"]))]))
