@@ -2,7 +2,7 @@
 
 import type { FamilyName, Model, ModelOf } from '../../shared/model.js'
 import type { Prediction } from '../../shared/prediction.js'
-import type { Diagnostic, NodeSummary } from '../../shared/training.js'
+import type { Diagnostic, NodeSummary, Training } from '../../shared/training.js'
 import type { GivenOptions, Options } from '../options/training.js'
 import type { Frame } from '../problem/frame.js'
 import type { Draft, Problem, Response } from '../problem/problem.js'
@@ -65,7 +65,12 @@ export interface Definition<F extends FamilyName = FamilyName> {
   /** Imports the learner's code, so that a job loads only what it needs. */
   learner(problem: Problem): Promise<LearnerMaker>
   /** The ensembles that it has, and the loss that they are boosted or judged by. */
-  ensembles?: { kinds: NonNullable<Options['ensemble']>[]; loss(problem: Problem): Promise<Loss> }
+  ensembles?: {
+    kinds: NonNullable<Options['ensemble']>[]
+    loss(problem: Problem): Promise<Loss>
+    /** Options for a more flexible ensemble than this one, if its training gives reason to try one. */
+    richer?(problem: Problem, training: Training): Partial<Options> | undefined
+  }
 
   /** The usual measures of accuracy for this kind of model, allowing for the cases' weights and counts. */
   measure(model: ModelOf<F>, cases: Case[]): object

@@ -1,5 +1,6 @@
 /** What boosting needs of a family. Scores, gradients and curvatures have an array for each output, indexed by row. */
 import type { Outcome } from '../../shared/model.js'
+import type { Training } from '../../shared/training.js'
 
 export type Columns = Float64Array[]
 
@@ -12,8 +13,8 @@ export interface SampleLoss {
   total(scores: Columns): number
   /** The outcome without its leaves, and what must be added to each score to go with it. */
   settle(scores: Columns): { outcome: Outcome; shift?: number[] }
-  /** For a rate: each row's expected number of events when its score is zero. */
-  exposure?(): Float64Array
+  /** For rates: by output, each row's events, and those that a model with no predictors expects. */
+  rates?(): { events: Float64Array; expected: Float64Array }[]
 }
 
 export interface Loss {
@@ -29,4 +30,6 @@ export interface Loss {
   step?(output: number, rows: Int32Array, scores: Float64Array): number
   /** What to add to each score, given those of held-out rows. */
   calibrate?(rows: Int32Array, scores: Columns): number[]
+  /** Tests what the model assumes, given the scores of some rows. */
+  assess?(rows: Int32Array, scores: Columns): Partial<Training>
 }

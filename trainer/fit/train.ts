@@ -7,6 +7,8 @@ import { pause } from '../host/pause.js'
 import { type ReadOptions, readingSpecs } from '../options/reading.js'
 import { checkOptions } from '../options/spec.js'
 import type { GivenOptions } from '../options/training.js'
+import { fitEnsemble } from './ensemble.js'
+import { cohortFindings } from './findings/cohort.js'
 import { dataFindings } from './findings/data.js'
 import { fitFindings } from './findings/fit.js'
 import type { Progress, Watchers } from './jobs.js'
@@ -90,9 +92,7 @@ export async function scorePrepared(
 export async function fitModel(prepared: Prepared, watchers: Watchers): Promise<Model> {
   const stoppable = await fitInThread(prepared, watchers)
   if (stoppable) return stoppable
-  const { ensemble } = prepared.problem.options
-  if (ensemble === 'boosting') return (await import('./boosting/fit.js')).fitBoosting(prepared, watchers)
-  if (ensemble) return (await import('./forest/fit.js')).fitEnsemble(prepared, watchers)
+  if (prepared.problem.options.ensemble) return fitEnsemble(prepared, watchers)
   return (await fitTree(prepared, watchers)).model
 }
 
@@ -106,6 +106,7 @@ export async function fitPrepared(prepared: Prepared, given: TrainOptions): Prom
   const { training } = model
   training.findings = [
     ...dataFindings(prepared),
+    ...cohortFindings(prepared.problem),
     ...(training.findings ?? []),
     ...fitFindings(prepared.problem, training),
   ]

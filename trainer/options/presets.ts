@@ -17,6 +17,8 @@ const PRESETS: Record<NonNullable<GivenOptions['preset']>, GivenOptions> = {
     adjust: 'none',
     standardErrors: 'model',
     quantileCalibration: 'none',
+    ties: 'breslow',
+    periods: 1,
     median: 'interpolated',
     extrapolate: true,
     seOf: 'loss',

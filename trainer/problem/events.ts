@@ -39,22 +39,65 @@ export function checkEventName(table: Table, column: Column, notes: string[]): v
   notes.push(`in ${quote(name)}, ${yes} was taken for an event; if it means censored, give --event ${no}`)
 }
 
+const listed = (levels: string[]): string => levels.slice(0, 6).map(quote).join(', ') || 'nothing'
+
+const asCodes = (column: Column): CategoricalColumn =>
+  asCategorical(column, column.kind === 'categorical' ? column.codes.length : column.values.length)
+
+function levelNamed({ levels, notation, name }: CategoricalColumn, code: string, flag: string): number {
+  const level = levelFinder(levels, notation?.aliases)(code)
+  if (level !== undefined) return level
+  throw new InputError(
+    `${flag} ${quote(code)} never occurs in ${quote(name)}, which holds ${listed(levels)}`,
+    'invalid_option',
+  )
+}
+
+function indicatorOf({ codes }: CategoricalColumn, isEvent: (level: number) => boolean): Float64Array {
+  const indicator = sharedFloats(codes.length)
+  for (let row = 0; row < codes.length; row++)
+    indicator[row] = codes[row] < 0 ? Number.NaN : Number(isEvent(codes[row]))
+  return indicator
+}
+
+const levelsOfCauses = (column: CategoricalColumn, causes: string[]): number[] =>
+  causes.map((code, c) => levelNamed(column, code, c === 0 ? '--event' : '--competing'))
+
+/** An indicator for each cause. The event of interest is first, and every code that is not listed is censoring. */
+export function causeIndicators(column: Column, causes: string[], notes: string[]): Float64Array[] {
+  const own = asCodes(column)
+  const named = levelsOfCauses(own, causes)
+  const twice = named.findIndex((level, c) => named.indexOf(level) < c)
+  if (twice >= 0)
+    throw new InputError(
+      `${quote(causes[twice])} is named twice in --event and --competing; name each code once`,
+      'invalid_option',
+    )
+  const [event, ...competing] = named.map((level) => own.levels[level])
+  const censored = own.levels.filter((_, level) => !named.includes(level))
+  notes.push(
+    `in ${quote(own.name)}, ${quote(event)} is the event of interest, ${listed(competing)} competes with it, and ${listed(censored)} is censored`,
+  )
+  return named.map((cause) => indicatorOf(own, (level) => level === cause))
+}
+
+/** The codes that are none of the causes, if there are several and one of them may be an event. */
+export function censoringCodes(column: Column, causes: string[]): string[] | undefined {
+  const own = asCodes(column)
+  const named = levelsOfCauses(own, causes)
+  const others = own.levels.filter((_, level) => !named.includes(level))
+  return others.length > 1 && !others.every((level) => CENSORED.test(level)) ? others : undefined
+}
+
 export function eventIndicator(
   column: Column,
   event: string | undefined,
   place: (row: number) => string,
   notes: string[],
 ): Float64Array {
-  const rowCount = column.kind === 'categorical' ? column.codes.length : column.values.length
-  const { levels, codes, name, notation }: CategoricalColumn = asCategorical(column, rowCount)
-  const listed = (chosen: string[]): string => chosen.slice(0, 6).map(quote).join(', ') || 'nothing'
-  const named = event === undefined ? undefined : levelFinder(levels, notation?.aliases)(event)
-  if (event !== undefined && named === undefined) {
-    throw new InputError(
-      `--event ${quote(event)} never occurs in ${quote(name)}, which holds ${listed(levels)}`,
-      'invalid_option',
-    )
-  }
+  const own = asCodes(column)
+  const { levels, codes, name, notation } = own
+  const named = event === undefined ? undefined : levelNamed(own, event, '--event')
   const codeOf = new Map(notation?.aliases?.map(([code, label]) => [label, code]))
   const spellings = levels.map((level) =>
     EVENT.test(level) || CENSORED.test(level) ? level : (codeOf.get(level) ?? level),
@@ -64,8 +107,15 @@ export function eventIndicator(
     named === undefined ? codes.findIndex((code) => code >= 0 && !isEvent[code] && !CENSORED.test(spellings[code])) : -1
   if (odd >= 0) {
     const level = levels[codes[odd]]
+    const [first, ...others] = levels
+      .filter((_, code) => !CENSORED.test(spellings[code]))
+      .sort((a, b) => +EVENT.test(b) - +EVENT.test(a))
+    const example =
+      levels.length > 2 && others.length > 0
+        ? `; with a survival time, list other kinds of event too, as in --event ${first} --competing ${others.slice(0, 5)}`
+        : `, as in --event ${level}`
     throw new InputError(
-      `${place(odd)}: ${quote(level)} is not an event code; use 1 for an event and 0 for censoring, or name the event's code, as in --event ${level}`,
+      `${place(odd)}: ${quote(level)} is not an event code; use 1 for an event and 0 for censoring, or name the event's code${example}`,
     )
   }
   if (named !== undefined || levels.some((level) => !/^[01]/.test(level))) {
@@ -73,9 +123,5 @@ export function eventIndicator(
       `in ${quote(name)}, ${listed(levels.filter((_, code) => isEvent[code]))} is an event and ${listed(levels.filter((_, code) => !isEvent[code]))} is censored`,
     )
   }
-  const indicator = sharedFloats(rowCount)
-  codes.forEach((code, row) => {
-    indicator[row] = code < 0 ? Number.NaN : Number(isEvent[code])
-  })
-  return indicator
+  return indicatorOf(own, (level) => isEvent[level])
 }

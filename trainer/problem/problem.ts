@@ -16,7 +16,7 @@ export interface Visits {
 /** A family reads only the parts it needs; the others are empty. Everything but `visits` is indexed by row. */
 export interface Response {
   names: string[]
-  /** One array per numeric response; with a time, the event indicator. */
+  /** One array per numeric response; with a time, the event indicator, or one for each of `causes`. */
   y: Float64Array[]
   /** A class unseen in training, which only a test row can have, is −1. */
   labels: Int32Array
@@ -25,6 +25,13 @@ export interface Response {
   timeName?: string
   /** With delayed entry, a row is at risk only after this time. */
   entry?: Float64Array
+  entryName?: string
+  /** The last event time at which, because of delayed entry, only a few were at risk. */
+  thin?: { until: number; atRisk: number }
+  /** With competing risks, the events' codes. The event of interest is first. */
+  causes?: string[]
+  /** The codes that were taken as censoring, where there are several. */
+  censoringCodes?: string[]
   /** Earlier estimates of the chance of an event. */
   estimates?: Float64Array
   weight: Float64Array

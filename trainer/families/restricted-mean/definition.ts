@@ -9,8 +9,8 @@ import { extent, sum } from '../../stats/order.js'
 import type { Definition } from '../definition.js'
 import { leastSquares } from '../least-squares/definition.js'
 import { eventsIn, predictedOf, subjectsOf, weightsOf } from '../measures.js'
-import { readTimes } from '../survival/definition.js'
 import { concordance } from '../survival/measures.js'
+import { readTimes } from '../survival/times.js'
 import { censoringWeights } from './censoring.js'
 
 function byArm(frame: Frame, roles: Roles, rows: Int32Array): Int32Array[] {
@@ -27,6 +27,7 @@ function readRestricted(frame: Frame, roles: Roles, options: Options): Partial<R
     time,
     timeName,
     first,
+    censoringCodes,
   } = readTimes(frame, roles, options)
   const arms = byArm(frame, roles, frame.trainingRows())
   const lastOf = (rows: Int32Array): number => extent(time, rows)[1]
@@ -59,7 +60,7 @@ function readRestricted(frame: Frame, roles: Roles, options: Options): Partial<R
     })
   }
   frame.omit('censoring before the horizon, which the weights of the others allow for,', (row) => !(weight[row] > 0))
-  return { y: [time.map((own) => Math.min(own, horizon))], time, timeName, weight, weighted: true }
+  return { y: [time.map((own) => Math.min(own, horizon))], time, timeName, censoringCodes, weight, weighted: true }
 }
 
 export const restrictedMean: Definition<'restricted-mean'> = {

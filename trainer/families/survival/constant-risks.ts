@@ -1,4 +1,4 @@
-/** One round of Breslow's baseline for leaves that each have one risk, in two passes over the rows. */
+/** One round of the baseline for leaves that each have one risk, in two passes over the rows. */
 import { boundedExp } from '../../../shared/leaves/line.js'
 import type { Response } from '../../problem/problem.js'
 import { sum } from '../../stats/order.js'
@@ -11,19 +11,19 @@ function weightedTotal(rows: Int32Array, weight: Float64Array, values: Float64Ar
   return total
 }
 
-/** One iteration: takes the logarithms of the hazard's jumps, and gives their next values. */
+/** One iteration: takes a hazard, as `pointOf` writes it, and gives the next. */
 export function constantRisksStep(
   sets: RiskSets,
   leaves: Int32Array[],
   { weight, y: [event] }: Response,
-): (logJumps: Float64Array) => Float64Array {
+): (point: Float64Array) => Float64Array {
   const counts = leaves.map((rows) => weightedTotal(rows, weight, event))
   const exposure = new Float64Array(weight.length)
-  return (logJumps) => {
-    sets.exposure(logJumps.map(Math.exp), exposure)
+  return (point) => {
+    sets.exposure(sets.hazardAt(point), exposure)
     const exposed = leaves.map((rows) => weightedTotal(rows, weight, exposure))
     const { shrunk } = rateShrinker(sum(counts), sum(exposed), sets.meanWeight)
     const risks = counts.map((count, k) => boundedExp(Math.log(shrunk(count, exposed[k]))))
-    return sets.jumpsByLeaf(leaves, risks).map(Math.log)
+    return sets.pointOf(sets.hazardByLeaf(leaves, risks))
   }
 }

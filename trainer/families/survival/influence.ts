@@ -4,25 +4,30 @@ import { countUpTo } from '../../../shared/leaves/sorted.js'
 import { varianceOf, widening } from '../../problem/design/variance.js'
 import type { Problem, Response } from '../../problem/problem.js'
 import { gather, sum } from '../../stats/order.js'
-import type { RiskSets } from './baseline.js'
+import type { Hazard, RiskSets } from './baseline.js'
+import { overTies } from './ties.js'
 
-/** The influence on the log of Breslow's baseline after `passed` event times. `risks` are by position, times the weights. */
+/** The influence on the log of the baseline after `passed` event times. `risks` are by position, times the weights. */
 export function baselineInfluence(
   sets: RiskSets,
-  jumps: Float64Array,
+  { jumps, failing }: Hazard,
   passed: number,
   rows: Int32Array,
   risks: Float64Array,
   { weight, y: [event] }: Response,
 ): Float64Array {
-  const perEvent = (k: number): number => jumps[k] / sets.events[k]
+  const perEvent = new Float64Array(passed)
   const expected = new Float64Array(passed + 1)
-  for (let k = 0; k < passed; k++) expected[k + 1] = expected[k] + jumps[k] * perEvent(k)
+  for (let k = 0; k < passed; k++) {
+    const [growth, square] = [1, 2].map((power) => overTies(sets.counts[k] || 1, failing[k] ?? 0, (u) => u ** power))
+    perEvent[k] = (jumps[k] * square) / (sets.events[k] * growth)
+    expected[k + 1] = expected[k] + (jumps[k] / growth) * perEvent[k]
+  }
   const hazard = sum(jumps.subarray(0, passed))
   return risks.map((risk, i) => {
     const row = rows[i]
     const [from, to] = [sets.entered[row], sets.passed[row]]
-    const atEvent = event[row] === 1 && to <= passed ? weight[row] * perEvent(to - 1) : 0
+    const atEvent = event[row] === 1 && to <= passed ? weight[row] * perEvent[to - 1] : 0
     return (atEvent - risk * (expected[Math.min(to, passed)] - expected[Math.min(from, passed)])) / hazard
   })
 }
@@ -42,10 +47,10 @@ export function knotsOf(count: number): number[] {
 export function withRobustVariances(curve: OwnCurve, sets: RiskSets, rows: Int32Array, problem: Problem): OwnCurve {
   const { design, response } = problem
   const weights = gather(response.weight, rows)
-  const jumps = sets.jumps()
-  const knots = knotsOf(jumps.length)
+  const hazard = sets.hazard()
+  const knots = knotsOf(sets.times.length)
   const factors = knots.map((passed) => {
-    const influence = baselineInfluence(sets, jumps, passed, rows, weights, response)
+    const influence = baselineInfluence(sets, hazard, passed, rows, weights, response)
     const found = varianceOf(design, rows, influence)
     const independent = sum(influence.map((own) => own * own))
     // With one unit, its rows are taken to be copies of one another.

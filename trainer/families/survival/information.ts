@@ -11,8 +11,10 @@ import { correlationOf, eventSpreads, needsSandwich, termColumns, widened } from
 import { evaluateRows } from '../linear/evaluate.js'
 import type { LineFit } from '../linear/fitter.js'
 import { leverageSandwich, type Sandwich } from '../linear/sandwich.js'
-import type { RiskSets } from './baseline.js'
+import type { Hazard, RiskSets } from './baseline.js'
 import { baselineInfluence, knotsOf } from './influence.js'
+import { type Block, type Means, riskSetMeans } from './risk-set-means.js'
+import { overTies } from './ties.js'
 
 /** Beyond this many coefficients in all the leaves, no errors are given. */
 const MOST_COEFFICIENTS = 600
@@ -21,15 +23,6 @@ const MOST_COEFFICIENTS = 600
  * share their means, and each leaf has a sandwich of its own.
  */
 const MOST_WORK = 3e8
-
-/** A leaf's part of the design of all the leaves together, which is zero for its rows outside these columns. */
-interface Block {
-  rows: Int32Array
-  first: number
-  columns: Float64Array[]
-  /** Each row's relative risk, times its weight. */
-  risks: Float64Array
-}
 
 function blocksOf(leaves: TreeNode<LineFit>[], { variables, response }: Problem): Block[] {
   let next = 0
@@ -42,56 +35,30 @@ function blocksOf(leaves: TreeNode<LineFit>[], { variables, response }: Problem)
   })
 }
 
-/** The design's mean over those at risk at each event time, weighted by risk. Every `stride` times share that of their last. */
-function riskSetMeans(
-  blocks: Block[],
-  { times, passed, entered }: RiskSets,
-  size: number,
-  stride: number,
-): Float64Array[] {
-  const count = Math.ceil(times.length / stride)
-  const startOf = (past: number): number => size * (past === times.length ? count : Math.floor(past / stride))
-  const totals = new Float64Array((count + 2) * size)
-  const addChanges = ({ rows, risks }: Block, column: Float64Array, a: number): void => {
-    for (let i = 0; i < rows.length; i++) {
-      totals[startOf(passed[rows[i]]) + a] += risks[i] * column[i]
-      totals[startOf(entered[rows[i]]) + a] -= risks[i] * column[i]
-    }
-  }
-  for (const block of blocks)
-    for (const [a, column] of block.columns.entries()) addChanges(block, column, block.first + a)
-  for (let at = (count + 1) * size - 1; at >= size; at--) totals[at] += totals[at + size]
-  const means = Array.from({ length: count }, (_, k) => {
-    const own = totals.subarray((k + 1) * size, (k + 2) * size)
-    // A block's first column is its intercept.
-    let atRisk = 0
-    for (let b = 0; b < blocks.length; b++) atRisk += own[blocks[b].first]
-    for (let a = 0; a < size; a++) own[a] /= atRisk
-    return own
-  })
-  return times.map((_, k) => means[Math.floor(k / stride)])
-}
-
 const rowsOf = (blocks: Block[]): Int32Array => joined(blocks.map(({ rows }) => rows))
 
 /** Lin and Wei's (1989) score residuals, by coefficient and then subject. */
 function scoreResiduals(
   blocks: Block[],
-  means: Float64Array[],
+  means: Means,
   sets: RiskSets,
-  jumps: Float64Array,
+  hazard: Hazard,
   { response }: Problem,
 ): Float64Array[] {
-  const exposure = sets.whileAtRisk(jumps)
+  const exposure = sets.whileAtRisk(hazard)
   const count = sum(blocks.map(({ rows }) => rows.length))
-  return Array.from(means[0], (_, a) => {
-    const expected = sets.whileAtRisk(jumps.map((jump, k) => jump * means[k][a]))
+  return Array.from(means.ofEvents[0], (_, a) => {
+    const expected = sets.whileAtRisk(
+      hazard,
+      (k) => means.ofJump[k][a],
+      (k) => means.ofEscaped[k][a],
+    )
     const residuals = new Float64Array(count)
     let at = 0
     for (const { rows, first, columns, risks } of blocks) {
       rows.forEach((row, i) => {
         const own = columns[a - first]?.[i] ?? 0
-        const atEvent = response.y[0][row] === 1 ? own - means[sets.passed[row] - 1][a] : 0
+        const atEvent = response.y[0][row] === 1 ? own - means.ofEvents[sets.passed[row] - 1][a] : 0
         residuals[at++] = response.weight[row] * atEvent - risks[i] * (own * exposure[row] - expected[row])
       })
     }
@@ -107,9 +74,9 @@ function subtractSquare(information: Float64Array, mean: Float64Array, events: n
   }
 }
 
-function inverseInformation(blocks: Block[], means: Float64Array[], sets: RiskSets, jumps: Float64Array): number[][] {
-  const size = means[0].length
-  const exposure = sets.whileAtRisk(jumps)
+function inverseInformation(blocks: Block[], means: Means, sets: RiskSets, hazard: Hazard): number[][] {
+  const size = means.ofEvents[0].length
+  const exposure = sets.whileAtRisk(hazard)
   const information = new Float64Array(size * size)
   const productOf = ({ rows, risks }: Block, one: Float64Array, other: Float64Array): number => {
     let total = 0
@@ -123,9 +90,10 @@ function inverseInformation(blocks: Block[], means: Float64Array[], sets: RiskSe
         information[(first + a) * size + first + b] = productOf(block, columns[a], columns[b])
   }
   let events = 0
-  means.forEach((mean, k) => {
+  for (const { direction, amount } of means.spreads) subtractSquare(information, direction, amount)
+  means.ofEvents.forEach((mean, k) => {
     events += sets.events[k]
-    if (means[k + 1] === mean) return
+    if (means.ofEvents[k + 1] === mean) return
     subtractSquare(information, mean, events)
     events = 0
   })
@@ -147,22 +115,26 @@ interface Curves {
 /** At a knot: the variance of the log baseline if the coefficients were known, and its covariance with each of them. */
 type BaselineNoise = (passed: number) => { variance: number; covariances?: number[] }
 
-function modelNoise(blocks: Block[], sets: RiskSets, jumps: Float64Array, { response }: Problem): BaselineNoise {
+function modelNoise(blocks: Block[], sets: RiskSets, hazard: Hazard, { response }: Problem): BaselineNoise {
+  const { jumps, failing } = hazard
   const squares = new Float64Array(jumps.length)
   rowsOf(blocks).forEach((row) => {
     if (response.y[0][row] === 1) squares[sets.passed[row] - 1] += response.weight[row] * response.weight[row]
   })
-  const noises = squares.map((square, k) => square * (jumps[k] / sets.events[k]) ** 2)
+  const noises = squares.map((square, k) => {
+    const over = (power: number): number => overTies(sets.counts[k] || 1, failing[k] ?? 0, (u) => u ** power)
+    return square * over(2) * (jumps[k] / sets.events[k] / over(1)) ** 2
+  })
   return (passed) => ({ variance: sum(noises.subarray(0, passed)) / sum(jumps.subarray(0, passed)) ** 2 })
 }
 
 /** The coefficients' sandwich (Lin and Wei 1989), and the baseline's from the same units. */
 function robustParts(
   blocks: Block[],
-  means: Float64Array[],
+  means: Means,
   bread: number[][],
   sets: RiskSets,
-  jumps: Float64Array,
+  hazard: Hazard,
   problem: Problem,
 ): { covariance: number[][]; noise: BaselineNoise } {
   const rows = rowsOf(blocks)
@@ -171,14 +143,14 @@ function robustParts(
     risks.set(block.risks, at)
     return at + block.rows.length
   }, 0)
-  const scores = scoreResiduals(blocks, means, sets, jumps, problem)
+  const scores = scoreResiduals(blocks, means, sets, hazard, problem)
   const { of, count } = unitsOf(problem.design, rows)
   const byUnit = scores.map((own) => totalsBy(of, count, own))
-  const plain = modelNoise(blocks, sets, jumps, problem)
+  const plain = modelNoise(blocks, sets, hazard, problem)
   return {
     covariance: sandwich(problem.design, rows, bread, scores).covariance,
     noise(passed) {
-      const own = totalsBy(of, count, baselineInfluence(sets, jumps, passed, rows, risks, problem.response))
+      const own = totalsBy(of, count, baselineInfluence(sets, hazard, passed, rows, risks, problem.response))
       const products = byUnit.map((score) => productsAbout(score, 0, own, 0))
       return {
         variance: Math.max(productsAbout(own, 0, own, 0), plain(passed).variance),
@@ -193,19 +165,19 @@ function robustParts(
  * the coefficients, where m averages the risk sets' means so far. That is kept at knots.
  */
 function curveVariances(
-  means: Float64Array[],
+  means: Means,
   covariance: number[][],
   sets: RiskSets,
-  jumps: Float64Array,
+  hazard: Hazard,
   noise: BaselineNoise,
 ): Curves {
   const result: Curves = { knots: [], variances: [], drifts: [] }
-  function keepAt(knots: number[], amounts: ArrayLike<number>, noiseAt?: BaselineNoise): void {
+  function keepAt(knots: number[], amounts: ArrayLike<number>, own: Float64Array[], noiseAt?: BaselineNoise): void {
     const totals = new Float64Array(covariance.length)
     let [mass, k] = [0, 0]
     for (const passed of knots) {
       for (; k < passed; k++) {
-        for (let a = 0; a < totals.length; a++) totals[a] += amounts[k] * means[k][a]
+        for (let a = 0; a < totals.length; a++) totals[a] += amounts[k] * own[k][a]
         mass += amounts[k]
       }
       const { variance = 0, covariances = covariance.map(() => 0) } = noiseAt?.(passed) ?? {}
@@ -216,8 +188,8 @@ function curveVariances(
       result.drifts.push(drift)
     }
   }
-  keepAt([means.length], sets.events)
-  keepAt(knotsOf(means.length), jumps, noise)
+  keepAt([sets.times.length], sets.events, means.ofEvents)
+  keepAt(knotsOf(sets.times.length), hazard.jumps, means.ofJump, noise)
   return result
 }
 
@@ -225,11 +197,11 @@ function curveVariances(
 function leafSpreads(
   blocks: Block[],
   sets: RiskSets,
-  jumps: Float64Array,
+  hazard: Hazard,
   problem: Problem,
 ): (Sandwich['spreadOf'] | undefined)[] {
   const { response, design } = problem
-  const exposure = sets.whileAtRisk(jumps)
+  const exposure = sets.whileAtRisk(hazard)
   const regressions = blocks.map(({ rows, columns, risks }) => {
     const weight = gather(response.weight, rows)
     const information = risks.map((risk, i) => risk * exposure[rows[i]])
@@ -258,21 +230,21 @@ export function coxInference(
   leaves: TreeNode<LineFit>[],
   problem: Problem,
   sets: RiskSets,
-  jumps: Float64Array,
+  hazard: Hazard,
 ): SupportParts {
   const size = leaves.reduce((total, { fit }) => total + 1 + fit.line.terms.length, 0)
   if (size > MOST_COEFFICIENTS || leaves.some(({ fit }) => fit.line.incomplete)) return { leaves: [] }
   const blocks = blocksOf(leaves, problem)
-  const stride = Math.ceil((jumps.length * size * Math.max(size, 50)) / MOST_WORK)
-  const means = riskSetMeans(blocks, sets, size, stride)
-  const bread = inverseInformation(blocks, means, sets, jumps)
+  const stride = Math.ceil((sets.times.length * size * Math.max(size, 50)) / MOST_WORK)
+  const means = riskSetMeans(blocks, sets, hazard, size, stride)
+  const bread = inverseInformation(blocks, means, sets, hazard)
   const robust = needsSandwich(problem)
   const jointly = robust && rowsOf(blocks).length * size * size <= 10 * MOST_WORK
   const { covariance: all, noise } = jointly
-    ? robustParts(blocks, means, bread, sets, jumps, problem)
-    : { covariance: bread, noise: modelNoise(blocks, sets, jumps, problem) }
-  const { knots, variances, drifts } = curveVariances(means, all, sets, jumps, noise)
-  const spreads = robust ? leafSpreads(blocks, sets, jumps, problem) : []
+    ? robustParts(blocks, means, bread, sets, hazard, problem)
+    : { covariance: bread, noise: modelNoise(blocks, sets, hazard, problem) }
+  const { knots, variances, drifts } = curveVariances(means, all, sets, hazard, noise)
+  const spreads = robust ? leafSpreads(blocks, sets, hazard, problem) : []
   const parts = blocks.map(({ first, columns, rows }, leaf) => {
     const block = <T>(row: T[]): T[] => row.slice(first, first + columns.length)
     const plain = modelInference(block(all).map(block), Number.POSITIVE_INFINITY, false)

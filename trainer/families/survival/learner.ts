@@ -15,10 +15,11 @@ import type { Inference } from '../linear/coefficients.js'
 import { evaluateRows } from '../linear/evaluate.js'
 import { type LinearData, LinearFitter, type LineFit, linearDataOf } from '../linear/fitter.js'
 import { poissonObjective } from '../poisson/learner.js'
-import { RiskSets } from './baseline.js'
+import { type Hazard, RiskSets } from './baseline.js'
 import { constantRisksStep } from './constant-risks.js'
 import { coxInference } from './information.js'
 import { kaplanMeier } from './kaplan-meier.js'
+import { hazardsOutcome } from './outcome.js'
 import { proportionality } from './proportionality.js'
 
 /** A baseline whose logarithm moves less than this would grow much the same tree again. */
@@ -35,10 +36,10 @@ class Survival extends LinearFitter {
     data: LinearData,
     sample: Int32Array,
     private readonly sets: RiskSets,
-    private readonly jumps: Float64Array,
+    private readonly hazard: Hazard,
     private readonly round: number,
   ) {
-    const exposure = sets.exposure(jumps)
+    const exposure = sets.exposure(hazard)
     const { variableTest, minEvents: leastEvents = 0 } = data.problem.options
     super(data, poissonObjective(data, exposure, sample, { scored: variableTest === 'score', leastEvents }), sample)
     this.exposure = exposure
@@ -51,32 +52,32 @@ class Survival extends LinearFitter {
     return options.minEvents ? withEnoughEvents(cost, response.y[0], this.exposure, options.minEvents) : cost
   }
 
-  private under(logJumps: Float64Array): Survival {
-    return new Survival(this.data, this.sample, this.sets, logJumps.map(Math.exp), this.round + 1)
+  private under(point: Float64Array): Survival {
+    return new Survival(this.data, this.sample, this.sets, this.sets.hazardAt(point), this.round + 1)
   }
 
-  /** Alternates the leaves' fits with Breslow's baseline. The fixed point maximises Cox's partial likelihood. */
+  /** Alternates the leaves' fits with the baseline. The fixed point maximises Cox's partial likelihood. */
   private converge(
     leaves: TreeNode<LineFit>[],
     columnsOf: (fit: LineFit) => number[],
     tolerance: number,
     rounds: number,
   ): { point: Float64Array; converged: boolean } {
-    const start = this.jumps.map(Math.log)
+    const start = this.sets.pointOf(this.hazard)
     if (this.objective.constant) {
       const parts = leaves.map(({ rows }) => rows)
       return fixedPoint(constantRisksStep(this.sets, parts, this.data.problem.response), start, tolerance, rounds)
     }
     const { variables, rowCount } = this.data.problem
     const risks = new Float64Array(rowCount)
-    const step = (logJumps: Float64Array): Float64Array => {
-      const fitter = this.under(logJumps)
+    const step = (point: Float64Array): Float64Array => {
+      const fitter = this.under(point)
       for (const { rows, fit } of leaves) {
         const { line } = fitter.solveWith(rows, { parent: fit, columns: columnsOf(fit) })
         const linear = evaluateRows(line, variables, rows)
         for (let i = 0; i < rows.length; i++) risks[rows[i]] = boundedExp(linear[i])
       }
-      return this.sets.jumps(risks).map(Math.log)
+      return this.sets.pointOf(this.sets.hazard(risks))
     }
     return fixedPoint(step, start, tolerance, rounds)
   }
@@ -99,9 +100,9 @@ class Survival extends LinearFitter {
       SETTLED / 10,
       3,
     )
-    const moved = point.some((logJump, k) => Math.abs(logJump - Math.log(this.jumps[k])) > SETTLED)
+    const moved = this.hazard.jumps.some((jump, k) => Math.abs(point[k] - Math.log(jump)) > SETTLED)
     if (moved && point.every(Number.isFinite)) return this.under(point)
-    return this.provisional ? new Survival(this.data, this.sample, this.sets, this.jumps, rounds) : undefined
+    return this.provisional ? new Survival(this.data, this.sample, this.sets, this.hazard, rounds) : undefined
   }
 
   /** A regressor that orders a leaf's times perfectly has no finite coefficient; that leaf then does without regressors. */
@@ -125,12 +126,12 @@ class Survival extends LinearFitter {
       stripped.add(leaves[widest].fit)
       result = this.converge(leaves, columnsOf, 1e-9, 60)
     }
-    const fitter = this.under(result.converged ? result.point : this.sets.jumps().map(Math.log))
+    const fitter = this.under(result.converged ? result.point : this.sets.pointOf(this.sets.hazard()))
     for (const { node } of listNodes(root)) {
       const fit = fitter.fitWith(node.rows, { parent: node.fit, columns: columnsOf(node.fit) })
       node.fit = stripped.has(node.fit) ? { ...fit, cautions: ['regressors_dropped'] } : fit
     }
-    fitter.parts = coxInference(leaves, problem, this.sets, fitter.jumps)
+    fitter.parts = coxInference(leaves, problem, this.sets, fitter.hazard)
     return fitter
   }
 
@@ -144,7 +145,7 @@ class Survival extends LinearFitter {
       rows,
       risks: evaluateRows(fit.line, problem.variables, rows).map(boundedExp),
     }))
-    return proportionality(fitted, this.sets, this.jumps, problem)
+    return proportionality(fitted, this.sets, this.hazard, problem)
   }
 
   protected override inferenceFor(_: Int32Array, fit: LineFit): Inference | undefined {
@@ -155,7 +156,7 @@ class Survival extends LinearFitter {
     const { problem } = this.data
     const { treatment } = problem
     return {
-      ...this.sets.outcome(this.jumps, problem),
+      ...hazardsOutcome(this.sets.baseline(this.hazard.jumps), problem),
       ...(treatment !== undefined && { treatment }),
       leaves: leaves as Line[],
     }
@@ -173,7 +174,7 @@ export function survivalLearner(problem: Problem): Learner {
   const data = linearDataOf(problem)
   const timeRanks = ranked(problem.response.time)
   return (sample) => {
-    const sets = new RiskSets(problem.response, timeRanks, sample)
-    return new Survival(data, sample, sets, sets.jumps(), 1)
+    const sets = new RiskSets(problem, timeRanks, sample)
+    return new Survival(data, sample, sets, sets.hazard(), 1)
   }
 }

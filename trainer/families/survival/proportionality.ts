@@ -8,7 +8,7 @@ import { logChiSquareTail } from '../../stats/tails.js'
 import { groupRows } from '../../tree/selection/groups.js'
 import { needsSandwich } from '../linear/errors.js'
 import { robustResidualTest } from '../subgroups/robust-tests.js'
-import type { RiskSets } from './baseline.js'
+import type { Hazard, RiskSets } from './baseline.js'
 
 const LEVEL = 0.01
 /** With many events a trifling drift is significant, so a finding also needs a χ² of this much per event. */
@@ -21,21 +21,14 @@ export interface Fitted {
 }
 
 /** Time is the share of all events that have happened, centred within each leaf so that the leaf's own level drops out. */
-function driftResiduals(
-  leaves: Fitted[],
-  sets: RiskSets,
-  jumps: Float64Array,
-  { response, rowCount }: Problem,
-): Residuals {
+function driftResiduals(leaves: Fitted[], sets: RiskSets, hazard: Hazard, { response, rowCount }: Problem): Residuals {
   const total = sum(sets.events)
   let before = 0
   const clock = sets.events.map((count) => {
     before += count
     return (before - count / 2) / total
   })
-  const [flat, linear, square] = [0, 1, 2].map((power) =>
-    sets.whileAtRisk(jumps.map((jump, k) => jump * clock[k] ** power)),
-  )
+  const [flat, linear, square] = [0, 1, 2].map((power) => sets.whileAtRisk(hazard, (k) => clock[k] ** power))
   const [values, expected] = [new Float64Array(rowCount), new Float64Array(rowCount)]
   for (const { rows, risks } of leaves) {
     const totalOf = (amounts: Float64Array): number =>
@@ -51,16 +44,11 @@ function driftResiduals(
 }
 
 /** Curves that cross can hide from a tree altogether, so each variable is tested as well as the leaves. */
-export function proportionality(
-  leaves: Fitted[],
-  sets: RiskSets,
-  jumps: Float64Array,
-  problem: Problem,
-): Partial<Training> {
+export function proportionality(leaves: Fitted[], sets: RiskSets, hazard: Hazard, problem: Problem): Partial<Training> {
   const { variables, treatment, rules, response } = problem
   if (sets.times.length < 2) return {}
   const rows = joined(leaves.map((leaf) => leaf.rows))
-  const residuals = driftResiduals(leaves, sets, jumps, problem)
+  const residuals = driftResiduals(leaves, sets, hazard, problem)
   const test = needsSandwich(problem)
     ? robustResidualTest(problem, rows, residuals)
     : scoreTest(rows, residuals, rules.weight)
@@ -79,7 +67,10 @@ export function proportionality(
   const p = Math.min(1, tests.length * Math.exp(logChiSquareTail(score, 1)))
   const result = { proportionality: { p, ...(variable !== undefined && { variable }) } }
   if (p >= LEVEL || score < LEAST_PER_EVENT * sum(gather(response.y[0], rows))) return result
-  const cure = `--node-model kaplan-meier gives each leaf its own curve${treatment === undefined ? '' : ', with the arm as a predictor and no --treatment'}`
-  const message = `hazards are not proportional ${variable === undefined ? 'across the leaves' : `in ${quote(variable)}`} (p ${p < 1e-4 ? '< 0.0001' : `= ${p.toFixed(4)}`}), but all leaves share the shape of one curve, so probabilities will be too high at some times and too low at others; ${cure}`
+  const { ensemble } = problem.options
+  const cure = ensemble
+    ? '--periods 4 lets hazard ratios change with time'
+    : `--node-model kaplan-meier gives each leaf its own curve${treatment === undefined ? '' : ', with the arm as a predictor and no --treatment'}`
+  const message = `hazards are not proportional ${variable === undefined ? `across the ${ensemble ? 'levels of risk' : 'leaves'}` : `in ${quote(variable)}`} (p ${p < 1e-4 ? '< 0.0001' : `= ${p.toFixed(4)}`}), but all ${ensemble ? 'rows' : 'leaves'} share the shape of one curve, so probabilities will be too high at some times and too low at others; ${cure}`
   return { ...result, findings: [{ code: 'hazards_not_proportional', message }] }
 }

@@ -7,7 +7,7 @@ import { effectiveEvents } from '../../problem/information.js'
 import type { Problem } from '../../problem/problem.js'
 import { runJob, type Watchers } from '../jobs.js'
 import { assemble } from '../model/assemble.js'
-import { sizeFinding, sizeShare, tooSmall } from '../model/size.js'
+import { sizeFinding, sizeShare, tooSmall, withFinding } from '../model/size.js'
 import type { Prepared } from '../prepare/prepare.js'
 import { meanSupport, statisticsOf } from '../validation/ensemble.js'
 import type { Task } from './booster.js'
@@ -76,7 +76,8 @@ async function boost(prepared: Prepared, problem: Problem, watchers: Watchers): 
       leafOfScores(outcome, withinRange(shifted(trial.heldScores.map((own) => own[row])), range)),
   }
   const { oobLoss: _, ...statistics } = held ? statisticsOf(problem, outcome, held) : {}
-  const training = { ...statistics, ...(trial && { learning: learningOf(trial) }) }
+  const assessed = loss.assess?.(trial?.heldRows ?? sample, trial?.heldScores ?? scores)
+  const training = { ...statistics, ...assessed, ...(trial && { learning: learningOf(trial) }) }
   return assemble(
     prepared,
     { ...flat, boosting: { ...boosting, start, ...(range && { range }) } },
@@ -101,7 +102,7 @@ export async function fitBoosting(prepared: Prepared, watchers: Watchers): Promi
     problem = { ...problem, options: { ...problem.options, trees, learningRate } }
     model = await boost(prepared, problem, watchers)
   }
-  if (model !== whole)
-    (model.training as Training).findings = [sizeFinding(model, whole.trees.length, whole.training?.learning?.loss)]
-  return model
+  return model === whole
+    ? model
+    : withFinding(model, sizeFinding(model, whole.trees.length, whole.training?.learning?.loss))
 }

@@ -1,12 +1,12 @@
 /** Forests and bagging. */
+import { InputError } from '../../../shared/errors.js'
 import { MOST_SCRIPT_BYTES } from '../../../shared/memory.js'
 import type { Model } from '../../../shared/model.js'
-import type { Training } from '../../../shared/training.js'
 import { loadLoss } from '../../families/index.js'
 import { formatNumber } from '../../format.js'
 import type { Problem } from '../../problem/problem.js'
 import { runJob, type Watchers } from '../jobs.js'
-import { sizeFinding, sizeShare, tooSmall } from '../model/size.js'
+import { sizeFinding, sizeShare, tooSmall, withFinding } from '../model/size.js'
 import type { Prepared } from '../prepare/prepare.js'
 import { Forest } from './forest.js'
 import { type Member, membersJob } from './members.js'
@@ -33,11 +33,6 @@ async function growMembers(problem: Problem, watchers: Watchers, take: (member: 
   })
 }
 
-const withFindings = (model: Model, findings: Training['findings']): Model => ({
-  ...model,
-  training: { ...(model.training as Training), findings },
-})
-
 async function fitWhole(problem: Problem, forest: Forest, watchers: Watchers): Promise<Model> {
   const wanted = problem.options.trees as number
   let count = 0
@@ -53,12 +48,12 @@ async function fitWhole(problem: Problem, forest: Forest, watchers: Watchers): P
   })
   if (count === wanted) return forest.model()
   const message = `training stopped at ${count} of ${wanted} trees, since more would not fit in one file; a larger --min-node makes room for more`
-  return withFindings(forest.model(), [{ code: 'size_limited', message }])
+  return withFinding(forest.model(), { code: 'size_limited', message })
 }
 
-/** The model of as many of the first members as fit, or of the first alone. Size grows about in step with their number. */
+/** The model of as many of the first members as fit, or of one for each score. Size grows about in step with their number. */
 function mostThatFit(members: Member[], limit: number, plant: () => Forest): { model: Model; tooLarge: boolean } {
-  let [fits, fails] = [0, members.length + 1]
+  let [fits, fails] = [plant().outputs - 1, members.length + 1]
   let best: Model | undefined
   for (let count = members.length; ; ) {
     const forest = plant()
@@ -82,7 +77,7 @@ async function fitWithin(problem: Problem, limit: number, plant: () => Forest, w
     let nodes = 0
     await growMembers({ ...problem, rules: { ...problem.rules, minNode } }, watchers, (member) => {
       if (!best) whole.add(member, members.length === 0)
-      const room = nodes * LEAST_NODE_BYTES < limit * 1e6
+      const room = nodes * LEAST_NODE_BYTES < limit * 1e6 || members.length < whole.outputs
       if (room) nodes += members[members.push(member) - 1].flat.trees[0].length
       return room || !best
     })
@@ -96,19 +91,26 @@ async function fitWithin(problem: Problem, limit: number, plant: () => Forest, w
   if (loss === Number.POSITIVE_INFINITY) throw tooSmall(model, limit)
   const coarser = minNode > problem.rules.minNode
   if (!coarser && model.trees.length === wanted) return model
-  return withFindings(model, [
+  return withFinding(
+    model,
     sizeFinding(
       model,
       wanted,
       whole.model().training?.oobLoss,
       coarser ? ` with leaves of ${minNode} rows or more` : '',
     ),
-  ])
+  )
 }
 
-export async function fitEnsemble(prepared: Prepared, watchers: Watchers): Promise<Model> {
+export async function fitForest(prepared: Prepared, watchers: Watchers): Promise<Model> {
   const { problem } = prepared
   const loss = await loadLoss(problem)
+  if ((problem.options.trees as number) < loss.outputs && loss.on(problem.rows).rates)
+    throw new InputError(
+      `--trees must be at least ${loss.outputs}, one for each cause in each period`,
+      'invalid_option',
+      'trees',
+    )
   const plant = (): Forest => new Forest(prepared, loss)
   const { maxSize } = problem.options
   return maxSize ? fitWithin(problem, maxSize, plant, watchers) : fitWhole(problem, plant(), watchers)

@@ -11,6 +11,8 @@ import { settleRates } from './rates.js'
 
 export class Forest {
   nodes = 0
+  /** The number of scores that its trees are divided among. */
+  readonly outputs: number
   private readonly flattener: Flattener
   private readonly outOfBag: OutOfBag
 
@@ -19,7 +21,8 @@ export class Forest {
     private readonly loss: Loss,
   ) {
     this.flattener = new Flattener(prepared.problem.variables.length)
-    this.outOfBag = new OutOfBag(prepared.problem)
+    this.outputs = loss.on(prepared.problem.rows).rates ? loss.outputs : 1
+    this.outOfBag = new OutOfBag(prepared.problem, this.outputs)
   }
 
   /** A tree that is not kept still counts in the out-of-bag measures. */
@@ -45,7 +48,7 @@ export class Forest {
     } = this
     const { problem } = prepared
     const sampleLoss = loss.on(problem.rows)
-    const { outcome, held, ...own } = sampleLoss.exposure
+    const { outcome, held, ...own } = sampleLoss.rates
       ? settleRates(problem, loss, flat.leaves as Line[], this.outOfBag.held())
       : { outcome: { ...sampleLoss.settle([]).outcome, leaves: flat.leaves } as Outcome, held: this.outOfBag.held() }
     return assemble(

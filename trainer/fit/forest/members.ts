@@ -18,11 +18,13 @@ import type { Job } from '../jobs.js'
 import { type FlatTrees, Flattener, leavesReached } from '../model/flatten.js'
 import { scoreFold } from '../tree/folds.js'
 import { leafWeight, unexplainedWeights } from './leaf-weights.js'
-import { rateLearner } from './rates.js'
+import { rateLearners } from './rates.js'
 import { type Bootstrap, growTallied, kernelsCanGrow } from './tallied-member.js'
 
 export interface Member {
   flat: FlatTrees
+  /** The score that it belongs to, where a survival model has several. */
+  output: number
   /** The rows outside the bootstrap sample, and the leaf of `flat` that each reaches. */
   leftOut: Int32Array
   reached: Int32Array
@@ -130,23 +132,24 @@ export const membersJob: Job<undefined, Member> = {
     const { variables, rules, options } = problem
     const loss = await loadLoss(problem)
     const ratios = await unexplainedWeights(problem, loss.weight)
-    const rates = rateLearner(problem, loss)
-    const makeLearner = rates ?? (await loadLearner(problem))
+    const rates = rateLearners(problem, loss)
+    const makers = rates ?? [await loadLearner(problem)]
     const round = rates ? same : leafRounder(problem)
-    const shrink = leafShrinker(problem, makeLearner)
+    const shrink = leafShrinker(problem, makers[0])
     return async (index) => {
       const random = seededRandom(options.seed, 'tree', index)
       const { weighted, ...bootstrap } = resample(problem, ratios, random)
       const { sample, leftOut, weightOf } = bootstrap
-      const learner = makeLearner(weighted)
+      const output = index % makers.length
+      const learner = makers[output](weighted)
       const finish = (leaf: Leaf): Leaf => (index === 0 ? shrink(round(leaf)) : round(leaf))
       const first = learner(sample)
       if (first.tally && kernelsCanGrow(problem, first.tally))
-        return { leftOut, ...growTallied(problem, first, bootstrap, random, finish) }
+        return { output, leftOut, ...growTallied(problem, first, bootstrap, random, finish) }
       const { fitter, root: whole } = await growTree(() => first, sample, { variables, rules, random, signal })
       const root = options.ensemble === 'bagging' ? await pruned(problem, learner, whole, random, signal) : whole
       const { flat } = new Flattener(variables.length).add(root, (node) => finish(fitter.leaf(node.fit)), weightOf)
-      return { flat, leftOut, reached: leavesReached(flat, leftOut, variables) }
+      return { output, flat, leftOut, reached: leavesReached(flat, leftOut, variables) }
     }
   },
 }

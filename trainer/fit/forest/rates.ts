@@ -1,8 +1,10 @@
 /** Forests of rates and hazards: a log rate in each leaf, and for hazards one baseline. */
 
+import { leafOfScores } from '../../../shared/ensembles/boosted.js'
 import type { Line, Outcome } from '../../../shared/model.js'
+import type { Training } from '../../../shared/training.js'
 import type { LearnerMaker } from '../../families/definition.js'
-import type { Loss } from '../../families/loss.js'
+import type { Loss, SampleLoss } from '../../families/loss.js'
 import { RateCost } from '../../families/split-costs.js'
 import { shrunkRatio } from '../../kernels/shrunk-ratio.js'
 import type { Problem } from '../../problem/problem.js'
@@ -23,14 +25,13 @@ interface RateFit {
 
 const roundedLog = (ratio: number): number => Math.round(100 * Math.log(ratio)) / 100 + 0
 
-/** Trees of each row's events against those expected with no predictors. Undefined if the loss is not that of a rate. */
-export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefined {
-  const { rowCount, options } = whole
-  const sampleLoss = loss.on(whole.rows)
-  const [start] = sampleLoss.start()
-  const usual = sampleLoss.exposure?.().map((exposure) => exposure * Math.exp(start))
-  if (!usual) return undefined
-  const [y] = whole.response.y
+/** Trees of each row's events against those expected with no predictors. */
+function rateLearner(
+  { rowCount, options }: Problem,
+  sampleLoss: SampleLoss,
+  y: Float64Array,
+  usual: Float64Array,
+): LearnerMaker {
   // A forest is not pruned, and has no use for the losses of its nodes.
   const pruned = options.ensemble === 'bagging'
 
@@ -71,6 +72,12 @@ export function rateLearner(whole: Problem, loss: Loss): LearnerMaker | undefine
   }
 }
 
+/** One for each score. Undefined if the loss is not that of a rate. */
+export function rateLearners(problem: Problem, loss: Loss): LearnerMaker[] | undefined {
+  const sampleLoss = loss.on(problem.rows)
+  return sampleLoss.rates?.().map(({ events, expected }) => rateLearner(problem, sampleLoss, events, expected))
+}
+
 const GOLDEN = (Math.sqrt(5) - 1) / 2
 
 /**
@@ -82,13 +89,14 @@ export function settleRates(
   loss: Loss,
   leaves: Line[],
   { rows, leafAt }: Held,
-): { outcome: Outcome; held: Held; oobLoss: number } {
+): { outcome: Outcome; held: Held } & Partial<Training> {
   const sampleLoss = loss.on(all)
+  const means = Array.from({ length: loss.outputs }, () => new Float64Array(rowCount))
+  for (const row of rows) for (const [k, mean] of ([leafAt(row)].flat() as number[]).entries()) means[k][row] = mean
   const scoresAt = (slope: number): { scores: Float64Array[]; outcome: Outcome; level: number } => {
-    const scores = [new Float64Array(rowCount)]
-    for (const row of rows) scores[0][row] = slope * (leafAt(row) as number)
+    const scores = means.map((own) => own.map((mean) => slope * mean))
     const { outcome, shift: [level] = [0] } = sampleLoss.settle(scores)
-    return { scores: [scores[0].map((score) => score + level)], outcome, level }
+    return { scores: scores.map((own) => own.map((score) => score + level)), outcome, level }
   }
   const lossAt = (slope: number): number => sampleLoss.total(scoresAt(slope).scores)
   let [low, high] = [0.5, 2]
@@ -103,7 +111,15 @@ export function settleRates(
       ...outcome,
       leaves: leaves.map((leaf) => Math.round(1e4 * (low * (leaf as number) + level)) / 1e4 + 0),
     } as Outcome,
-    held: { rows, leafAt: (row) => scores[0][row] },
+    held: {
+      rows,
+      leafAt: (row) =>
+        leafOfScores(
+          outcome,
+          scores.map((own) => own[row]),
+        ),
+    },
+    ...(rows.length > 0 && loss.assess?.(rows, scores)),
     oobLoss: sampleLoss.total(scores) / all.length,
   }
 }

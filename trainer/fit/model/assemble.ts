@@ -92,7 +92,7 @@ export function assemble(
     !!boosting ||
     !!options.maxSize ||
     (!!options.ensemble && trees.reduce((total, tree) => total + tree.length, 0) > MOST_PLAIN_NODES)
-  const features = featuresOf(flat)
+  const features = featuresOf({ ...outcome, ...flat })
   const needsFormat2 = packs || newSplits || familyOf(outcome).needsFormat2?.(outcome, !!options.ensemble)
   return {
     ...(features.length > 0 ? { formatVersion: 3, features } : { formatVersion: needsFormat2 ? 2 : 1 }),

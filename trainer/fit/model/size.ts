@@ -2,7 +2,7 @@
 
 import { InputError } from '../../../shared/errors.js'
 import { type Model, stripTraining } from '../../../shared/model.js'
-import type { Finding } from '../../../shared/training.js'
+import type { Finding, Training } from '../../../shared/training.js'
 import { formatNumber, plural } from '../../format.js'
 import { gzippedSize } from '../../host/index.js'
 
@@ -32,4 +32,9 @@ export function sizeFinding({ trees, training }: Model, wholeCount: number, whol
     code: 'size_limited',
     message: `to fit --max-size the ensemble has ${plural(trees.length, 'tree')}${change}, in place of ${wholeCount}${cost}`,
   }
+}
+
+export function withFinding(model: Model, finding: Finding): Model {
+  const training = model.training as Training
+  return { ...model, training: { ...training, findings: [...(training.findings ?? []), finding] } }
 }

@@ -1,4 +1,4 @@
-import { inFamily, withTreatment } from '../conditions.js'
+import { hasLinearLeaves, inFamily, noTreatment, without, withTreatment } from '../conditions.js'
 import { readingSpecs } from '../reading.js'
 import { type Condition, EVERY_LEARNER, EVERYWHERE, option, type ScopedSpecs, TREE, TREE_AND_SCORES } from '../scope.js'
 import { assignments, choice, type Spec, text, texts } from '../spec.js'
@@ -11,6 +11,16 @@ const rowPerSubject: Condition = {
 const withOffsets: Condition = {
   what: ({ familiesThat }) => `the ${familiesThat(({ roles }) => roles.offset)} family`,
   holds: ({ traits }) => traits.roles.offset,
+}
+
+const withEvent: Condition = {
+  what: '--event, to name the event of interest',
+  holds: ({ given }) => given.event !== undefined,
+}
+
+const withoutEquations: Condition = {
+  what: 'constant or kaplan-meier leaves',
+  holds: ({ options }) => !hasLinearLeaves(options),
 }
 
 export const roleSpecs = {
@@ -33,6 +43,14 @@ export const roleSpecs = {
   event: option(
     text('VALUE', 'the value of the event indicator, or of a logistic response, that means the event happened'),
     { families: ['restricted-mean', 'survival', 'logistic'], learners: EVERY_LEARNER },
+  ),
+  competing: option(
+    texts('CODE', 'values of the event indicator that mean another event, which rules out the one of interest'),
+    {
+      families: ['survival'],
+      needs: [withEvent, noTreatment, withoutEquations, without('monotone')],
+      learners: EVERY_LEARNER,
+    },
   ),
   treatment: option(text('NAME', 'treatment arm'), { families: 'all', learners: TREE_AND_SCORES }),
   reference: option(text('LEVEL', 'the arm that effects are measured against (default: the first in sorted order)'), {

@@ -69,6 +69,10 @@ export const ensembleSpecs = {
     } as Spec<Record<string, 'up' | 'down'>>,
     only('boosting'),
   ),
+  periods: option(
+    whole(1, 20, 'periods of follow-up, each with its own hazard ratios (default: up to 6, as held-out rows favour)'),
+    { families: ['survival'], learners: ['forest', 'bagging', 'boosting'] },
+  ),
   maxSize: option(
     { ...real(0.015, 300, 'the compiled ensemble, gzipped, must fit in this many megabytes'), argument: 'MB' },
     ENSEMBLES,

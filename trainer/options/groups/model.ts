@@ -194,6 +194,17 @@ export const modelSpecs = {
     ),
     { fallback: 'step', families: ['survival'], learners: MODELS },
   ),
+  ties: option(
+    choice(
+      ['efron', 'breslow'],
+      "how events at the same time are counted; Breslow's way understates risks where there are many",
+    ),
+    {
+      fallback: 'efron',
+      families: ['survival'],
+      learners: EVERY_LEARNER,
+    },
+  ),
   minArm: option(whole(1, 1e9, 'fewest rows of each arm in a leaf'), {
     fallback: 2,
     families: 'all',
