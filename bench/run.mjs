@@ -6,7 +6,7 @@
 // For `trees`, which is the second part of `accuracy`, `ensembles` and `boosting-defaults`:
 //   --options JSON   further training options for that build
 //   --baseline DIST  another build, or the same, to compare with at its defaults
-//   --only A,B       tasks (classes, means, survival, counts) or sets
+//   --only A,B       tasks (classes, means, survival, competing, counts) or sets
 import { mkdtempSync, rmSync } from 'node:fs'
 import { availableParallelism, cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'

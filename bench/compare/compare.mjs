@@ -76,7 +76,7 @@ export const ensembles = ({ flags }) =>
     {
       title: 'Ensembles',
       options: { ensemble: 'boosting' },
-      peers: ['ranger', 'xgboost', 'coxph'],
+      peers: ['ranger', 'xgboost', 'coxph', 'cause-specific', 'fine-gray'],
       survivalRivals: ['coxph', 'ranger'],
     },
     flags,

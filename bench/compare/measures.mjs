@@ -1,5 +1,6 @@
 // Measures of held-out predictions. A prediction is a list of numbers: the probabilities of the set's classes, a mean,
-// an expected count, or a risk followed by the chances of surviving the set's times.
+// an expected count, or a risk followed by the chances of surviving the set's times. With competing risks those are
+// the chances of not having had the event of interest.
 import { heldOut } from './prepare.mjs'
 
 /** The least probability or expected count that any model is taken to have predicted. */
@@ -66,7 +67,7 @@ function brier(rows, predictions, data) {
     const followed = uncensored((censored) => censored <= horizon)
     return meanLoss(({ y, time }, [, ...survival]) => {
       if (time > horizon) return (1 - survival[k]) ** 2 / followed
-      return y ? survival[k] ** 2 / uncensored((censored) => censored < time) : 0
+      return y ? (survival[k] - Number(y > 1)) ** 2 / uncensored((censored) => censored < time) : 0
     })(rows, predictions)
   }
   return mean(data.times.map(scoreAt))
@@ -75,7 +76,8 @@ function brier(rows, predictions, data) {
 export const MEASURES = {
   classes: { 'error rate': errorRate, 'log loss': logLoss, AUC: auc },
   means: { 'squared error': squaredError },
-  survival: { concordance, 'Brier score': brier },
+  survival: { concordance, 'integrated Brier': brier },
+  competing: { 'integrated Brier': brier },
   counts: { deviance: poissonDeviance },
 }
 export const HIGHER_IS_BETTER = ['AUC', 'concordance']

@@ -24,6 +24,10 @@ const TASKS = {
     options: () => ({ time: 'time' }),
     numbers: ({ prediction, survival }) => [prediction, ...survival.map(({ probability }) => probability)],
   },
+  competing: {
+    options: () => ({ time: 'time', event: '1', competing: '2' }),
+    numbers: ({ prediction, incidence }) => [prediction, ...incidence[1].map(({ probability }) => 1 - probability)],
+  },
   counts: {
     options: ({ rows }) => ({ family: 'poisson', ...('offset' in rows[0] && { offset: 'offset' }) }),
     numbers: ({ prediction }) => [prediction],

@@ -9,8 +9,8 @@ const inR = (script, libraries, ...args) => ({
   run: (path) => printedJson('Rscript', [beside('r/folds.R'), path, beside(script), ...args]),
 })
 
-function imputingInR(script, libraries) {
-  const peer = inR(script, libraries)
+function imputingInR(script, libraries, ...args) {
+  const peer = inR(script, libraries, ...args)
   return { ...peer, inputs: [...peer.inputs, textOf('r/impute.R')] }
 }
 
@@ -21,6 +21,8 @@ const inPython = (script, module) => ({
 })
 
 const IMPUTED = 'a missing number is the median, and a missing level is one more'
+
+const ONE_EVENT = ['classes', 'means', 'survival', 'counts']
 
 /** A peer with a list of `tasks` sits out the others. */
 const PEERS = {
@@ -42,6 +44,16 @@ const PEERS = {
       'has hist, eta 0.05 and indicators for levels, starts from the mean (equal shares with over two classes), ' +
       'and keeps the best round on a held-out 20% of the training rows, with a patience of 50 and no refit',
   },
+  'cause-specific': {
+    ...imputingInR('r/competing.R', ['riskRegression'], 'cox'),
+    tasks: ['competing'],
+    about: `is a linear Cox model for each cause; ${IMPUTED}`,
+  },
+  'fine-gray': {
+    ...imputingInR('r/competing.R', ['cmprsk'], 'fine-gray'),
+    tasks: ['competing'],
+    about: `is linear in every predictor; ${IMPUTED}`,
+  },
   coxph: {
     ...imputingInR('r/coxph.R', ['survival']),
     tasks: ['survival'],
@@ -50,7 +62,7 @@ const PEERS = {
 }
 
 export function peer(name) {
-  const { inputs, available, run, tasks, about } = PEERS[name]
+  const { inputs, available, run, tasks = ONE_EVENT, about } = PEERS[name]
   const fit = (data) =>
     cached(cachePath(`${data.name}-${name}`, [data.path, inputs]), () =>
       available(`${name} on ${data.name}`) ? run(data.path) : undefined,

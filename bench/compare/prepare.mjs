@@ -60,9 +60,10 @@ function deal(rows, stratified) {
   return folds
 }
 
-function eventQuartiles(rows) {
+/** Ten evenly spaced times, up to that by which nine tenths of the events have happened. */
+function timeGrid(rows) {
   const times = rows.flatMap(({ y, time }) => (y ? [time] : [])).sort((a, b) => a - b)
-  return [0.25, 0.5, 0.75].map((share) => times[Math.ceil(share * times.length) - 1])
+  return Array.from({ length: 10 }, (_, k) => (times[Math.ceil(0.9 * times.length) - 1] * (k + 1)) / 10)
 }
 
 function prepare(raw, set) {
@@ -82,9 +83,9 @@ function prepare(raw, set) {
     name,
     task,
     rows,
-    folds: deal(rows, task === 'classes' || task === 'survival'),
+    folds: deal(rows, task === 'classes' || !!time),
     ...(task === 'classes' && { classes: [...new Set(rows.map(({ y }) => y))].sort() }),
-    ...(task === 'survival' && { times: eventQuartiles(rows) }),
+    ...(time && { times: timeGrid(rows) }),
   }
 }
 

@@ -95,6 +95,27 @@ const BY_TASK = {
       keep: 'fin, age, race, wexp, mar, paro, prio, educ',
     },
   },
+  // The event of interest is 1, and the competing event 2.
+  competing: {
+    dementia: { from: 'riskRegression::Paquid', target: 'status', time: 'time' },
+    marrow: { from: 'timereg::bmt', target: 'cause', time: 'time' },
+    leukaemia: {
+      from: 'KMsurv::bmt',
+      target: 'status',
+      time: 't2',
+      keep: 'group, z1, z2, z3, z4, z5, z6, z7, z8, z9, z10',
+      categorical: 'group, z9',
+      derive: ({ d2, d3 }) => ({ status: d2 ? 1 : 2 * d3 }),
+    },
+    liver: {
+      from: 'pec::Pbc3',
+      target: 'status',
+      time: 'days',
+      drop: 'ptno, unit',
+      derive: ({ status }) => ({ status: [0, 2, 1][status] }),
+    },
+    simulated: { from: 'simulated::competing', target: 'status', time: 'time' },
+  },
   counts: {
     elderly: { from: 'AER::NMES1988', target: 'visits', drop: 'nvisits, ovisits, novisits, emergency, hospital' },
     doctors: { from: 'AER::DoctorVisits', target: 'visits' },
