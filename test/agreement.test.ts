@@ -96,6 +96,7 @@ const agreementOf = (runs) => async (name) => {
       ? await train(rows, options).then((fitted) => ({ model: fitted, all: [...rows, ...awkward(fitted, rows)] }))
       : await expectSameRouting(rows, options, (fitted) => awkward(fitted, rows))
     await expectAgreement(model, all, { explain: true, times: [0, 55.5, 1000], quantiles: [0.25], horizon: 90 })
+    if (model.family === 'survival') await expectAgreement(model, rows.slice(0, 20), { after: 20, horizon: 90 })
   })
   await fc.assert(property, { seed: runs, numRuns: runs, endOnFailure: true })
 }

@@ -4,7 +4,9 @@ import { short, svg } from './dom.js'
 const COLORS = ['var(--accent)', '#d55e00', '#009e73', '#cc79a7', '#e69f00']
 const DASHES = ['', '7 4', '2 3', '9 3 2 3']
 
-function scale(low: number, high: number, from: number, to: number): (value: number) => number {
+type Scale = (value: number) => number
+
+function scale(low: number, high: number, from: number, to: number): Scale {
   return (value) => (high > low ? from + ((value - low) * (to - from)) / (high - low) : (from + to) / 2)
 }
 
@@ -15,11 +17,9 @@ export interface Series {
   band?: number[][]
 }
 
-/** Lines differ in dash as well as colour. */
-export function curves(label: string, series: Series[], range?: [number, number]): Element {
-  const [xs, ys] = [0, 1].map((axis) => series.flatMap(({ points }) => points.map((point) => point[axis])))
-  const [left, right] = [Math.min(...xs), Math.max(...xs)]
-  const [low, high] = range ?? [Math.min(...ys), Math.max(...ys)]
+/** The scales of a plot against time, and its grid and labels. */
+function frame(times: number[], [low, high]: number[]): { x: Scale; y: Scale; grid: Element[] } {
+  const [left, right] = [Math.min(...times), Math.max(...times)]
   const [x, y] = [scale(left, right, 52, 335), scale(low, high, 170, 12)]
   const grid = [
     ...ticks(low, high, 5).flatMap((level) => [
@@ -27,7 +27,15 @@ export function curves(label: string, series: Series[], range?: [number, number]
       svg('text', { x: 46, y: y(level) + 4, 'text-anchor': 'end' }, String(high > low ? level : short(level))),
     ]),
     ...ticks(left, right, 5).map((time) => svg('text', { x: x(time), y: 188, 'text-anchor': 'middle' }, String(time))),
+    svg('text', { x: 193, y: 205, 'text-anchor': 'middle' }, 'time'),
   ]
+  return { x, y, grid }
+}
+
+/** Lines differ in dash as well as colour. */
+export function curves(label: string, series: Series[], range?: [number, number]): Element {
+  const [xs, ys] = [0, 1].map((axis) => series.flatMap(({ points }) => points.map((point) => point[axis])))
+  const { x, y, grid } = frame(xs, range ?? [Math.min(...ys), Math.max(...ys)])
   const lines = series.flatMap(({ name, points, band = [] }, k) => {
     const style = {
       fill: 'none',
@@ -51,12 +59,34 @@ export function curves(label: string, series: Series[], range?: [number, number]
     ]
   })
   const height = 212 + (series[0].name ? 18 * series.length : 0)
+  return svg('svg', { viewBox: `0 0 360 ${height}`, role: 'img', 'aria-label': label }, ...grid, ...lines)
+}
+
+/** Shares at the same times, each on top of the one before. The key lists them as they lie, and the room above is `rest`. */
+export function stacked(label: string, series: Series[], rest: string): Element {
+  const times = series[0].points.map(([time]) => time)
+  const { x, y, grid } = frame(times, [0, 1])
+  // A single time is drawn as a bar.
+  const edge = (heights: number[]): string[] =>
+    times.flatMap((time, k) => (times.length > 1 ? [0] : [-20, 20]).map((dx) => `${x(time) + dx},${y(heights[k])}`))
+  const key = (place: number, name: string, style: Record<string, string | number>): Element[] => [
+    svg('rect', { ...style, x: 52, y: 214 + 18 * place, width: 30, height: 12 }),
+    svg('text', { x: 90, y: 224 + 18 * place }, name),
+  ]
+  let below = times.map(() => 0)
+  const layers = series.flatMap(({ name, points }, k) => {
+    const above = points.map(([, share], at) => below[at] + share)
+    const style = { fill: COLORS[k % COLORS.length], 'fill-opacity': k === 0 ? 0.9 : 0.5, stroke: 'Canvas' }
+    const area = svg('polygon', { ...style, points: [...edge(above), ...edge(below).reverse()].join(' ') })
+    below = above
+    return [area, ...key(series.length - k, name, style)]
+  })
   return svg(
     'svg',
-    { viewBox: `0 0 360 ${height}`, role: 'img', 'aria-label': label },
+    { viewBox: `0 0 360 ${230 + 18 * series.length}`, role: 'img', 'aria-label': label },
     ...grid,
-    svg('text', { x: 193, y: 205, 'text-anchor': 'middle' }, 'time'),
-    ...lines,
+    ...key(0, rest, { fill: 'none', stroke: 'var(--quiet)' }),
+    ...layers,
   )
 }
 

@@ -70,6 +70,7 @@ async function showModel(): Promise<void> {
   )
   byId('about').textContent = `Predicts ${model.target} (${model.family}), version ${model.version}.`
   byId('timing').hidden = !model.outputs.takes.includes('times')
+  byId('outset').hidden = !model.outputs.takes.includes('after')
   byId('form').hidden = false
   byId('result').replaceChildren()
 }
@@ -93,16 +94,21 @@ async function predict(): Promise<void> {
     : byId('times')
         .value.split(/[\s,]+/)
         .filter(Boolean)
+  const after = byId('outset').hidden || byId('after').value === '' ? undefined : Number(byId('after').value)
   const request: PredictRequest = {
     rows: [row],
     ...(typed.length > 0 && { times: typed.map(Number).sort((a, b) => a - b) }),
+    after,
     explain: true,
   }
   const { lastFollowUp } = model.outputs
+  const start = after !== undefined && lastFollowUp && after < lastFollowUp ? after : 0
   // With no times given, a fine grid draws the whole curve; the command shown keeps to the model's few usual times.
   const grid =
     lastFollowUp && !request.times
-      ? Array.from({ length: CURVE_POINTS + 1 }, (_, k) => (lastFollowUp * k) / CURVE_POINTS)
+      ? Array.from({ length: CURVE_POINTS + 1 }, (_, k) =>
+          Math.min(lastFollowUp, start + ((lastFollowUp - start) * k) / CURVE_POINTS),
+        )
       : request.times
   const path = `/${model.name}/predict`
   const ask = (level?: number): Promise<PredictResponse> =>
@@ -118,7 +124,7 @@ async function predict(): Promise<void> {
     "-H 'Content-Type: application/json'",
     `-d ${quoted(JSON.stringify(request))}`,
   ].join(' \\\n  ')
-  byId('result').replaceChildren(...showPrediction(predictions[0], command))
+  byId('result').replaceChildren(...showPrediction(predictions[0], command, model.outputs.causes))
 }
 
 byId('access').addEventListener('submit', reporting(listModels))

@@ -28,6 +28,7 @@ export function servePage(c: Context): Response {
       <p id="about" class="quiet"></p>
       <fieldset><legend>Inputs <span class="quiet">(leave blank if missing)</span></legend><div id="fields"></div></fieldset>
       <label id="timing" hidden>Times, separated by commas <input id="times" placeholder="the whole range"></label>
+      <label id="outset" hidden>Given no event up to time <input id="after" type="number" min="0" step="any" placeholder="the start"></label>
       <button>Predict</button>
       <button id="typical" type="button">Fill in a typical row</button>
     </form>

@@ -1,13 +1,13 @@
 /** A prediction, shown in the way that suits its family. */
-import type { Estimate, Prediction } from '../../shared/prediction.js'
-import { bars, curves, interval, type Series } from './charts.js'
+import type { Estimate, Prediction, SurvivalPoint } from '../../shared/prediction.js'
+import { bars, curves, interval, type Series, stacked } from './charts.js'
 import { html, short } from './dom.js'
 
 export const LEVEL = 0.9
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`
 
-const table = (rows: (Node | string)[][]): Node =>
+const table = (rows: (Node | string)[][]): Element =>
   html(
     'table',
     {},
@@ -19,16 +19,52 @@ const table = (rows: (Node | string)[][]): Node =>
 const numbers = (values: Record<string, number>, prefix = ''): Node =>
   table(Object.entries(values).map(([name, value]) => [prefix + name, short(value)]))
 
-function headline({ prediction, relativeRisk, medianSurvival, rate }: Estimate): string {
+/** A curve that had reached 0 by `after` has nulls for probabilities. */
+const hasEnded = ({ survival = [] }: Estimate): boolean => survival.some(({ probability }) => probability === null)
+
+function headline(estimate: Estimate, cause?: string): string {
+  const { prediction, relativeRisk, medianSurvival, rate } = estimate
+  const absent = hasEnded(estimate) ? 'unknown' : 'not reached'
+  const median = typeof medianSurvival === 'number' ? short(medianSurvival) : absent
   if (relativeRisk !== undefined)
-    return `relative risk ${short(relativeRisk)}, median survival ${typeof medianSurvival === 'number' ? short(medianSurvival) : 'not reached'}`
+    return cause === undefined
+      ? `relative risk ${short(relativeRisk)}, median survival ${median}`
+      : `relative risk of event ${cause}: ${short(relativeRisk)}, median time to any event: ${median}`
   if (rate !== undefined)
     return `rate ${short(rate)}${typeof prediction === 'number' ? `, expected count ${short(prediction)}` : ''}`
   return typeof prediction === 'number' ? short(prediction) : typeof prediction === 'string' ? prediction : ''
 }
 
-function figures(result: Prediction): Node[] {
+const timeOf = ({ time, extrapolated }: SurvivalPoint): string =>
+  `at ${short(time)}${extrapolated ? ' (past the last follow-up)' : ''}`
+
+/** `causes` gives the order, which an object does not keep where its keys are numbers. */
+function incidences({ survival = [], incidence = {} }: Prediction, causes: string[]): Node[] {
+  const series = causes.map(
+    (code): Series => ({
+      name: `event ${code}`,
+      points: incidence[code].map(({ time, probability }) => [time, probability]),
+    }),
+  )
+  const names = ['', ...series.map(({ name }) => name), 'no event']
+  const head = html('tr', {}, ...names.map((name) => (name ? html('th', { scope: 'col' }, name) : html('td'))))
+  // Of the fine grid that draws the whole curve, five times are listed.
+  const stride = survival.length > 12 ? Math.ceil((survival.length - 1) / 5) : 1
+  const listed = table(
+    survival.flatMap((point, k) =>
+      (survival.length - 1 - k) % stride > 0
+        ? []
+        : [[timeOf(point), ...series.map(({ points }) => percent(points[k][1])), percent(point.probability)]],
+    ),
+  )
+  listed.prepend(head)
+  return [stacked('Cumulative incidence of each event, stacked', series, 'no event'), listed]
+}
+
+function figures(result: Prediction, causes?: string[]): Node[] {
   const { prediction, probabilities, probabilityIntervals: limits, quantiles } = result
+  if (hasEnded(result)) return []
+  if (causes) return incidences(result, causes)
   if (probabilities) {
     const shares = Object.entries(probabilities).sort((a, b) => b[1] - a[1])
     return [
@@ -64,12 +100,7 @@ function figures(result: Prediction): Node[] {
     }),
   )
   const listed = arms.flatMap(([name, { survival = [] }]) =>
-    survival.length > 12
-      ? []
-      : survival.map(({ time, probability, extrapolated }) => [
-          `${name} at ${short(time)}${extrapolated ? ' (past the last follow-up)' : ''}`,
-          percent(probability),
-        ]),
+    survival.length > 12 ? [] : survival.map((point) => [`${name} ${timeOf(point)}`, percent(point.probability)]),
   )
   return [curves('Survival curve', series, [0, 1]), ...byArm, table(listed)]
 }
@@ -100,11 +131,11 @@ function reasons({ contributions }: Prediction): Node[] {
   ]
 }
 
-export function showPrediction(result: Prediction, command: string): Node[] {
+export function showPrediction(result: Prediction, command: string, causes?: string[]): Node[] {
   return [
     html('h2', {}, 'Prediction'),
-    html('p', { class: 'headline' }, headline(result)),
-    ...figures(result),
+    html('p', { class: 'headline' }, headline(result, causes?.[0])),
+    ...figures(result, causes),
     ...uncertainty(result),
     ...reasons(result),
     ...(result.warnings ?? []).map((warning) => html('p', { class: 'warning' }, warning)),

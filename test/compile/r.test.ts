@@ -13,14 +13,14 @@ import { simulate, toCsv } from '../support/simulate.js'
 const { write, exec, ok } = scratch()
 const times = [20, 450]
 
-function expectSameInR(model, rows, level) {
-  const asked = `c(${times}), ${level ?? 'NULL'}, 90`
+function expectSameInR(model, rows, level, after) {
+  const asked = `c(${times}), ${level ?? 'NULL'}, 90, ${after ?? 'NULL'}`
   write('model.R', compileR(model, readFileSync('trainer/compile/runtime.R', 'utf8')))
   write('rows.csv', toCsv(rows))
   const script = `source("model.R"); d <- read.csv("rows.csv", check.names = FALSE, encoding = "UTF-8"); out <- suppressWarnings(predicted(d, ${asked}))
     stopifnot(isTRUE(all.equal(as.list(suppressWarnings(predicted(d[2, , drop = FALSE], ${asked}))), as.list(out[2, ]), check.attributes = FALSE)))
     cat(jsonlite::toJSON(unname(as.list(out)), digits = NA, na = "null"))`
-  const predictions = loadModel(model).predictMany(rows, { times, level, horizon: 90 })
+  const predictions = loadModel(model).predictMany(rows, { times, level, horizon: 90, after })
   const { header, cellsOf } = tabulator(predictions[0], { times })
   const columns = header.flatMap((name, c) =>
     /^(warnings|extrapolated)$/.test(name) ? [] : [predictions.map((own) => cellsOf(own)[c] ?? null)],
@@ -42,6 +42,14 @@ describe.skipIf(!which('Rscript'))('the R function', () => {
   test.each(WITH_INTERVALS)('matches its intervals: %s', async (name) => {
     expectSameInR(await train(mixedRows(300, 1), { ...sized(KINDS[name]), prune: undefined }), mixedRows(20, 2), 0.8)
   })
+
+  test.each(Object.keys(KINDS).filter((name) => KINDS[name].time === 'time'))(
+    'matches it after a time: %s',
+    async (name) => {
+      const model = await train(mixedRows(300, 1), sized(KINDS[name]))
+      expectSameInR(model, mixedRows(20, 2), model.curves && 0.8, 12)
+    },
+  )
 
   // R shares no code with the predictor, so this vouches for the frozen predictions too.
   test.each(FROZEN)('matches predict on the frozen $name', ({ text, rows }) => expectSameInR(JSON.parse(text), rows))

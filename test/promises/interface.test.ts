@@ -47,7 +47,7 @@ const TRAINING = `${ROLES}
 const FLAGS = {
   fit: `${TRAINING} ${READING} --test --json --out --report --text --latex --r-function --fitted --node-ids
     --probabilities --split-variables --variable-names --coefficients --leaf-values`,
-  predict: `${READING} --times --quantiles --level --horizon --explain --strict --keep --format=csv|json --out`,
+  predict: `${READING} --times --quantiles --level --horizon --after --explain --strict --keep --format=csv|json --out`,
   evaluate: `${READING} --times --target --time --event --weight --count --group --json --report`,
   compare: `${ROLES} ${READING} --outer-folds --variance-power --json --quantiles --priors=estimated|equal|FILE --costs --preset --seed --threads
     --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity|logistic|restricted-mean`,

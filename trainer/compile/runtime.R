@@ -297,48 +297,124 @@ predicted <- local({
     if (horizon > curve$lastFollowUp) NA_real_ * area else area
   }
 
-  from_risk <- function(linear, routes, x, times, level, horizon) {
-    if (is.null(times)) times <- model$times
-    risk <- exp(linear)
-    read_off <- function(curve, risk) {
-      hazard <- c(0, curve$cumulativeHazard)
-      median <- if (is.null(model$stepped)) approx(hazard, c(0, curve$times), log(2) / risk, ties = "ordered")$y
-        else c(curve$times, NA)[findInterval(log(2) / risk * (1 - 1e-12), hazard)]
-      cbind(median, outer(risk, hazard[findInterval(times, c(curve$times, Inf)) + 1]))
+  steps_up_to <- function(curve, times) findInterval(times, c(curve$times, Inf))
+
+  # The curve of those who have had no event up to `after`. It has `ended` if none is left by then.
+  given_survival <- function(curve, after) {
+    passed <- steps_up_to(curve, after)
+    later <- seq_along(curve$times) > passed
+    since <- function(steps) steps[later] - c(0, steps)[passed + 1]
+    alive <- exp(-c(0, curve$cumulativeHazard)[passed + 1])
+    list(times = as.numeric(curve$times[later]), cumulativeHazard = since(curve$cumulativeHazard), lastFollowUp = curve$lastFollowUp,
+      incidence = lapply(curve$incidence, function(steps) pmin(1, since(steps) / alive)), ended = !is.null(curve$variances) && alive == 0)
+  }
+
+  # Gives a function that makes one row's curve from its relative hazards, which are by cause and then by period.
+  cause_joiner <- function(after) {
+    baselines <- c(list(model$baseline), model$competing)
+    times <- sort(unique(unlist(lapply(baselines, function(own) own$times))))
+    jumps <- matrix(unlist(lapply(baselines, function(own) diff(c(0, c(0, own$cumulativeHazard)[steps_up_to(own, times) + 1])))), length(times))
+    jumps <- jumps[times > after, , drop = FALSE]
+    times <- times[times > after]
+    period <- 1 + findInterval(times, c(model$periods, Inf), left.open = TRUE)
+    function(risks) {
+      each <- jumps * matrix(risks, ncol = length(baselines))[period, , drop = FALSE]
+      hazard <- rowSums(each)
+      failing <- exp(-c(0, cumsum(hazard))[seq_along(hazard)]) * either(-expm1(-hazard) / hazard, 1)
+      list(times = times, cumulativeHazard = cumsum(hazard), lastFollowUp = model$baseline$lastFollowUp,
+        incidence = lapply(seq_along(model$causes), function(cause) cumsum(failing * each[, cause])))
     }
-    read <- if (is.null(model$curves)) read_off(model$baseline, risk)
-      else by_leaf(routes, x, 1 + length(times), function(leaf, own, x) read_off(model$curves[[leaf]], rep(1, nrow(x))))
-    hazard <- read[, -1, drop = FALSE]
-    result <- list(prediction = risk, relativeRisk = risk, medianSurvival = unname(read[, 1]))
-    mean <- if (!is.null(horizon)) list(restrictedMean = if (is.null(model$curves)) area_under(model$baseline, risk, horizon)
-      else by_leaf(routes, x, 1, function(leaf, own, x) area_under(model$curves[[leaf]], 1, horizon))[, 1])
-    if (is.null(level)) return(c(result, columns("survival.", times, exp(-hazard)), mean))
-    if (!is.null(model$ensemble)) no_interval()
-    factor <- exp(qnorm((1 + level) / 2) * sqrt(pmax(by_leaf(routes, x, 1 + length(times), function(leaf, own, x) {
+  }
+
+  # For each risk: the median, the restricted mean, the cumulative hazard at each time, and each cause's incidence then.
+  read_off <- function(curve, risk, times, horizon, after) {
+    hazard <- c(0, curve$cumulativeHazard)
+    at <- steps_up_to(curve, times) + 1
+    median <- if (is.null(model$stepped) && length(hazard) > 1) approx(hazard, c(max(0, after), curve$times), log(2) / risk, ties = "ordered")$y
+      else c(curve$times, NA)[findInterval(log(2) / risk * (1 - 1e-12), hazard)]
+    incidence <- as.numeric(unlist(lapply(curve$incidence, function(steps) c(0, steps)[at])))
+    read <- cbind(median, if (is.null(horizon)) NA else area_under(curve, risk, horizon), outer(risk, hazard[at]), outer(1 + 0 * risk, incidence))
+    if (isTRUE(curve$ended)) read[, c(TRUE, c(horizon, 0)[1] > after, rep(times > after, 1 + length(model$causes)))] <- NA
+    unname(read)
+  }
+
+  # The variance of the log of the hazard that accrues between two counts of steps, from the terms of Greenwood's sum.
+  variance_between <- function(curve, first, last) {
+    if (last <= first) return(0)
+    if (first == 0) return(curve$variances[last])
+    hazard <- curve$cumulativeHazard[first:last]
+    terms <- diff(curve$variances[first:last] * hazard^2)
+    either(sum(ifelse(terms > 0, terms, diff(hazard)^2)) / sum(diff(hazard))^2, 0)
+  }
+
+  # What the relative risk and then the cumulative hazard at each time are multiplied and divided by, for their limits.
+  risk_spreads <- function(routes, x, times, level, after) {
+    if (!is.null(model$ensemble) || (is.null(model$curves) && steps_up_to(model$baseline, after) > 0)) no_interval()
+    exp(qnorm((1 + level) / 2) * sqrt(pmax(by_leaf(routes, x, 1 + length(times), function(leaf, own, x) {
       if (is.null(own$drift)) no_interval()
       knots <- model$support$knots
       at <- function(k) model$support$variances[k] + line_variance(leaf, own, x, own$drift[[k]])
       curve <- if (is.null(model$curves)) model$baseline else model$curves[[leaf]]
-      vapply(c(0, findInterval(times, c(curve$times, Inf))), function(passed) {
-        if (passed > 0 && !is.null(curve$variances)) return(rep(curve$variances[passed], nrow(x)))
+      vapply(c(0, steps_up_to(curve, times)), function(passed) {
+        if (passed > 0 && !is.null(curve$variances)) return(rep(variance_between(curve, steps_up_to(curve, after), passed), nrow(x)))
         k <- findInterval(passed, knots)
         if (passed == knots[k]) at(k) else at(k) + (at(k + 1) - at(k)) * (passed - knots[k]) / (knots[k + 1] - knots[k])
       }, numeric(nrow(x)))
     }), 0)))
-    points <- lapply(seq_along(times), function(k) c(columns("survival.", times[k], exp(-hazard[, k, drop = FALSE])),
-      limits(paste0("survival.", times[k]), exp(-hazard[, k] * factor[, k + 1]), exp(-hazard[, k] / factor[, k + 1]))))
-    c(result, unlist(points, FALSE), mean, limits("interval", risk / factor[, 1], risk * factor[, 1]))
   }
 
-  from_line <- function(linear, routes, x, times, level, horizon) switch(model$family,
-    poisson = from_rate(linear, routes, x, level),
-    survival = from_risk(linear, routes, x, times, level, horizon),
-    logistic = from_odds(linear, routes, x, level),
-    `restricted-mean` = list(prediction = pmin(pmax(linear, 0), model$horizon)),
-    c(list(prediction = linear), if (!is.null(level)) mean_limits(linear, routes, x, level)))
+  warn_of_curves <- function(routes, after) {
+    curves <- if (is.null(model$curves)) list(model$baseline) else model$curves[unique(routes[[1]]$leaf)]
+    cautions <- lapply(curves, function(curve) {
+      if (given_survival(curve, after)$ended) "a leaf's curve has reached 0 by the time in after; no probability can be given"
+      else if (after >= curve$lastFollowUp) "after is at or past the end of follow-up; the curve is only carried forward"
+      else if (isTRUE(after < curve$thinUntil)) sprintf("so few were at risk up to time %1$s that the curve means little; set after to %1$s", curve$thinUntil)
+    })
+    for (caution in unique(unlist(cautions))) warning(caution, call. = FALSE)
+  }
 
-  from_lines <- function(routes, x, times, level, horizon) {
-    own <- from_line(average(routes, x, 1, line_at)[, 1], routes, x, times, level, horizon)
+  # `scores` are an ensemble's, where it has one for each cause and period.
+  from_risk <- function(linear, routes, x, asked, scores = NULL) {
+    times <- if (is.null(asked$times)) model$times else asked$times
+    after <- asked$after
+    risk <- exp(linear)
+    width <- 2 + length(times) * (1 + length(model$causes))
+    read_at <- function(curve, risk) read_off(curve, risk, times, asked$horizon, after)
+    read <- if (!is.null(scores)) {
+      join <- cause_joiner(after)
+      t(vapply(seq_len(nrow(x)), function(row) read_at(join(exp(scores[row, ])), 1)[1, ], numeric(width)))
+    } else if (is.null(model$curves)) read_at(given_survival(model$baseline, after), risk)
+      else by_leaf(routes, x, width, function(leaf, own, x) read_at(given_survival(model$curves[[leaf]], after), rep(1, nrow(x))))
+    block <- function(k) read[, 2 + k * length(times) + seq_along(times), drop = FALSE]
+    hazard <- block(0)
+    result <- list(prediction = risk, relativeRisk = risk, medianSurvival = read[, 1])
+    rest <- c(unlist(lapply(model$shownCauses, function(k) columns(paste0("incidence.", model$causes[k], "."), times, block(k))), FALSE),
+      if (!is.null(asked$horizon)) list(restrictedMean = read[, 2]))
+    if (is.null(asked$level)) return(c(result, columns("survival.", times, exp(-hazard)), rest))
+    factor <- risk_spreads(routes, x, times, asked$level, after)
+    points <- lapply(seq_along(times), function(k) c(columns("survival.", times[k], exp(-hazard[, k, drop = FALSE])),
+      limits(paste0("survival.", times[k]), exp(-hazard[, k] * factor[, k + 1]), exp(-hazard[, k] / factor[, k + 1]))))
+    c(result, unlist(points, FALSE), rest, limits("interval", risk / factor[, 1], risk * factor[, 1]))
+  }
+
+  # Tree t belongs to score t modulo their number. The relative risk is that of the first cause, over all periods.
+  from_scores <- function(routes, x, asked) {
+    periods <- 1 + length(model$periods)
+    count <- periods * max(1, length(model$causes))
+    scores <- if (!is.null(model$boosting)) boosted(routes, x)
+      else do.call(cbind, lapply(seq_len(count), function(k) average(routes[seq(k, length(routes), count)], x, 1, line_at)))
+    from_risk(rowMeans(scores[, seq_len(periods), drop = FALSE]), routes, x, asked, scores)
+  }
+
+  from_line <- function(linear, routes, x, asked) switch(model$family,
+    poisson = from_rate(linear, routes, x, asked$level),
+    survival = from_risk(linear, routes, x, asked),
+    logistic = from_odds(linear, routes, x, asked$level),
+    `restricted-mean` = list(prediction = pmin(pmax(linear, 0), model$horizon)),
+    c(list(prediction = linear), if (!is.null(asked$level)) mean_limits(linear, routes, x, asked$level)))
+
+  from_lines <- function(routes, x, asked) {
+    own <- from_line(average(routes, x, 1, line_at)[, 1], routes, x, asked)
     if (is.null(model$treatment)) return(own)
     arm <- model$treatment + 1
     arms <- model$inputs[[arm]]$levels
@@ -347,7 +423,7 @@ predicted <- local({
     for (k in seq_along(arms)) {
       x[, arm] <- k - 1
       linear <- cbind(linear, average(routes, x, 1, line_at))
-      each <- from_line(linear[, k], routes, x, times, level, horizon)
+      each <- from_line(linear[, k], routes, x, asked)
       result <- c(result, setNames(each, paste0("arms.", arms[k], ".", names(each))))
     }
     c(result, columns("effects.", arms[-1], linear[, -1, drop = FALSE] - linear[, 1]))
@@ -367,10 +443,13 @@ predicted <- local({
     c(columns("prediction.", names, own), unlist(lapply(seq_along(arms), function(k) columns(paste0("arms.", arms[k], ".prediction."), names, each[[k]])), FALSE))
   }
 
-  function(newdata, times = NULL, level = NULL, horizon = NULL) {
+  function(newdata, times = NULL, level = NULL, horizon = NULL, after = NULL) {
+    if (!is.null(after) && !(is.numeric(after) && length(after) == 1 && is.finite(after) && after >= 0)) stop("after must be a time of 0 or more", call. = FALSE)
+    asked <- list(times = times, level = level, horizon = horizon, after = c(after, -Inf)[1])
     if (!is.null(level) && model$family %in% c("multiresponse", "longitudinal", "restricted-mean")) no_interval()
     x <- encode(as.data.frame(newdata, optional = TRUE))
     routes <- lapply(model$trees, route, x)
+    if (model$family == "survival") warn_of_curves(routes, asked$after)
     repeated <- function(values, x) rep(values, each = nrow(x))
     result <- switch(model$family,
       classification = , propensity = {
@@ -395,7 +474,7 @@ predicted <- local({
           else approx(seq(leaf$start, leaf$end, length.out = length(leaf$values)), leaf$values, times, rule = 2)$y, x)
         from_fits(routes, x, times, curve_at)
       },
-      from_lines(routes, x, times, level, horizon))
+      if (is.null(model$periods) && is.null(model$competing)) from_lines(routes, x, asked) else from_scores(routes, x, asked))
     if (is.null(model$ensemble)) result$node <- routes[[1]]$node
     data.frame(result, check.names = FALSE, stringsAsFactors = FALSE)
   }
