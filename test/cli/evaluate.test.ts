@@ -115,14 +115,6 @@ test('with delayed entry, an event is compared only with those who had entered b
   expect(measures.calibrationSlope).toBeCloseTo(1, 4)
 })
 
-test('a model of delayed entry is told which measures do not allow for it', async () => {
-  const rows = mixedRows(200, 1)
-  const data = write('late.csv', toCsv(rows))
-  const warningsFor = async (options) => run(['evaluate', write('late.json', await train(rows, options)), data]).stderr
-  expect(await warningsFor(KINDS['own-curves'])).toMatch(/^warning: .*delayed entry at "entry".*from time 0/m)
-  expect(await warningsFor(KINDS.survival)).not.toContain('entry')
-})
-
 test('the whole sample is measured once', async () => {
   const rows = mixedRows(100, 1)
   const files = [write('once.json', await train(rows, KINDS.means)), write('once.csv', toCsv(rows))]

@@ -168,8 +168,10 @@ test.each(TREES)('$name: counts, and whole weights, give the figures of the expa
   )
   // Totals are of rows, and so differ.
   const totals = /^(events|observations|deviance|confusion|weightedConfusion)$/
+  // Copies of an event are tied, which Efron's likelihood tells from one heavy event.
+  const differs = (key) => totals.test(key) || (column.family === 'survival' && key === 'calibrationSlope')
   const shares = (own) =>
-    JSON.parse(JSON.stringify(measure(model, own), (key, value) => (totals.test(key) ? undefined : value)))
+    JSON.parse(JSON.stringify(measure(model, own), (key, value) => (differs(key) ? undefined : value)))
   expect(shares(cases.map((own, i) => ({ ...own, weight: copies(i) / 1000 })))).toEqual(near(shares(expanded), 5))
 })
 
@@ -228,7 +230,7 @@ test.each(MEASURED)(
     const population = simulate(4000, 3, (r) => rowOf(column, r))
     const truth = column.definition.measure(model, casesFor(column, model, population))
     const { heldOut, heldOutWeighted } = model.training
-    const keys = Object.keys(TOLERANCES).filter((key) => key in heldOut)
+    const keys = Object.keys(TOLERANCES).filter((key) => typeof heldOut[key] === 'number')
     expect([heldOutWeighted, keys.length > 0]).toEqual([true, true])
     for (const key of keys) expect(Math.abs(heldOut[key] - truth[key]), key).toBeLessThan(TOLERANCES[key])
   },

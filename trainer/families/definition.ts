@@ -20,6 +20,8 @@ export type Plot =
   | { kind: 'box' | 'quantiles' | 'rate' }
   | { kind: 'means'; names: string[] }
   | { kind: 'curves'; caption: string; levels?: number[]; seriesOf(node: ViewNode): [number, number][][] }
+  /** Each series is the top of a band, which rests on the series before it. */
+  | { kind: 'stack'; caption: string; names: string[]; seriesOf(node: ViewNode): [number, number][][] }
 
 /** Columns of GUIDE's file of fitted values, which has a line for each row of the table. */
 export type FittedColumns = [

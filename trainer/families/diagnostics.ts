@@ -6,7 +6,8 @@ import { weightedMean } from '../stats/metrics.js'
 import { extent, gather, sum } from '../stats/order.js'
 import { orderOf } from '../stats/ranks.js'
 import { type Case, observedOf, predictedOf, rowsIn, subjectsOf, weightsOf } from './measures.js'
-import { survivalAt } from './survival/measures.js'
+import { cohortOf, followUpOf, incidenceAt } from './survival/follow-up.js'
+import { forecastsOf } from './survival/forecasts.js'
 
 type Point = [number, number]
 
@@ -140,25 +141,24 @@ export function coverageDiagnostics({ quantiles }: { quantiles: number[] }, case
   ]
 }
 
-export function survivalDiagnostics(_: unknown, cases: Case[]): Diagnostic[] {
-  const [subjects, weights] = [subjectsOf(cases), weightsOf(cases)]
-  const series = (cases[0].predicted.survival ?? []).slice(0, MOST_SERIES).map(({ time }, k) => {
-    const predicted = cases.map((own) => own.predicted.survival?.[k].probability as number)
-    const points = groupsOf(cases, predicted, 6, 20).map(
-      (group): Point => [
-        meanAt(predicted, weights, group),
-        survivalAt(
-          Array.from(group, (i) => subjects[i]),
-          time,
-        ),
-      ],
-    )
-    return { name: `at ${formatNumber(time, 6)}`, dots: true, points: short(points) }
+/** Survival against Kaplan and Meier's estimate; with competing risks, the first cause's incidence against Aalen and Johansen's. */
+export function survivalDiagnostics({ causes }: { causes?: string[] }, cases: Case[]): Diagnostic[] {
+  const [subjects, weights, forecasts] = [subjectsOf(cases), weightsOf(cases), forecastsOf(cases, causes?.[0])]
+  const { times, from } = forecasts[0].schedule
+  const shown = (risk: number): number => (causes ? risk : 1 - risk)
+  const plotted = [...times.keys()].filter((k) => from === 0 || times[k] > from).slice(0, MOST_SERIES)
+  const series = plotted.map((k) => {
+    const predicted = forecasts.map(({ risks }) => shown(risks[k]))
+    const points = groupsOf(cases, predicted, 6, 20).map((group): Point => {
+      const cohort = cohortOf(followUpOf(Array.from(group, (i) => subjects[i])), from)
+      return [meanAt(predicted, weights, group), shown(incidenceAt(cohort, times[k]))]
+    })
+    return { name: `at ${formatNumber(times[k], 6)}`, dots: true, points: short(points) }
   })
   return againstDiagonal(
-    'Calibration',
-    `predicted survival${series.length === 1 ? ` ${series[0].name}` : ''}`,
-    'Kaplan-Meier survival, in groups of rows',
+    `Calibration${from > 0 ? `, given no event by ${formatNumber(from)}` : ''}`,
+    `predicted ${causes ? `incidence of ${causes[0]}` : 'survival'}${series.length === 1 ? ` ${series[0].name}` : ''}`,
+    `${causes ? 'Aalen-Johansen incidence' : 'Kaplan-Meier survival'}, in groups of rows`,
     series,
   )
 }

@@ -6,12 +6,32 @@ import { errorMeasures, weightedCovariance } from '../stats/metrics.js'
 import { extent } from '../stats/order.js'
 import type { Sample, Solver } from '../stats/regression/solver.js'
 
+/** A stretch of follow-up. If `from` is not 0, curves are of those who were free of events then. */
+export interface Span {
+  from: number
+  to: number
+}
+
+/** Where survival curves are read: at `times` that are reported, and on a `grid` that is averaged over the span. */
+export interface Schedule extends Span {
+  times: number[]
+  grid: number[]
+}
+
+/** The predicted chance of the event by each of the schedule's times, and then by each point of its grid. */
+export interface Forecast {
+  schedule: Schedule
+  risks: Float64Array
+}
+
 /** One row's prediction and what happened: a value per target column, and a time for each where there are times. */
 export interface Case {
   predicted: Prediction
+  /** For an event, its indicator, and then those of any that compete with it. */
   observed: (string | number | null)[]
   times: (number | null)[]
   entry?: number
+  forecast?: Forecast
   /** How much of the population it stands for, relative to the others; 1 if absent. */
   weight?: number
   /** How many identical rows it stands for; 1 if absent. */
@@ -38,6 +58,8 @@ export function weightsOf(cases: Case[]): number[] {
 export interface Subject {
   time: number
   event: boolean
+  /** Whether its follow-up ended with an event that rules out the one of interest. */
+  competing?: boolean
   /** With delayed entry, a subject is at risk only after this, which is before its time. */
   entry?: number
   /** Its sampling weight; 1 if absent. */
@@ -49,6 +71,7 @@ export function subjectsOf(cases: Case[]): Subject[] {
   return cases.map(({ times, observed, entry }, i) => ({
     time: times[0] as number,
     event: observed[0] === 1,
+    competing: observed.indexOf(1) > 0,
     entry,
     weight: weights[i],
   }))

@@ -2,6 +2,7 @@ import type { Model } from '../../shared/model.js'
 import type { Diagnostic } from '../../shared/training.js'
 import { formatNumber, layOut, type Section } from '../format.js'
 import { chartsMarkup, pageMarkup, sectionMarkup } from './markup.js'
+import { type CurveMeasures, notesOnCurves, timesSection } from './sections/curves.js'
 import { confusionSection } from './sections/fit.js'
 import { measureName, titleOf } from './wording.js'
 
@@ -19,7 +20,7 @@ const samplingNotes = ({ weight, count, group }: Record<string, string | undefin
 ]
 
 /** The result of `evaluate`: its single numbers, then a table for each list. */
-function sectionsOf(title: string, result: object): Section[] {
+function sectionsOf(title: string, model: Model, result: object): Section[] {
   const {
     family: _,
     classes,
@@ -36,7 +37,9 @@ function sectionsOf(title: string, result: object): Section[] {
     sampling?: Record<string, string>
     intervals?: Record<string, number[]>
   }
-  const entries = Object.entries(rest)
+  const curves = rest as CurveMeasures
+  const byTime = timesSection('At each time', curves)
+  const entries = Object.entries(rest).filter(([key]) => !(curves.span && ['span', 'brier', 'auc'].includes(key)))
   const singles = entries
     .filter(([, value]) => !Array.isArray(value))
     .map(([key, value]) => [
@@ -57,17 +60,24 @@ function sectionsOf(title: string, result: object): Section[] {
   const matrix =
     classes && confusion ? [confusionSection('Confusion matrix', classes, confusion, weightedConfusion)] : []
   return [
-    { title, table: [['measure', 'value', '95% interval'], ...singles], notes: samplingNotes(sampling) },
+    {
+      title,
+      table: [['measure', 'value', '95% interval'], ...singles],
+      notes: [...notesOnCurves(model, curves), ...samplingNotes(sampling)],
+    },
+    ...(byTime ? [byTime] : []),
     ...lists,
     ...matrix,
   ]
 }
 
 export const evaluationReport = (model: Model, result: object): string =>
-  `${sectionsOf(titleOf(model), result).map(layOut).join('\n\n')}\n`
+  `${sectionsOf(titleOf(model), model, result).map(layOut).join('\n\n')}\n`
 
 export function evaluationPage(model: Model, result: object, charts: Diagnostic[], source: string): string {
-  const [measures, ...tables] = sectionsOf('Measures', result).map((section) => sectionMarkup(section, { open: true }))
+  const [measures, ...tables] = sectionsOf('Measures', model, result).map((section) =>
+    sectionMarkup(section, { open: true }),
+  )
   const plots = charts.length > 0 ? sectionMarkup({ title: 'Plots' }, { picture: chartsMarkup(charts) }) : ''
   return pageMarkup(titleOf(model), `evaluated on ${source}`, [measures, plots, ...tables])
 }

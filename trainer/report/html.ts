@@ -9,6 +9,7 @@ import { treeScene } from './diagram/tree.js'
 import { chartsMarkup, pageMarkup, sectionMarkup, wideMarkup } from './markup.js'
 import { boostingSections } from './sections/boosting.js'
 import { reproduceSection } from './sections/command.js'
+import { timesSection } from './sections/curves.js'
 import { dataSection } from './sections/data.js'
 import { balanceSection, coefficientSection, effectSection } from './sections/estimates.js'
 import { fitSection, heldOutSection } from './sections/fit.js'
@@ -51,7 +52,8 @@ export function htmlReport(model: Model): string {
       sectionMarkup(findingSection(training)),
     )
     parts.push(
-      sectionMarkup(heldOutSection(training), { picture: chartsMarkup(training.diagnostics) }),
+      sectionMarkup(heldOutSection(model, training), { picture: chartsMarkup(training.diagnostics) }),
+      sectionMarkup(timesSection('On held-out rows, at each time', training.heldOut ?? {})),
       sectionMarkup(effectSection(model, training), { open: true }),
       sectionMarkup(balanceSection(training), { open: true }),
       sectionMarkup(coefficientSection(model, training), { open: true }),

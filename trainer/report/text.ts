@@ -6,6 +6,7 @@ import { layOut, plural, printable } from '../format.js'
 import { type ViewNode, viewTree } from '../tree/view/nodes.js'
 import { boostingSections } from './sections/boosting.js'
 import { reproduceSection } from './sections/command.js'
+import { timesSection } from './sections/curves.js'
 import { dataSection } from './sections/data.js'
 import { balanceSection, coefficientSection, effectSection } from './sections/estimates.js'
 import { fitSection } from './sections/fit.js'
@@ -47,6 +48,7 @@ export function textReport(model: Model): string {
     effectSection(model, training),
     balanceSection(training),
     fitSection(model, training),
+    timesSection('On held-out rows, at each time', training.heldOut ?? {}),
     ...(training.importance ? importanceSections(training.importance) : []),
     dataSection(training, 70),
     reproduceSection(training),

@@ -42,6 +42,8 @@ const MEASURES: Record<string, string> = {
   meanRSquared: 'mean R²',
   nullErrorRate: 'error rate with no predictors',
   brier: 'Brier score',
+  integratedBrier: 'integrated Brier score',
+  nullIntegratedBrier: 'integrated Brier score with no predictors',
 }
 
 export const measureName = (key: string): string =>

@@ -9,7 +9,8 @@ import { extent, sum } from '../../stats/order.js'
 import type { Definition } from '../definition.js'
 import { leastSquares } from '../least-squares/definition.js'
 import { eventsIn, predictedOf, subjectsOf, weightsOf } from '../measures.js'
-import { concordance } from '../survival/measures.js'
+import { concordance } from '../survival/concordance.js'
+import { followUpOf } from '../survival/follow-up.js'
 import { readTimes } from '../survival/times.js'
 import { censoringWeights } from './censoring.js'
 
@@ -80,7 +81,7 @@ export const restrictedMean: Definition<'restricted-mean'> = {
     return {
       events: eventsIn(cases),
       concordance: concordance(
-        subjects,
+        followUpOf(subjects),
         predicted.map((mean) => -mean),
       ),
       rmse: sum(weights) > 0 ? Math.sqrt(squares / sum(weights)) : null,

@@ -1,19 +1,24 @@
 /** Pairs a model's predictions with the outcomes in a table. */
+
+import { warningKind } from '../../../shared/encode.js'
 import { InputError, quote } from '../../../shared/errors.js'
+import { CAUTIONS } from '../../../shared/leaves/cautions.js'
 import type { Input, Model } from '../../../shared/model.js'
 import { levelFinder } from '../../../shared/notation/levels.js'
+import type { Row } from '../../../shared/prediction.js'
 import { predictorFor } from '../../../shared/predictor.js'
 import type { Records } from '../../data/records.js'
 import { modelRows } from '../../data/rows.js'
-import { categorize } from '../../data/table.js'
 import { hasTimes } from '../../families/definition.js'
 import { definitionOf } from '../../families/index.js'
 import type { Case } from '../../families/measures.js'
+import { causesOf } from '../../families/survival/forecasts.js'
 import { type ReadOptions, readingSpecs } from '../../options/reading.js'
 import { listOf, pickOptions } from '../../options/spec.js'
 import type { OutcomeOptions } from '../../options/verbs.js'
-import { eventIndicator } from '../../problem/events.js'
+import { predictsCurves } from './curves.js'
 import { type Sampling, SamplingReader } from './sampling.js'
+import { addCurves, competingCodes, entryColumns, readEvents, withEntries } from './survival-cases.js'
 
 /** A compiled model knows its target's name but not its time columns; the options fill in or override. */
 function outcomeColumns(model: Model, given: OutcomeOptions): { targets: string[]; times: string[]; event?: string } {
@@ -41,7 +46,7 @@ function outcomeColumns(model: Model, given: OutcomeOptions): { targets: string[
   return {
     targets,
     times: timed ? times : [],
-    event: given.event ?? observed?.event ?? (options.event as string | undefined),
+    event: given.event ?? causesOf(model)?.[0] ?? observed?.event ?? (options.event as string | undefined),
   }
 }
 
@@ -74,7 +79,9 @@ export async function readCases(
   const { response } = definitionOf(model).roles
   const { targets, times, event } = outcomeColumns(model, given)
   const outcomes = outcomeInputs(model, targets, times)
-  const entries = listOf(model.training?.options.entry as string | undefined)
+  const entries = entryColumns(model, given)
+  const competing = competingCodes(model, given)
+  const curves = predictsCurves(model)
   const aliases = new Map(outcomes[0].kind === 'categorical' ? outcomes[0].aliases : [])
   const classes = 'classes' in model ? model.classes : []
   const findClass = levelFinder(classes)
@@ -83,16 +90,16 @@ export async function readCases(
   const read = [...model.inputs, ...outcomeInputs(model, targets, [...times, ...entries])]
   const sampling = new SamplingReader(model, given)
   const spare = sampling.inputsBeside(read)
-  const cases: Case[] = []
-  const places: string[] = []
+  const found: Case[] = []
+  const sources = new Map<Case, { row: Row; place: string }>()
   let skipped = 0
   let unfollowed = 0
   let warned = 0
   for await (const { rows, place } of modelRows(
     records,
     { ...model, inputs: [...read, ...spare] },
-    { ...pickOptions(readingSpecs, given), spare: spare.map(({ name }) => name) },
-    [...outcomes.map(({ name }) => name), ...sampling.required],
+    { ...pickOptions(readingSpecs, given), spare: [...spare.map(({ name }) => name), ...entries] },
+    [...outcomes.map(({ name }) => name), ...(given.entry ? entries : []), ...sampling.required],
     warn,
   )) {
     const cells = (names: string[]): (number | null)[][] =>
@@ -104,7 +111,7 @@ export async function readCases(
     const predictions =
       response === 'visits'
         ? inputs.map((row, r) => predictor.predict(row, { times: when[r].map((time) => time ?? 0) }))
-        : predictor.predictMany(inputs, { times: given.times })
+        : predictor.predictMany(inputs, { times: curves ? [] : given.times })
     predictions.forEach((predicted, r) => {
       const bounded = response === 'count' ? observed[r][0] : response === 'event' ? when[r][0] : 0
       if (Number(bounded) < 0)
@@ -112,29 +119,36 @@ export async function readCases(
           `${place(r)}, column ${quote(times[0] ?? targets[0])}: ${bounded} cannot be negative; correct it`,
         )
       const entry = entered[r][0] ?? undefined
-      if (predicted.warnings) warned++
+      if (entry !== undefined && !(entry >= 0))
+        throw new InputError(
+          `${place(r)}, column ${quote(entries[0])}: a time of entry must be a number, and not negative`,
+        )
+      if (predicted.warnings?.some((warning) => !(warningKind(warning) in CAUTIONS))) warned++
       if (predicted.prediction === null || observed[r].every((value, k) => value === null || when[r][k] === null))
         skipped++
       else if (entry !== undefined && entry >= Number(when[r][0])) unfollowed++
       else {
-        cases.push({ predicted, observed: observed[r], times: when[r], entry })
+        const own = { predicted, observed: observed[r], times: when[r], entry }
+        found.push(own)
         sampling.add(rows[r], () => place(r))
-        if (response === 'event') places.push(place(r))
+        if (response === 'event') sources.set(own, { row: inputs[r], place: place(r) })
       }
     })
   }
-  if (cases.length === 0)
+  if (found.length === 0)
     throw new InputError(
       `${records.source} has no row with both an outcome and a prediction; check the columns ${outcomes.map(({ name }) => quote(name)).join(', ')}`,
     )
-  if (response === 'event') {
-    const codes = categorize(targets[0], cases.length, (i) => String(cases[i].observed[0]))
-    eventIndicator(codes, event, (i) => `${places[i]}, column ${quote(targets[0])}`, notes).forEach((indicator, i) => {
-      cases[i].observed[0] = indicator
-    })
-  }
+  const sourceOf = (own: Case) => sources.get(own) as { row: Row; place: string }
+  if (response === 'event')
+    readEvents(found, { column: targets[0], event, competing }, (i) => sourceOf(found[i]).place, notes)
   if (skipped > 0) notes.push(`${skipped} of the rows lack an outcome or a prediction, and were left out`)
   if (unfollowed > 0) notes.push(`${unfollowed} of the rows have no follow-up after their entry, and were left out`)
   if (warned > 0) notes.push(`${warned} of the rows have a level unseen in training, or a value far outside its range`)
-  return sampling.apply(cases, records, notes)
+  const sampled = sampling.apply(found, records, notes)
+  if (!curves) return sampled
+  const cases = entries.length > 0 ? withEntries(sampled.cases, entries[0], records, notes) : sampled.cases
+  const rows = cases.map((own) => sourceOf(own).row)
+  await addCurves(cases, rows, { model, predictor }, { times: given.times, signal: records.signal }, notes)
+  return { ...sampled, cases }
 }

@@ -5,6 +5,8 @@ import { InputError } from '../../../shared/errors.js'
 import { predictorFor } from '../../../shared/predictor.js'
 import type { Data } from '../../data/objects.js'
 import { definitionOf } from '../../families/index.js'
+import type { Schedule, Span } from '../../families/measures.js'
+import { timesToAsk } from '../../families/survival/forecasts.js'
 import { Buffer, gzippedSize } from '../../host/index.js'
 import { checkOptions, type OptionsOf } from '../../options/spec.js'
 import type { GivenOptions } from '../../options/training.js'
@@ -16,6 +18,7 @@ import { gather, indices, sum } from '../../stats/order.js'
 import { seededRandom } from '../../stats/random.js'
 import type { Prepared } from '../prepare/prepare.js'
 import { fitModel, prepareFrom, type TrainOptions } from '../train.js'
+import { addForecasts, scheduleFor } from './curves.js'
 import { casesOf, numbersIn } from './held-out.js'
 import { rowsFor } from './rows.js'
 import { NOT_OF_THE_MODEL } from './uncertainty.js'
@@ -39,6 +42,8 @@ export interface Comparison {
   folds: number
   weighted: boolean
   grouped: boolean
+  /** For survival: what every model's integrated Brier score is over. */
+  span?: Span
   models: Compared[]
 }
 
@@ -76,6 +81,7 @@ function overFolds(scores: Score[], key: string): { mean: number; error: number 
 async function measureOn(
   prepared: Prepared,
   { count, foldOf }: Folds,
+  schedule: Schedule | undefined,
   onFold: (done: number) => void,
   signal: AbortSignal | undefined,
 ): Promise<Omit<Compared, 'name' | 'options'>> {
@@ -94,12 +100,14 @@ async function measureOn(
       ),
     ]
     const start = performance.now()
-    const predictions = predictor.predictMany(rows)
+    const usual = predictor.predictMany(rows)
     fastest = Math.min(fastest, (performance.now() - start) / rows.length)
+    const predictions = schedule ? predictor.predictMany(rows, { times: timesToAsk(schedule) }) : usual
     const cases = casesOf(
       problem,
       predictions.map((prediction, i) => ({ row: held[i], prediction })),
     )
+    if (schedule) addForecasts(cases, model, schedule)
     const { weight } = problem.design
     scores.push({
       measures: numbersIn(definitionOf(problem).measure(model, cases)),
@@ -133,6 +141,8 @@ export async function compareModels(data: Data, { outerFolds, ...given }: Compar
     )
   const folds = assignFolds(problem.rows, problem.design, foldCount, seededRandom(problem.options.seed, 'test'))
   if (folds.count < 2) throw new InputError(`${table.source} has too few rows to hold any out`)
+  const heldRows = Array.from(indices(folds.count), (fold) => splitFold(problem.rows, folds.foldOf, fold).held)
+  const schedule = scheduleFor(problem, heldRows)
   const models: Compared[] = []
   for (const [name, options] of Object.entries(contenders(plain))) {
     const prepared = await prepareFrom(table, { ...given, ...options, onWarning: undefined }).catch((error) => {
@@ -140,7 +150,13 @@ export async function compareModels(data: Data, { outerFolds, ...given }: Compar
       if (error.field !== 'ensemble') given.onWarning?.(`${name} was left out: ${error.message}`)
     })
     const onFold = (done: number): void => given.onProgress?.({ stage: name, done, total: folds.count })
-    if (prepared) models.push({ name, options, ...(await measureOn(prepared, folds, onFold, given.signal)) })
+    if (prepared) models.push({ name, options, ...(await measureOn(prepared, folds, schedule, onFold, given.signal)) })
   }
-  return { folds: folds.count, weighted: !!problem.design.weight, grouped: !!problem.design.groups, models }
+  return {
+    folds: folds.count,
+    weighted: !!problem.design.weight,
+    grouped: !!problem.design.groups,
+    ...(schedule && { span: { from: schedule.from, to: schedule.to } }),
+    models,
+  }
 }

@@ -10,7 +10,7 @@ import { explainedVariance } from '../../families/least-squares/learner.js'
 import { residualTable } from '../../families/residuals.js'
 import type { Problem } from '../../problem/problem.js'
 import { gather, sum } from '../../stats/order.js'
-import { measureHeldOut, predictFromLeaves } from './held-out.js'
+import { measureLeaves } from './held-out.js'
 
 export interface Held {
   rows: Int32Array
@@ -52,6 +52,6 @@ export function statisticsOf(problem: Problem, outcome: Outcome, held: Held): Pa
   return {
     ...('classes' in outcome && classStatistics(problem, held)),
     ...(definitionOf(problem).squaresErrors && meanStatistics(problem, held)),
-    ...measureHeldOut(problem, outcome, predictFromLeaves(problem, outcome, held.rows, held.leafAt)),
+    ...measureLeaves(problem, outcome, held.rows, held.leafAt),
   }
 }

@@ -60,11 +60,6 @@ export async function evaluateModel(
     notes.push(
       `${quote(sampling.group)} makes one group of all the rows, so there are no intervals; --group "" takes the rows as independent`,
     )
-  const entry = model.training?.options.entry
-  if (entry !== undefined)
-    notes.push(
-      `concordance and the calibration slope allow for delayed entry at ${quote(entry)}, where a row has one; Brier scores and the calibration plot take every row as followed from time 0`,
-    )
   for (const note of notes) onWarning(note)
   return plots ? { ...result, plots: diagnose?.(model, cases) ?? [] } : result
 }

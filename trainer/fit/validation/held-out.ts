@@ -4,20 +4,43 @@ import { familyOf } from '../../../shared/families/index.js'
 import { countUpTo } from '../../../shared/leaves/sorted.js'
 import type { Leaf, Model, Outcome } from '../../../shared/model.js'
 import type { Prediction } from '../../../shared/prediction.js'
-import { ticks } from '../../../shared/ticks.js'
 import type { Training } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
-import type { Case } from '../../families/measures.js'
+import type { Case, Schedule } from '../../families/measures.js'
 import { spreadOf } from '../../families/residuals.js'
+import { timesToAsk } from '../../families/survival/forecasts.js'
+import { membersOf } from '../../problem/design/design.js'
 import type { Problem } from '../../problem/problem.js'
-import { extent } from '../../stats/order.js'
+import { indices } from '../../stats/order.js'
 import { thinned } from '../../stats/random.js'
 import type { Fitter, HeldOut, LeafSpread } from '../../tree/fitter.js'
 import type { TreeNode, Visit } from '../../tree/node.js'
 import { categoryAt } from '../../tree/variable.js'
+import { addForecasts, scheduleFor } from './curves.js'
 
 /** This many rows, over all the folds, fix a quantile or a measure well enough. */
 const MOST_ROWS = 10_000
+
+/** With fewer groups than this to keep, rows are thinned in their place. */
+const LEAST_GROUPS = 20
+
+/** About `most` of the ascending rows. A subject's rows of (start, stop] are measured together, so they are kept together. */
+function measuredRows({ response, design: { groups } }: Problem, rows: Int32Array, most: number): Int32Array {
+  if (rows.length <= most || !response.entry || !groups) return thinned(rows, most)
+  const members = membersOf(rows, groups)
+  const count = Math.ceil((members.length * most) / rows.length)
+  if (count < LEAST_GROUPS) return thinned(rows, most)
+  return Int32Array.from(Array.from(thinned(indices(members.length), count), (k) => members[k]).flat()).sort()
+}
+
+const schedules = new WeakMap<Problem, Schedule | undefined>()
+
+/** The times at which every fold's tree is read. */
+function treeSchedule(problem: Problem): Schedule | undefined {
+  const rows = problem.options.prune === 'test' ? problem.testRows : problem.rows
+  if (!schedules.has(problem)) schedules.set(problem, scheduleFor(problem, [measuredRows(problem, rows, MOST_ROWS)]))
+  return schedules.get(problem)
+}
 
 export interface HeldTree {
   /** Its leaves are the nodes that pruning can leave a held-out row in. */
@@ -38,7 +61,11 @@ function markReached(rows: Int32Array, reached: Int32Array, place: number, deepe
 
 /** `visits` are those of the ascending rows `held`, in a tree that has been through `weakestLink`. */
 export function holdOut(fitter: Fitter, held: Int32Array, visits: Visit[], problem: Problem): HeldTree {
-  const rows = thinned(held, Math.ceil((MOST_ROWS * held.length) / Math.max(problem.rows.length, held.length)))
+  const rows = measuredRows(
+    problem,
+    held,
+    Math.ceil((MOST_ROWS * held.length) / Math.max(problem.rows.length, held.length)),
+  )
   const nodes: HeldTree['nodes'] = []
   const leaves: Leaf[] = []
   const places = new Map<TreeNode | undefined, number>()
@@ -55,9 +82,13 @@ export function holdOut(fitter: Fitter, held: Int32Array, visits: Visit[], probl
   return { outcome: fitter.outcome(leaves), nodes, rows, deepest }
 }
 
-function leafPredictor(outcome: Outcome, problem: Problem): (leaf: number, row: number) => Prediction {
+function leafPredictor(
+  outcome: Outcome,
+  problem: Problem,
+  schedule?: Schedule,
+): (leaf: number, row: number) => Prediction {
   const { variables } = problem
-  const times = commonTimes(problem)
+  const times = schedule ? timesToAsk(schedule) : []
   const read = familyOf(outcome).reader({ ...outcome, inputs: variables } as unknown as Model)
   const values = new Float64Array(variables.length)
   // A leaf of plain numbers gives all its rows one answer, unless they have an offset or an arm.
@@ -79,7 +110,7 @@ export function predictHeldOut(
   penalty: number,
   problem: Problem,
 ): HeldOut[] {
-  const predict = leafPredictor(outcome, problem)
+  const predict = leafPredictor(outcome, problem, treeSchedule(problem))
   const pruned = new Int32Array(nodes.length)
   nodes.forEach(({ parent }, at) => {
     pruned[at] = at > 0 && nodes[parent].alpha <= penalty ? pruned[parent] : at
@@ -93,18 +124,6 @@ export function predictHeldOut(
 }
 
 type Predicted = Pick<HeldOut, 'row' | 'prediction'>
-
-/** Predictions for some of the rows, given a leaf for each. */
-export function predictFromLeaves(
-  problem: Problem,
-  outcome: Outcome,
-  rows: Int32Array,
-  leafAt: (row: number) => Leaf,
-): Predicted[] {
-  const own = thinned(rows, MOST_ROWS)
-  const predict = leafPredictor({ ...outcome, leaves: Array.from(own, leafAt) } as Outcome, problem)
-  return Array.from(own, (row, i) => ({ row, prediction: predict(i, row) }))
-}
 
 export function casesOf(problem: Problem, held: Predicted[]): Case[] {
   const { response, design, variables, treatment = -1 } = problem
@@ -125,11 +144,33 @@ export function casesOf(problem: Problem, held: Predicted[]): Case[] {
 export const numbersIn = (measures: object): Record<string, number> =>
   Object.fromEntries(Object.entries(measures).filter(([, value]) => Number.isFinite(value)))
 
-export function measureHeldOut(
+/** A family's measures, without the tables that a model keeps elsewhere or not at all. */
+function keptMeasures(measures: Record<string, unknown>): Record<string, unknown> {
+  const { span, brier, auc } = measures
+  return { ...numbersIn(measures), ...(span !== undefined && { span, brier, auc }) }
+}
+
+type Measured = Pick<Training, 'heldOut' | 'heldOutWeighted' | 'diagnostics'>
+
+export function measureHeldOut(problem: Problem, outcome: Outcome, held: Predicted[]): Measured {
+  return held.length > 0 ? measureAt(treeSchedule(problem), problem, outcome, held) : {}
+}
+
+/** The measures of some of the rows, given a leaf for each. */
+export function measureLeaves(
   problem: Problem,
   outcome: Outcome,
-  held: Predicted[],
-): Pick<Training, 'heldOut' | 'heldOutWeighted' | 'diagnostics'> {
+  rows: Int32Array,
+  leafAt: (row: number) => Leaf,
+): Measured {
+  const own = measuredRows(problem, rows, MOST_ROWS)
+  const schedule = scheduleFor(problem, [own])
+  const predict = leafPredictor({ ...outcome, leaves: Array.from(own, leafAt) } as Outcome, problem, schedule)
+  const held = Array.from(own, (row, i) => ({ row, prediction: predict(i, row) }))
+  return measureAt(schedule, problem, outcome, held)
+}
+
+function measureAt(schedule: Schedule | undefined, problem: Problem, outcome: Outcome, held: Predicted[]): Measured {
   const { measure, diagnose, lossOnly } = definitionOf(problem)
   const { labels } = problem.response
   const cases = casesOf(
@@ -139,16 +180,10 @@ export function measureHeldOut(
   if (cases.length === 0) return {}
   const weighted = problem.design.weight && { heldOutWeighted: true }
   if (lossOnly) return { ...weighted }
+  if (schedule) addForecasts(cases, outcome, schedule)
   return {
     ...weighted,
-    heldOut: { rows: cases.length, ...numbersIn(measure(outcome as Model, cases)) },
+    heldOut: { rows: cases.length, ...keptMeasures({ ...measure(outcome as Model, cases) }) },
     diagnostics: diagnose?.(outcome as Model, cases) ?? [],
   }
-}
-
-/** A few times that span follow-up, so that every fold's curves are read at the same ones. */
-function commonTimes({ response: { time, entry }, rows }: Problem): number[] {
-  if (time.length === 0) return []
-  const [first, last] = extent(time, rows)
-  return ticks(entry ? first : 0, 0.8 * last, 4).filter((own) => own > 0)
 }

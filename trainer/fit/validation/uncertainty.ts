@@ -18,7 +18,7 @@ const MOST_ROWS = 2000
 const LEAST_GROUPS = 50
 const MOST_IN_GROUP = 400
 /** Totals, and facts about the rows alone. */
-export const NOT_OF_THE_MODEL = ['events', 'observations', 'deviance', 'nullErrorRate']
+export const NOT_OF_THE_MODEL = ['events', 'observations', 'deviance', 'nullErrorRate', 'nullIntegratedBrier']
 
 /** What was sampled independently: a group, or a row that stands for `copies` such rows. */
 interface Unit {
@@ -60,7 +60,7 @@ function smallSampleFactor(units: Unit[]): number {
 
 /** The range of each measure that has one. */
 function rangeOf(key: string): [number, number] {
-  if (['errorRate', 'auc', 'concordance', 'intervalCoverage'].includes(key)) return [0, 1]
+  if (['errorRate', 'auc', 'concordance', 'integratedBrier', 'intervalCoverage'].includes(key)) return [0, 1]
   if (/rSquared|explained/i.test(key)) return [Number.NEGATIVE_INFINITY, 1]
   return [key === 'calibrationSlope' ? Number.NEGATIVE_INFINITY : 0, Number.POSITIVE_INFINITY]
 }

@@ -52,6 +52,8 @@ export function toLatex({ width, height, shapes }: Scene): string {
           : ''
         return `\\draw[${color(shape.stroke)},line width=${pt(shape.width ?? 1)}${dash}] ${shape.points.map(([x, y]) => at(x, y)).join('\n  -- ')};`
       }
+      case 'area':
+        return `\\fill[${color(shape.fill)}] ${shape.points.map(([x, y]) => at(x, y)).join('\n  -- ')} -- cycle;`
       case 'dot':
         return `\\fill[${color(shape.fill)}] ${at(shape.x, shape.y)} circle (${pt(shape.radius)});`
       case 'text':

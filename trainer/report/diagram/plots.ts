@@ -1,10 +1,12 @@
 import type { Model } from '../../../shared/model.js'
 import { ticks } from '../../../shared/ticks.js'
 import type { NodeSummary } from '../../../shared/training.js'
+import type { Plot } from '../../families/definition.js'
 import { definitionOf } from '../../families/index.js'
 import { formatNumber } from '../../format.js'
 import { extent } from '../../stats/order.js'
 import { armsOf, classShares, type ViewNode } from '../../tree/view/nodes.js'
+import { bands } from './bands.js'
 import { textWidth } from './lettering.js'
 import {
   colorOf,
@@ -144,11 +146,11 @@ function rateBars(leaves: NodeSummary[]): LeafPlot {
   }
 }
 
-function linePlot(
-  caption: string,
+/** Lines over time, or bands one on top of another. */
+function timePlot(
+  { kind, caption, seriesOf }: Plot & { kind: 'curves' | 'stack' },
   key: string[],
   leaves: ViewNode[],
-  seriesOf: (node: ViewNode) => Point[][],
   levels?: number[],
 ): LeafPlot {
   const all = leaves.flatMap(seriesOf).flat()
@@ -159,16 +161,11 @@ function linePlot(
   return {
     height: 70,
     caption,
-    key: key.map((name) => ({ name, style: 'line' })),
+    key: key.map((name) => ({ name, style: kind === 'stack' ? 'swatch' : 'line' })),
     draw(_, node, x, y, width) {
       const [across, up] = [scale(times, x + margin, x + width), scale(range, y + 56, y + 3)]
-      const lines = seriesOf(node).map(
-        (series, k): Shape => ({
-          kind: 'line',
-          points: series.map(([time, value]) => [across(time), up(value)]),
-          ...strokeOf(k),
-        }),
-      )
+      const placed = seriesOf(node).map((series) => series.map(([time, value]): Point => [across(time), up(value)]))
+      const lines = placed.map((points, k): Shape => ({ kind: 'line', points, ...strokeOf(k) }))
       const ends = [
         label(x + margin - 3, y + 7, high, { ...small, anchor: 'end' }),
         label(x + margin - 3, y + 57, low, { ...small, anchor: 'end' }),
@@ -177,7 +174,7 @@ function linePlot(
         rule([x + margin, y + 3], [x + margin, y + 56]),
         ...ends,
         ...axis(times, x + margin, y + 56, width - margin),
-        ...lines,
+        ...(kind === 'stack' ? bands(placed, y + 56) : lines),
       ]
     },
   }
@@ -191,7 +188,9 @@ export function leafPlot(model: Model, nodes: ViewNode[]): LeafPlot {
     case 'shares':
       return classBars(own.classes)
     case 'curves':
-      return linePlot(own.caption, armsOf(model), nodes, own.seriesOf, own.levels)
+      return timePlot(own, armsOf(model), nodes, own.levels)
+    case 'stack':
+      return timePlot(own, own.names, nodes, [0, 1])
     case 'means':
       return dotRows(leaves, own.names)
     case 'rate':

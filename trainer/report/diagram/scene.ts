@@ -5,6 +5,7 @@ export type Point = [x: number, y: number]
 export type Shape =
   | { kind: 'box'; x: number; y: number; width: number; height: number; fill: string; stroke?: string; radius?: number }
   | { kind: 'line'; points: Point[]; stroke: string; width?: number; dash?: number[] }
+  | { kind: 'area'; points: Point[]; fill: string }
   | { kind: 'dot'; x: number; y: number; radius: number; fill: string }
   /** `y` is the baseline. */
   | {

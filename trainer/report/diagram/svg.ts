@@ -10,6 +10,8 @@ function element(shape: Shape): string {
       return `<rect x="${n(shape.x)}" y="${n(shape.y)}" width="${n(shape.width)}" height="${n(shape.height)}" fill="${shape.fill}"${shape.stroke ? ` stroke="${shape.stroke}"` : ''}${shape.radius ? ` rx="${shape.radius}"` : ''}/>`
     case 'line':
       return `<polyline points="${shape.points.map((point) => point.map(n)).join(' ')}" fill="none" stroke="${shape.stroke}"${shape.width ? ` stroke-width="${shape.width}"` : ''}${shape.dash ? ` stroke-dasharray="${shape.dash}"` : ''}/>`
+    case 'area':
+      return `<polygon points="${shape.points.map((point) => point.map(n)).join(' ')}" fill="${shape.fill}"/>`
     case 'dot':
       return `<circle cx="${n(shape.x)}" cy="${n(shape.y)}" r="${shape.radius}" fill="${shape.fill}"/>`
     case 'text':

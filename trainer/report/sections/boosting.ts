@@ -2,6 +2,7 @@
 import type { Model } from '../../../shared/model.js'
 import { formatDate } from '../../../shared/values.js'
 import { definitionOf } from '../../families/index.js'
+import { causesOf } from '../../families/survival/forecasts.js'
 import { formatNumber, formatShare, plural, type Section } from '../../format.js'
 import { extent } from '../../stats/order.js'
 import { type Dependence, effectsOf } from '../../tree/view/effects.js'
@@ -14,6 +15,7 @@ type Illustrated = Section & { charts?: Chart[] }
 
 function scaleOf(model: Model): string {
   if ('classes' in model) return model.classes.length === 2 ? `log odds of ${model.classes[1]}` : "each class's score"
+  if (causesOf(model)) return 'log relative hazard of each cause'
   const { logOf } = definitionOf(model).words
   return logOf ? `log ${logOf.value}` : model.target
 }
@@ -69,21 +71,31 @@ export function boostingSections(model: Model, withCharts: boolean): Illustrated
   const { shares, dependence } = effectsOf(model, model.boosting, withCharts ? MOST_PLOTS : 0)
   const rows = shares
     .slice(0, MOST_ROWS)
-    .map(({ variable, share }) => [
+    .map(({ variable, share, others }) => [
       variable,
       formatShare(share),
       '█'.repeat(Math.round((30 * share) / shares[0].share)),
+      ...others.map(formatShare),
     ])
+  const [first = 'share', ...rest] = causesOf(model)?.map((cause) => `share for cause ${cause}`) ?? []
   const importance: Section = {
     title: 'Importance in the trees',
-    table: [['variable', 'share', ''], ...rows],
+    table: [['variable', first, '', ...rest], ...rows],
     textColumns: [0, 2],
     notes: ['A share is of the variance that the splits make. It is no test: --importance adds one.'],
   }
   const partial: Illustrated = {
     title: 'Partial dependence',
     charts: dependence.map((own) => dependenceChart(own, scaleOf(model))),
-    notes: ['Each plot moves one variable and averages over the others. It shows the model, and not a cause.'],
+    notes: [
+      'Each plot moves one variable and averages over the others. It shows the model, and not a cause.',
+      ...(rest.length > 0
+        ? ["The lines are hazards. A cause's incidence also falls when another cause's hazard rises."]
+        : []),
+      ...(rest.length > 0 && 'periods' in model && model.periods
+        ? ['A competing cause has one line, its mean over the periods.']
+        : []),
+    ],
   }
   return [
     ...learningSection(model),

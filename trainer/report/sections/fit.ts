@@ -5,6 +5,7 @@ import { definitionOf } from '../../families/index.js'
 import { formatNumber, type Section, statedP } from '../../format.js'
 import { sum } from '../../stats/order.js'
 import { measureName } from '../wording.js'
+import { notesOnCurves } from './curves.js'
 
 /** Shows the table by weight, where there is one. */
 export function confusionSection(
@@ -56,9 +57,11 @@ export function fitSection(
       `The table counts rows; by weight, ${formatNumber(100 * weightedErrorRate, 3)}% are misclassified.`,
     rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
     oobLoss !== undefined && `Out-of-bag loss (${definitionOf(model).words.loss}) is ${formatNumber(oobLoss)}.`,
-    ...['auc', 'logLoss', 'rmse', 'concordance', 'checkLoss', 'meanDeviance'].map(
+    ...['auc', 'logLoss', 'rmse', 'concordance', 'integratedBrier', 'checkLoss', 'meanDeviance'].map(
       (key) =>
-        !!model.ensemble && key in heldOut && `The ${measureName(key)} is ${formatNumber(heldOut[key] as number)}.`,
+        !!model.ensemble &&
+        typeof heldOut[key] === 'number' &&
+        `The ${measureName(key)} is ${formatNumber(heldOut[key] as number)}.`,
     ),
     !!heldOutWeighted && (!!model.ensemble || rSquared !== undefined) && 'These figures are weighted.',
     proportionality !== undefined &&
@@ -70,14 +73,17 @@ export function fitSection(
   return notes.length > 0 ? { ...section, notes } : undefined
 }
 
-export function heldOutSection({ heldOut, heldOutWeighted }: Training): Section | undefined {
+export function heldOutSection(model: Model, { heldOut, heldOutWeighted }: Training): Section | undefined {
   if (!heldOut) return undefined
-  const rows = Object.entries(heldOut).map(([key, value]) => [measureName(key), formatNumber(Number(value))])
+  const rows = Object.entries(heldOut).flatMap(([key, value]) =>
+    typeof value === 'number' ? [[measureName(key), formatNumber(value)]] : [],
+  )
   return {
     title: 'On held-out rows',
     table: [['measure', 'value'], ...rows],
     notes: [
       `Each row counts ${heldOutWeighted ? 'by its weight' : 'once'}, and is predicted by trees that did not see it. The same rows chose the model's size, which flatters it a little; guide-train compare does not.`,
+      ...notesOnCurves(model, heldOut),
     ],
   }
 }

@@ -4,16 +4,21 @@ import type { Model } from '../../../shared/model.js'
 import type { Training } from '../../../shared/training.js'
 import { listed } from '../../../shared/wording.js'
 import { definitionOf } from '../../families/index.js'
+import type { Span } from '../../families/measures.js'
+import { causesOf } from '../../families/survival/forecasts.js'
 import { formatNumber, formatShare, plural, type Section, statedP } from '../../format.js'
 import { leafCount } from '../../tree/view/nodes.js'
 import { pruningPoints } from './pruning.js'
+import { onScores } from './scores.js'
 
 const MOST_NAMES = 5
 
 function whatItIs(model: Model, { rows, nodes, columns, options }: Training): string {
   const time = 'observed' in model ? model.observed?.time : undefined
+  const [cause, ...others] = causesOf(model) ?? []
+  const curve = cause === undefined ? 'survival' : `the incidence of cause ${cause}, competing with ${listed(others)}`
   const subject = time
-    ? `survival (${time}, with events in ${model.target})`
+    ? `${curve} (${time}, with events in ${model.target})`
     : 'quantiles' in model
       ? `the ${listed(model.quantiles.toSorted((a, b) => a - b).map(String))} quantile${model.quantiles.length > 1 ? 's' : ''} of ${model.target}`
       : model.target
@@ -27,7 +32,7 @@ function whatItIs(model: Model, { rows, nodes, columns, options }: Training): st
   const form = model.ensemble
     ? `This ensemble of ${plural(model.trees.length, 'tree')} predicts`
     : `This tree of ${plural(leafCount(model), 'leaf', 'leaves')} predicts`
-  return `${form} ${subject} from ${by}. It was fitted to ${plural(rows, options.subject ? 'subject' : 'row')}${events === undefined ? '' : ` with ${plural(events, 'event')}`}.`
+  return `${form} ${subject} from ${by}. It was fitted to ${plural(rows, options.subject ? 'subject' : 'row')}${events === undefined ? '' : ` with ${plural(events, 'event')}${cause === undefined ? '' : ` of cause ${cause}`}`}.`
 }
 
 function measured(measures: Record<string, number>, model: Model): string | undefined {
@@ -35,7 +40,7 @@ function measured(measures: Record<string, number>, model: Model): string | unde
     measures
   const rSquared = measures.rSquared ?? measures.meanRSquared
   const two = (value: number): string => value.toFixed(2).replace('-0.00', '0.00')
-  if (auc !== undefined)
+  if (typeof auc === 'number')
     return `its AUC is ${two(auc)} and it misclassifies ${formatShare(errorRate)}, against 0.50${nullErrorRate === undefined ? '' : ` and ${formatShare(nullErrorRate)}`} with no predictors`
   if (concordance !== undefined) return `its concordance is ${two(concordance)}, against 0.50 with no predictors`
   const lower = (share: number): string =>
@@ -61,6 +66,16 @@ function howGood(model: Model, training: Training): string {
   return verdict ? `On ${rows} ${verdict}.` : 'No rows were held out, so its accuracy on new rows is unknown.'
 }
 
+/** Concordance cannot see a curve that is wrong for everyone, so the Brier score is given beside it. */
+function onCurves({ inputs }: Model, { heldOut = {} }: Training): string[] {
+  const { integratedBrier: score, nullIntegratedBrier: plain, span } = heldOut
+  if (typeof score !== 'number' || typeof plain !== 'number' || inputs.length === 0) return []
+  const { from, to } = span as Span
+  return [
+    `Its integrated Brier score from time ${formatNumber(from)} to ${formatNumber(to)} is ${formatNumber(score, 3)}, against ${formatNumber(plain, 3)} with no predictors; lower is better.`,
+  ]
+}
+
 function onTreatment({ heterogeneity, averageEffects = [] }: Training): string[] {
   if (heterogeneity)
     return [
@@ -81,7 +96,9 @@ export function summarySection(model: Model, training: Training): Section {
     title: 'Summary',
     notes: [
       whatItIs(model, training),
+      ...onScores(model),
       ...(training.balance ? [] : [howGood(model, training)]),
+      ...onCurves(model, training),
       ...onTreatment(training),
       ...(recurring.length > 0
         ? [`Of the ${stability[0].folds} folds' own trees, ${listed([...new Set(recurring)])}.`]

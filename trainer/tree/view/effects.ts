@@ -1,13 +1,13 @@
 /** What a boosted model says of each variable, from its trees alone. */
-import { scoreNames, variableNames } from '../../../shared/ensembles/boosted.js'
+import { variableNames } from '../../../shared/ensembles/boosted.js'
 import { nodeTotals } from '../../../shared/ensembles/shapley.js'
 import type { Boosting, Model } from '../../../shared/model.js'
 import { createRouter } from '../../../shared/routing.js'
-import { extent } from '../../stats/order.js'
+import { extent, sum } from '../../stats/order.js'
+import { plottedScores, type ShownScore, scoresByCause } from './scores.js'
 
 const GRID_POINTS = 60
 const MOST_LEVELS = 10
-const MOST_SCORES = 4
 
 export interface Dependence {
   name: string
@@ -19,8 +19,11 @@ export interface Dependence {
 }
 
 export interface Effects {
-  /** Each variable's share of the variance that the splits make, largest first. */
-  shares: { variable: string; share: number }[]
+  /**
+   * Each variable's share of the variance that the splits make, largest first. With competing risks it is of the first
+   * cause's trees, and `others` has the other causes' shares.
+   */
+  shares: { variable: string; share: number; others: number[] }[]
   dependence: Dependence[]
 }
 
@@ -29,14 +32,23 @@ export function effectsOf(model: Model, boosting: Boosting, plotted: number): Ef
   const { nodes, roots, variable, left } = router
   const { sizes, means } = nodeTotals(router, boosting)
   const names = variableNames(model)
-  const gains = names.map(() => 0)
-  for (let at = 0; at < nodes.length; at += 2) {
-    if (nodes[at] < 0) continue
-    const [first, second] = [at + 2, at + nodes[at + 1]]
-    gains[variable[nodes[at]]] += ((sizes[first] * sizes[second]) / sizes[at]) * (means[first] - means[second]) ** 2
+  function sharesIn({ outputs }: ShownScore): number[] {
+    const gains = names.map(() => 0)
+    for (let t = 0; t < roots.length; t++) {
+      if (!outputs.includes(t % boosting.start.length)) continue
+      for (let at = roots[t]; at < (roots[t + 1] ?? nodes.length); at += 2) {
+        if (nodes[at] < 0) continue
+        const [first, second] = [at + 2, at + nodes[at + 1]]
+        gains[variable[nodes[at]]] += ((sizes[first] * sizes[second]) / sizes[at]) * (means[first] - means[second]) ** 2
+      }
+    }
+    const total = sum(gains)
+    return gains.map((gain) => gain / total || 0)
   }
-  const total = gains.reduce((a, b) => a + b, 0)
-  const ranking = [...gains.keys()].filter((v) => gains[v] > 0).sort((a, b) => gains[b] - gains[a])
+  const [shares, ...others] = scoresByCause(model, boosting).map(sharesIn)
+  const ranking = [...names.keys()]
+    .filter((v) => [shares, ...others].some((own) => own[v] > 0))
+    .sort((a, b) => shares[b] - shares[a])
 
   // Friedman's partial dependence: other variables follow both branches, in proportion to their training rows.
   function meanStep(at: number, v: number, value: number): number {
@@ -54,9 +66,10 @@ export function effectsOf(model: Model, boosting: Boosting, plotted: number): Ef
   function dependenceOf(v: number): Dependence {
     const input = model.inputs[v]
     const seriesAt = (values: number[]): Dependence['series'] =>
-      boosting.start
-        .slice(0, MOST_SCORES)
-        .map((_, k) => ({ name: scoreNames(model)?.[k], scores: values.map((value) => scoreAt(k, v, value)) }))
+      plottedScores(model, boosting).map(({ name, outputs }) => ({
+        name,
+        scores: values.map((value) => sum(outputs.map((k) => scoreAt(k, v, value))) / outputs.length),
+      }))
     if (input?.kind === 'categorical') {
       const byScore = [...input.levels.keys()]
         .slice(0, 200)
@@ -81,7 +94,7 @@ export function effectsOf(model: Model, boosting: Boosting, plotted: number): Ef
     return { name: names[v], kind: input?.kind ?? 'numeric', at, series: seriesAt(at) }
   }
   return {
-    shares: ranking.map((v) => ({ variable: names[v], share: gains[v] / total })),
+    shares: ranking.map((v) => ({ variable: names[v], share: shares[v], others: others.map((own) => own[v]) })),
     dependence: ranking.slice(0, plotted).map(dependenceOf),
   }
 }
