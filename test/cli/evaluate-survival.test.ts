@@ -19,7 +19,7 @@ describe('delayed entry', async () => {
 
   test('held-out figures begin once enough rows have entered', () => {
     const { span, brier, auc, integratedBrier, nullIntegratedBrier } = trained.training.heldOut
-    expect([Math.floor(span.from), brier, auc]).toEqual([50, scores([55, 60, 65]), scores([55, 60, 65])])
+    expect([Math.floor(span.from), brier, auc]).toEqual([50, scores([55, 60, 65, 70]), scores([55, 60, 65, 70])])
     expect(integratedBrier).toBeLessThan(0.9 * nullIntegratedBrier)
     expect(ok('show', model)).toMatch(/integrated Brier score from time 50\..*time +Brier score +AUC/s)
   })
