@@ -3,7 +3,7 @@ import type { LeafReader } from '../engine.js'
 import { hazardScoreCount, periodCount, scoreReader } from '../ensembles/scores.js'
 import { InputError } from '../errors.js'
 import { cautionOf, hasEnded } from '../leaves/cautions.js'
-import { type Baseline, type OwnCurve, varianceBetween } from '../leaves/hazards.js'
+import { type Baseline, type OwnCurve, type Steps, varianceBetween } from '../leaves/hazards.js'
 import { causeJoiner, incidenceAt } from '../leaves/incidence.js'
 import { lineVariance, noInterval, normalHalfWidth } from '../leaves/intervals.js'
 import { keyedBy } from '../leaves/keyed.js'
@@ -107,7 +107,7 @@ export function reader(model: Common & Hazards): LeafReader {
     return result
   }
 
-  const proportional = (curve: Baseline, risk: number, { after = OUTSET }: PredictOptions): Outlook =>
+  const proportional = (curve: Steps, risk: number, { after = OUTSET }: PredictOptions): Outlook =>
     outlookOf(curve, [], [risk], after)
 
   function fromOwnCurves(own: OwnCurve[]): LeafReader {

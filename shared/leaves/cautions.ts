@@ -1,5 +1,5 @@
 /** Warnings about where a survival curve has too little data behind it. They are no errors, even when strict. */
-import { type Baseline, cumulativeHazardAt } from './hazards.js'
+import { type Baseline, cumulativeHazardAt, type Steps } from './hazards.js'
 
 /** How each kind of warning ends. */
 export const CAUTIONS = {
@@ -9,7 +9,7 @@ export const CAUTIONS = {
 }
 
 /** Whether a leaf's own curve is 0 at this time, so that nothing can be conditioned on surviving it. */
-export const hasEnded = (own: Baseline, time: number): boolean => Math.exp(-cumulativeHazardAt(own, time)) === 0
+export const hasEnded = (own: Steps, time: number): boolean => Math.exp(-cumulativeHazardAt(own, time)) === 0
 
 export function cautionOf({ thinUntil, lastFollowUp }: Baseline, after: number, ended: boolean): string | undefined {
   if (ended) return `after is ${after}, by which time this leaf's curve has reached 0; ${CAUTIONS.no_survivors}`

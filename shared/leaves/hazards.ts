@@ -10,6 +10,13 @@ export interface Baseline {
   thinUntil?: number
 }
 
+/** What reading a curve needs of it. A row's own curve is held in typed arrays. */
+export interface Steps {
+  times: ArrayLike<number>
+  cumulativeHazard: ArrayLike<number>
+  lastFollowUp: number
+}
+
 /** A leaf's own Kaplan-Meier curve, with the variance of the log of its cumulative hazard at each step. */
 export interface OwnCurve extends Baseline {
   variances: number[]
@@ -17,7 +24,7 @@ export interface OwnCurve extends Baseline {
   incidence?: number[][]
 }
 
-export function cumulativeHazardAt({ times, cumulativeHazard }: Baseline, time: number): number {
+export function cumulativeHazardAt({ times, cumulativeHazard }: Steps, time: number): number {
   const events = countUpTo(times, time)
   return events === 0 ? 0 : cumulativeHazard[events - 1]
 }
@@ -27,7 +34,7 @@ export function cumulativeHazardAt({ times, cumulativeHazard }: Baseline, time: 
  * interpolates between the event times, here never from earlier than `after`.
  */
 export function timeOfHazard(
-  { times, cumulativeHazard }: Baseline,
+  { times, cumulativeHazard }: Steps,
   rise: number,
   stepped: boolean,
   before = 0,

@@ -1,11 +1,11 @@
 /** Competing risks: the chance of having had each kind of event by a time. */
-import { type Baseline, cumulativeHazardAt } from './hazards.js'
+import { type Baseline, cumulativeHazardAt, type Steps } from './hazards.js'
 import { clamp } from './line.js'
 import { countUpTo } from './sorted.js'
 
 /** The hazard of all causes together, and each cause's cumulative incidence at the same steps. */
-export interface Incidences extends Baseline {
-  incidence?: number[][]
+export interface Incidences extends Steps {
+  incidence?: ArrayLike<number>[]
 }
 
 /** Given no event up to `after`. */
@@ -19,38 +19,65 @@ export function incidenceAt(curve: Incidences, cause: number, time: number, afte
 const failingPerHazard = (h: number): number =>
   h < 1e-3 ? 1 - h * (1 / 2 - h * (1 / 6 - h * (1 / 24 - h / 120))) : -Math.expm1(-h) / h
 
+/** Turns each step's hazard into the cumulative hazard, and fills `failing` with the step's fall per unit of hazard. */
+function accumulate(hazards: Float64Array, failing: Float64Array): void {
+  for (let k = 0, alive = 1, accrued = 0; k < hazards.length; k++) {
+    const hazard = hazards[k]
+    const perHazard = failingPerHazard(hazard)
+    failing[k] = alive * perHazard
+    alive *= 1 - hazard * perHazard
+    accrued += hazard
+    hazards[k] = accrued
+  }
+}
+
+/** Turns one cause's hazard at each step into its cumulative incidence. */
+function apportion(hazards: Float64Array, failing: Float64Array): void {
+  for (let k = 0, total = 0; k < hazards.length; k++) {
+    total += hazards[k] * failing[k]
+    hazards[k] = total
+  }
+}
+
+/** Sets a cause's hazard at the steps from `first` up to `end`, and adds it to that of all causes. */
+function scale(
+  jumps: Float64Array,
+  risk: number,
+  first: number,
+  end: number,
+  own: Float64Array,
+  all: Float64Array,
+): void {
+  for (let k = first; k < end; k++) {
+    own[k] = jumps[k] * risk
+    all[k] += own[k]
+  }
+}
+
 /**
  * Gives a function that joins the causes' baselines into one row's curves, which stay flat up to `after`. Its `risks`
  * are by cause and then by period. Each result is overwritten by the next.
  */
 export function causeJoiner(baselines: Baseline[], cuts: number[]): (risks: number[], after: number) => Incidences {
-  const times = [...new Set(baselines.flatMap((own) => own.times))].sort((a, b) => a - b)
-  const count = baselines.length
-  const jumps = new Float64Array(times.length * count)
-  baselines.forEach(({ times: own, cumulativeHazard }, c) => {
-    for (let k = 0; k < own.length; k++)
-      jumps[(countUpTo(times, own[k]) - 1) * count + c] += cumulativeHazard[k] - (cumulativeHazard[k - 1] ?? 0)
-  })
+  const times = Float64Array.from(new Set(baselines.flatMap((own) => own.times))).sort()
+  const jumps = baselines.map((own) =>
+    times.map((time, k) => cumulativeHazardAt(own, time) - (k > 0 ? cumulativeHazardAt(own, times[k - 1]) : 0)),
+  )
   const ends = [...cuts.map((cut) => countUpTo(times, cut)), times.length]
-  const [cumulativeHazard, ...incidence] = Array.from({ length: 1 + count }, () => times.map(() => Number.NaN))
+  const [cumulativeHazard, failing] = [times.slice(), times.slice()]
+  const incidence = baselines.map(() => times.slice())
   const curve = { times, cumulativeHazard, incidence, lastFollowUp: baselines[0].lastFollowUp }
-  const [own, totals] = [new Float64Array(count), new Float64Array(count)]
 
   return (risks, after) => {
-    let k = countUpTo(times, after)
-    for (const steps of [cumulativeHazard, ...incidence]) steps.fill(0, 0, k)
-    totals.fill(0)
-    for (let j = 0, alive = 1, accrued = 0; j < ends.length; j++) {
-      for (let c = 0; c < count; c++) own[c] = risks[c * ends.length + j]
-      for (; k < ends[j]; k++) {
-        let hazard = 0
-        for (let c = 0; c < count; c++) hazard += jumps[k * count + c] * own[c]
-        const failing = alive * failingPerHazard(hazard)
-        for (let c = 0; c < count; c++) incidence[c][k] = totals[c] += failing * jumps[k * count + c] * own[c]
-        alive = Math.max(0, alive - failing * hazard)
-        cumulativeHazard[k] = accrued += hazard
-      }
-    }
+    const first = countUpTo(times, after)
+    cumulativeHazard.fill(0)
+    incidence.forEach((own, c) => {
+      own.fill(0, 0, first)
+      for (let j = 0; j < ends.length; j++)
+        scale(jumps[c], risks[c * ends.length + j], Math.max(first, ends[j - 1] ?? 0), ends[j], own, cumulativeHazard)
+    })
+    accumulate(cumulativeHazard, failing)
+    for (const own of incidence) apportion(own, failing)
     return curve
   }
 }

@@ -1,5 +1,5 @@
 /** One row's survival curve: a baseline hazard times a relative risk that may change with time, from some time on. */
-import { type Baseline, cumulativeHazardAt, timeOfHazard } from './hazards.js'
+import { cumulativeHazardAt, type Steps, timeOfHazard } from './hazards.js'
 
 /** Between `from` (exclusive) and `to`, the row's hazard is the baseline's times `risk`. */
 interface Stretch {
@@ -12,12 +12,12 @@ interface Stretch {
 }
 
 export interface Outlook {
-  curve: Baseline
+  curve: Steps
   stretches: Stretch[]
 }
 
 /** `risks` has one more entry than `cuts`. Hazard up to `after` does not count, which conditions on surviving it. */
-export function outlookOf(curve: Baseline, cuts: number[], risks: number[], after: number): Outlook {
+export function outlookOf(curve: Steps, cuts: number[], risks: number[], after: number): Outlook {
   const stretches: Stretch[] = []
   for (let j = 0, from = after, accrued = 0; j < risks.length; j++) {
     const to = cuts[j] ?? Number.POSITIVE_INFINITY
