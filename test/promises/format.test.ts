@@ -76,8 +76,10 @@ test('a stored history can be rolled back', async () => {
 describe('format 3', () => {
   const newest = FROZEN.map(({ text }) => JSON.parse(text)).filter(({ features }) => features)
 
-  test('is the version of every model with leaf weights or a range, which earlier releases would ignore', () => {
-    expect(new Set(newest.flatMap(({ features }) => features))).toEqual(new Set(['leafWeights', 'boosting.range']))
+  test('is the version of every model with leaf weights, a range, causes or periods, which earlier releases would ignore', () => {
+    expect(new Set(newest.flatMap(({ features }) => features))).toEqual(
+      new Set(['leafWeights', 'boosting.range', 'causes', 'periods']),
+    )
     for (const model of newest) {
       expect(model.formatVersion).toBe(3)
       expect(() => loadModel({ ...model, formatVersion: 2 })).toThrow(/listed in the features of format 3/)

@@ -24,7 +24,7 @@ const READING =
   '--missing --delimiter --decimal=point|comma --date-order=dmy|mdy --encoding --skip --sheet --max-unpacked ' +
   '--bounds=limit|half --spelling=merge|keep --totals=drop|keep --skip-footer --header-rows --no-header'
 const ROLES =
-  '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role --count --group --level-order=numeric|text --entry --exposure --period'
+  '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role --count --group --level-order=numeric|text --entry --competing --exposure --period'
 const TRAINING = `${ROLES}
   --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity|logistic|restricted-mean --horizon --root-rank
   --node-model=constant|polynomial|multiple|stepwise|ancova|neighbor|kernel|kaplan-meier
@@ -38,7 +38,7 @@ const TRAINING = `${ROLES}
   --se-method=naive|bootstrap --leaves --seed --threads
   --ensemble=forest|bagging|boosting --learning-rate --max-size --trees --mtry --random-missing
   --preset --variable-test=score|sign --grouping=ranks|guide|quartiles --test-weights=use|ignore --sizes=adaptive|guide
-  --run-off --monotone --variance-power
+  --run-off --monotone --variance-power --ties=efron|breslow --periods
   --min-events --shrinkage --prune-loss=brier|cost --prune-gain=tested|apparent --se-of=difference|loss
   --subgroup-alpha --adjust=regression|none --standard-errors=robust|model --quantile-calibration=held-out|none
   --median=step|interpolated --extrapolate

@@ -63,6 +63,7 @@ function kind(options) {
 }
 
 const survival = { target: 'event', time: 'time' }
+const competing = { target: 'label', time: 'time', event: 'middle', competing: ['high'] }
 const boosted = { ensemble: 'boosting', trees: 6, learningRate: 0.3, maxDepth: 3 }
 const dummies = { role: { g: 'b' } }
 
@@ -96,6 +97,7 @@ export const KINDS = {
   tweedie: kind({ target: 'count', exposure: 'years', variancePower: 1.5, nodeModel: 'multiple' }),
   survival: kind(survival),
   'own-curves': kind({ ...survival, nodeModel: 'kaplan-meier', entry: 'entry' }),
+  'competing-tree': kind({ ...competing, entry: 'entry' }),
   'survival-lines': kind({ ...survival, nodeModel: 'polynomial' }),
   'subgroup-means': kind({ target: 'y', treatment: 'arm', subgroupAlpha: 1 }),
   'subgroup-poisson': kind({ target: 'count', offset: 'offset', treatment: 'arm', subgroup: 'gs' }),
@@ -135,6 +137,9 @@ export const KINDS = {
   'boosted-rates': kind({ target: 'count', exposure: 'years', ...boosted }),
   'boosted-gamma': kind({ target: 'time', variancePower: 2, monotone: { z: 'down' }, ...boosted }),
   'boosted-survival': kind({ ...survival, ...boosted }),
+  'competing-boosting': kind({ ...competing, ...boosted, periods: 2 }),
+  'boosted-periods': kind({ ...survival, ...boosted, periods: 3 }),
+  'forest-periods': kind({ ...survival, ensemble: 'forest', trees: 4, periods: 2 }),
 }
 
 /** Single trees are kept at a few leaves, whatever cross-validation would choose. */
@@ -143,5 +148,5 @@ export const sized = (options) => (options.ensemble ? options : { ...options, pr
 export const WITH_INTERVALS = [
   ...['classification', 'costs', 'means', 'multiple', 'quantile', 'poisson', 'exposure', 'survival', 'own-curves'],
   ...['survival-lines', 'subgroup-survival', 'regression-forest', 'boosted-means', 'boosted-quantiles'],
-  ...['logistic', 'subgroup-logistic', 'tweedie'],
+  ...['logistic', 'subgroup-logistic', 'tweedie', 'competing-tree'],
 ]
