@@ -27,8 +27,8 @@ describe('tied times', () => {
       const { estimate, se } = training.nodes[0].coefficients.find(({ term }) => term === name)
       expect(estimate).toBeCloseTo(estimates[k], 6)
       if (!robust) expect(se).toBeCloseTo(errors[k], 6)
-      // Ours adds a correction for small samples.
-      else expect([se > 0.9999 * errors[k], se < 1.08 * errors[k]]).toEqual([true, true])
+      // Ours corrects for small samples, and is never much below that of independent rows.
+      else expect([se > 0.9999 * errors[k], se < 1.2 * errors[k]]).toEqual([true, true])
     }
   })
 

@@ -27,6 +27,9 @@ const inOrder = ({ time, entry }: Response, rows: Int32Array): Ordered => ({
   arrivals: entry ? sortRows(rows, entry) : rows,
 })
 
+/** The share that is taken to survive when all at risk fail before others enter, so that the curve can be read from a later time. */
+const ALL_BUT_NONE = 1e-9
+
 /** The steps, and then the last follow-up. With more rows than `most`, a step is kept once it has fallen by one part in that many. */
 function productLimit(
   { time, entry, weight, y, causes = [] }: Response,
@@ -34,13 +37,13 @@ function productLimit(
   most: number,
 ): Step[] {
   const n = order.length
-  const leastDrop = n > most ? 1 / most : Number.MIN_VALUE
+  const leastDrop = n > most ? 1 / most : 0
   const steps: Step[] = []
   const incidence = causes.map(() => 0)
   let atRisk = 0
   let squares = 0
   let variance = 0
-  for (let i = 0, arrived = 0, survival = 1, kept = 1; i < n; ) {
+  for (let i = 0, arrived = 0, survival = 1, kept = 1, scale = 1; i < n; ) {
     const now = time[order[i]]
     for (; arrived < n && !(entry && entry[arrivals[arrived]] >= now); arrived++) {
       atRisk += weight[arrivals[arrived]]
@@ -60,9 +63,12 @@ function productLimit(
       squares -= w * w
     }
     const spared = present - events > 1e-9 * present ? present - events : 0
-    survival *= spared / present
+    // Incidences are kept as sums from time 0, which have digits enough for only one new start.
+    const restarts = spared === 0 && arrived < n && (scale === 1 || causes.length === 0)
+    survival *= restarts ? ALL_BUT_NONE : spared / present
+    if (restarts) scale = survival
     if (spared > 0) variance += (perRow * events) / (present * spared)
-    if (i < n && kept - survival < leastDrop) continue
+    if (i < n && kept - survival < Math.max(Number.MIN_VALUE, scale * leastDrop)) continue
     steps.push({ time: now, survival, variance, incidence: incidence.slice() })
     kept = survival
   }
