@@ -13,7 +13,11 @@ import { meanSupport, statisticsOf } from '../validation/ensemble.js'
 import type { Task } from './booster.js'
 import { boostAll, type OnRound, type Trial, taskOf, trialsJob, tryDepth } from './trials.js'
 
-const DEPTHS = [7, 4, 2]
+/** The depths that are tried first. One more is tried beyond whichever does better. */
+const DEPTHS = [4, 2]
+const DEEPEST = 7
+/** Trees of one split need many rounds, and with more events than this seldom do better. */
+const MOST_EVENTS_FOR_STUMPS = 600
 /** Scores times variables, beyond which trying several depths takes too long. */
 const MOST_CELLS = 1e6
 const CURVE_POINTS = 100
@@ -40,6 +44,8 @@ async function bestTrial(task: Task, onRound: OnRound, watchers: Watchers): Prom
     if (trial && !(best && lossOf(best) < lossOf(trial))) best = trial
   }
   await runJob(trialsJob, { ...problem, costly: true }, { setup: depths, count: depths.length, consume, ...watchers })
+  if (best?.depth === DEPTHS[0]) consume(await tryDepth(task, DEEPEST, onRound))
+  else if (effectiveEvents(problem) <= MOST_EVENTS_FOR_STUMPS) consume(await tryDepth(task, 1, onRound))
   return best
 }
 
