@@ -15,7 +15,8 @@ test('the depth is the one that held-out rows favour', async () => {
     })
     return (await boost(rows, { trees: 80, learningRate: 0.2, folds: 3 })).training.learning.depth
   }
-  expect(await depthFor((a, b) => 2 * (a > 0.5) + 2 * (b > 0.5))).toBe(2)
+  expect(await depthFor((a, b) => 2 * (a > 0.5) + 2 * (b > 0.5))).toBe(1)
+  expect(await depthFor((a, b) => 4 * (a > 0.5 && b > 0.5))).toBe(2)
   expect(await depthFor((...all) => 12 * all.every((value) => value > 0.3))).toBeGreaterThan(2)
 })
 

@@ -109,7 +109,7 @@ const curves = (model) =>
   loadModel(model)
     .predictMany(R.rows.slice(0, 4), { times: [1, 4, 9] })
     .map(({ survival }) => survival.map(({ probability }) => probability))
-const censored = { target: 'event', time: 'time' }
+const censored = { target: 'event', time: 'time', ties: 'breslow' }
 
 test('proportional hazards agrees with coxph and survfit under Breslow ties', async () => {
   const model = await oneLeaf(['a', 'b', 'twin', 'g', 'time', 'event'], { ...censored, ...dummies })

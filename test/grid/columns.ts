@@ -129,8 +129,29 @@ const AMOUNTS = {
   },
 }
 
+const survivalIn = (learner) => OF_FAMILIES.find(({ name }) => name === `survival, ${learner}`)
+
+/** A second cause, with a hazard that no effect changes. The first one's hazard is its share of the total. */
+const withCompetingRisk = (column) => ({
+  ...column,
+  name: `${column.name}, competing`,
+  options: { ...column.options, event: '1', competing: '2' },
+  respond(r, effect) {
+    const [own, other] = [column.respond(r, effect), r.exponential() / 0.4]
+    return other < own.time ? { y: 2, time: other } : own
+  },
+  isHigh: ({ y }) => y === 1,
+  effects: (model, rows) =>
+    loadModel(model)
+      .predictMany(rows, { times: [HORIZON] })
+      .map(({ survival: [{ probability }], incidence }) =>
+        Math.log((-Math.log(probability) * incidence[1][0].probability) / (1 - probability) / HORIZON),
+      ),
+})
+
 export const COLUMNS = [
   ...OF_FAMILIES,
+  ...['constant', 'boosting'].map((learner) => withCompetingRisk(survivalIn(learner))),
   ...OF_FAMILIES.filter(
     ({ family, learner }) => family === 'poisson' && !['forest', 'bagging'].includes(learner),
   ).flatMap((column) =>

@@ -63,6 +63,7 @@ const VALUES = {
   seed: [2],
   trees: [1],
   learningRate: [1],
+  periods: [2],
   mtry: [1, 5],
   alpha: [0.5],
   permutations: [20],
@@ -104,6 +105,7 @@ const tableOf = ({ family, options, respond }, size, seed) =>
       ...(options.treatment && { arm }),
       ...respond(r, effect),
     }
+    if (family === 'survival') row[options.time] = Number(row[options.time].toPrecision(2))
     if ('y2' in row && r.uniform() < 0.15) row.y2 = null
     return { ...row, ...(options.weight && { w: r.exponential() }), ...(options.group && { ward: i >> 2 }) }
   })
