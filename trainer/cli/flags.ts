@@ -1,22 +1,11 @@
 /** The flags that belong to one command. Those for reading and training are in options/, shared with the library. */
 
 import type { readingSpecs } from '../options/reading.js'
-import {
-  choice,
-  numbers,
-  orElse,
-  real,
-  shares,
-  text,
-  texts,
-  toggle,
-  type WithDefaults,
-  whole,
-} from '../options/spec.js'
+import { choice, numbers, orElse, real, shares, text, texts, toggle, type WithDefaults } from '../options/spec.js'
 import type { trainingSpecs } from '../options/training.js'
 import { compareSpecs, evaluateSpecs } from '../options/verbs.js'
+import { json, servingFlags } from './serving-flags.js'
 
-const json = toggle('print JSON in place of the text report')
 const test = text('FILE', 'test sample to prune by')
 const out = text('FILE', 'write here in place of standard output')
 const times = numbers('times', () => true, 'times at which to give survival probabilities or curves')
@@ -96,24 +85,7 @@ export const specs = {
   init: {
     out: text('FILE', "description file to write (default: the data's stem with .dsc)"),
   },
-  serve: {
-    port: orElse(whole(0, 65535, 'port; 0 picks a free one'), 8787),
-    host: text('ADDRESS', 'address to listen on (default: 127.0.0.1); with it, $API_KEY is asked for if set'),
-    public: toggle('with --host, let anyone predict without a key'),
-    origin: texts('URL', 'origins whose pages may call the server'),
-  },
-  publish: {
-    url: text('URL', "the worker's address (default: $GUIDE_URL); the key is read from $GUIDE_PUBLISH_KEY"),
-    name: text('NAME', "the model's name (default: the file's stem)"),
-    list: toggle("list the models, or one model's versions"),
-    pin: text('VERSION', 'move the name to this version'),
-    rollback: toggle('move the name back to where it was before'),
-    retire: toggle('stop serving the name, and keep its versions'),
-    stage: toggle('store the model as a version, without moving the name'),
-    check: toggle("refuse a model that would break the name's clients"),
-    yes: toggle('at a terminal, do not ask before such a change'),
-    json,
-  },
+  ...servingFlags,
 }
 
 export type Flags<Name extends keyof typeof specs> = WithDefaults<(typeof specs)[Name]>
