@@ -75,7 +75,7 @@ describe('hazards that change with time', () => {
   })
 
   test.each(LEARNERS.slice(1))('%o says so when it is held to one period', async (options) => {
-    const model = await train(rows, { ...roles, ...options, periods: 1 })
+    const model = await train(rows, { ...roles, ...options, hazardPeriods: 1 })
     expect(model.periods).toBeUndefined()
     expect(codesOf(model)).toContain('hazards_not_proportional')
   })

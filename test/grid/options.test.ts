@@ -63,7 +63,7 @@ const VALUES = {
   seed: [2],
   trees: [1],
   learningRate: [1],
-  periods: [2],
+  hazardPeriods: [2],
   mtry: [1, 5],
   alpha: [0.5],
   permutations: [20],

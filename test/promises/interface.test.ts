@@ -38,7 +38,7 @@ const TRAINING = `${ROLES}
   --se-method=naive|bootstrap --leaves --seed --threads
   --ensemble=forest|bagging|boosting --learning-rate --max-size --trees --mtry --random-missing
   --preset --variable-test=score|sign --grouping=ranks|guide|quartiles --test-weights=use|ignore --sizes=adaptive|guide
-  --run-off --monotone --variance-power --ties=efron|breslow --periods
+  --run-off --monotone --variance-power --ties=efron|breslow --hazard-periods
   --min-events --shrinkage --prune-loss=brier|cost --prune-gain=tested|apparent --se-of=difference|loss
   --subgroup-alpha --adjust=regression|none --standard-errors=robust|model --quantile-calibration=held-out|none
   --median=step|interpolated --extrapolate

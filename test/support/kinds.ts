@@ -137,9 +137,9 @@ export const KINDS = {
   'boosted-rates': kind({ target: 'count', exposure: 'years', ...boosted }),
   'boosted-gamma': kind({ target: 'time', variancePower: 2, monotone: { z: 'down' }, ...boosted }),
   'boosted-survival': kind({ ...survival, ...boosted }),
-  'competing-boosting': kind({ ...competing, ...boosted, periods: 2 }),
-  'boosted-periods': kind({ ...survival, ...boosted, periods: 3 }),
-  'forest-periods': kind({ ...survival, ensemble: 'forest', trees: 4, periods: 2 }),
+  'competing-boosting': kind({ ...competing, ...boosted, hazardPeriods: 2 }),
+  'boosted-periods': kind({ ...survival, ...boosted, hazardPeriods: 3 }),
+  'forest-periods': kind({ ...survival, ensemble: 'forest', trees: 4, hazardPeriods: 2 }),
 }
 
 /** Single trees are kept at a few leaves, whatever cross-validation would choose. */

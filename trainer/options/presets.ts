@@ -18,7 +18,7 @@ const PRESETS: Record<NonNullable<GivenOptions['preset']>, GivenOptions> = {
     standardErrors: 'model',
     quantileCalibration: 'none',
     ties: 'breslow',
-    periods: 1,
+    hazardPeriods: 1,
     median: 'interpolated',
     extrapolate: true,
     seOf: 'loss',

@@ -18,7 +18,7 @@ type Ranks = ReturnType<typeof ranked>
 
 /** The times at which one period ends and the next begins. */
 function cutsOf(problem: Problem, ranks: Ranks): number[] {
-  const { periods = 1 } = problem.options
+  const { hazardPeriods: periods = 1 } = problem.options
   if (periods === 1) return []
   const { times, events } = new RiskSets(anyCause(problem), ranks, problem.rows)
   const periodOf = periodsOf(events, periods)

@@ -41,12 +41,12 @@ const LEAST_PER_EVENT = 0.005
 /** The options of an ensemble that is worth trying after this one, whose hazards may not be proportional. */
 export function morePeriods(problem: Problem, { proportionality }: Training): Partial<Options> | undefined {
   const { options, response, rows } = problem
-  const { periods = 1, ensemble, trees = 0 } = options
+  const { hazardPeriods: periods = 1, ensemble, trees = 0 } = options
   const events = sum(response.y.map((own) => sum(gather(own, rows))))
   if (periods === 1 && !(proportionality && proportionality.p <= 0.05 * Math.exp((-LEAST_PER_EVENT * events) / 2)))
     return undefined
   // A forest's trees are divided among the scores.
   const room = ensemble === 'boosting' ? Number.POSITIVE_INFINITY : trees / (10 * response.y.length)
   const next = Math.floor(Math.min(TRIED.find((count) => count > periods) ?? 0, events / EVENTS_PER_PERIOD, room))
-  return next > periods ? { periods: next } : undefined
+  return next > periods ? { hazardPeriods: next } : undefined
 }

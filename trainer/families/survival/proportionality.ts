@@ -69,7 +69,7 @@ export function proportionality(leaves: Fitted[], sets: RiskSets, hazard: Hazard
   if (p >= LEVEL || score < LEAST_PER_EVENT * sum(gather(response.y[0], rows))) return result
   const { ensemble } = problem.options
   const cure = ensemble
-    ? '--periods 4 lets hazard ratios change with time'
+    ? '--hazard-periods 4 lets hazard ratios change with time'
     : `--node-model kaplan-meier gives each leaf its own curve${treatment === undefined ? '' : ', with the arm as a predictor and no --treatment'}`
   const message = `hazards are not proportional ${variable === undefined ? `across the ${ensemble ? 'levels of risk' : 'leaves'}` : `in ${quote(variable)}`} (p ${p < 1e-4 ? '< 0.0001' : `= ${p.toFixed(4)}`}), but all ${ensemble ? 'rows' : 'leaves'} share the shape of one curve, so probabilities will be too high at some times and too low at others; ${cure}`
   return { ...result, findings: [{ code: 'hazards_not_proportional', message }] }

@@ -69,7 +69,7 @@ export const ensembleSpecs = {
     } as Spec<Record<string, 'up' | 'down'>>,
     only('boosting'),
   ),
-  periods: option(
+  hazardPeriods: option(
     whole(1, 20, 'periods of follow-up, each with its own hazard ratios (default: up to 6, as held-out rows favour)'),
     { families: ['survival'], learners: ['forest', 'bagging', 'boosting'] },
   ),
