@@ -7,19 +7,21 @@ import type { Data } from './data/objects.js'
 import type { CompareOptions, Comparison } from './fit/validation/compare.js'
 import type { EvaluateOptions, Evaluation } from './fit/validation/evaluate.js'
 import { readAsset } from './host/index.js'
+import { refuseSqlOptions, sqlSpecs, TARGETS } from './options/compile.js'
 import { diagramSpecs } from './options/diagram.js'
 import { checkOptions, choice, flagOf, type OptionsOf, orElse, toggle } from './options/spec.js'
 
 const compileSpecs = {
-  to: orElse(choice(['json', 'js', 'ts', 'r'], 'target'), 'js'),
+  to: orElse(choice(TARGETS, 'target'), 'js'),
   commonJs: toggle('write a CommonJS module'),
+  ...sqlSpecs,
 }
 const reportSpecs = {
   format: orElse(choice(['text', 'html', 'svg', 'latex', 'dot'], 'format'), 'text'),
   ...diagramSpecs,
 }
 
-export type CompileOptions = OptionsOf<typeof compileSpecs>
+export type CompileOptions = OptionsOf<typeof compileSpecs> & { onWarning?(message: string): void }
 export type ReportOptions = OptionsOf<typeof reportSpecs>
 
 async function checked(source: Model | string, readsTraining: boolean): Promise<Model> {
@@ -51,14 +53,18 @@ export async function compare(data: Data, options: CompareOptions = {}): Promise
 }
 
 /**
- * A model as compact JSON, as a module with no imports, or as an R function.
+ * A model as compact JSON, as a module with no imports, as an R function, or as a SQL query.
  *
  * @example
  * await writeFile('model.ts', await compile(model, { to: 'ts' }))
+ * const query = await compile(model, { to: 'sql', dialect: 'duckdb', table: 'orders', keep: ['id'] })
  */
 export async function compile(source: Model | string, options: CompileOptions = {}): Promise<string> {
-  const { to, commonJs } = checkOptions(compileSpecs, options)
+  const { onWarning = () => {}, ...given } = options
+  const { to, commonJs, ...ofSql } = checkOptions(compileSpecs, given)
   const model = stripTraining(await checked(source, false))
+  if (to === 'sql') return (await import('./compile/sql/index.js')).compileSql(model, ofSql, onWarning)
+  refuseSqlOptions(ofSql)
   if (to === 'json') return `${canonicalText(model)}\n`
   if (to === 'r') return (await import('./compile/r.js')).compileR(model, await readAsset('runtime.R'))
   const runtime = await readAsset(`runtime-${model.family}.js`)

@@ -1,14 +1,15 @@
 /** The flags that belong to one command. Those for reading and training are in options/, shared with the library. */
 
+import { askingSpecs, sqlSpecs, TARGETS } from '../options/compile.js'
 import type { readingSpecs } from '../options/reading.js'
-import { choice, numbers, orElse, real, shares, text, texts, toggle, type WithDefaults } from '../options/spec.js'
+import { choice, orElse, real, shares, text, toggle, type WithDefaults } from '../options/spec.js'
 import type { trainingSpecs } from '../options/training.js'
 import { compareSpecs, evaluateSpecs } from '../options/verbs.js'
 import { json, servingFlags } from './serving-flags.js'
 
 const test = text('FILE', 'test sample to prune by')
 const out = text('FILE', 'write here in place of standard output')
-const times = numbers('times', () => true, 'times at which to give survival probabilities or curves')
+const { times, after, level, keep } = askingSpecs
 
 const textFile = text('FILE', 'write the text report here in place of standard output')
 
@@ -34,11 +35,11 @@ export const specs = {
     times,
     quantiles: shares('survival models: give the times by which these shares have failed'),
     horizon: real(1e-300, 1e300, 'survival: add the mean time survived up to this one'),
-    after: real(0, 1e300, 'survival: predict for those who have had no event up to this time'),
-    level: real(0.0001, 0.9999, 'add intervals that are meant to hold this share of the time, such as 0.9'),
+    after,
+    level,
     explain: toggle("add the path through the tree, in words, and the leaf's training rows"),
     strict: toggle('fail on an unseen level or an absent column'),
-    keep: texts('NAME', 'columns of the data to copy into the output'),
+    keep,
     format: orElse(
       choice(['csv', 'json'], 'output format; a file named in --out that ends in .parquet is Parquet'),
       'csv',
@@ -46,11 +47,12 @@ export const specs = {
     out,
   },
   compile: {
-    to: choice(['json', 'js', 'ts', 'r', 'worker'], 'target (default: by the extension of --out)'),
+    to: choice([...TARGETS, 'worker'], 'target (default: by the extension of --out)'),
     out: text('PATH', 'file to write; a folder for a worker (default: standard output)'),
     bucket: text('NAME', 'worker: bind this R2 bucket, so that models can be published'),
     public: toggle('worker: let anyone predict without a key'),
     newKeys: toggle('worker: make new keys, in a folder that has been compiled to before'),
+    ...sqlSpecs,
   },
   evaluate: {
     ...evaluateSpecs,

@@ -73,11 +73,9 @@ function readInputs(model: Model): string[] {
 export function predictBody(model: Model): string[] {
   if (!suits(model)) return [FALL_BACK]
   const read = familyOf(model).reader(model)
-  const branch = ({ split, children, leaf, id }: ViewNode): string[] => {
+  const branch = ({ split, children, place, id }: ViewNode): string[] => {
     if (split === undefined)
-      return [
-        `return ${literal({ ...read([(model.leaves as unknown[]).indexOf(leaf)], new Float64Array(0), {}), node: id })}`,
-      ]
+      return [`return ${literal({ ...read([place as number], new Float64Array(0), {}), node: id })}`]
     const x = `x${model.splits.variable[split]}`
     const cut = model.splits.cut[split]
     if (cut === null || (Array.isArray(cut) && cut.length === 0)) return branch(children[cut === null ? 0 : 1])

@@ -1,4 +1,4 @@
-/** A single tree as every printer and plot sees it. */
+/** A tree as every printer, plot and compiler sees it. */
 
 import { leafTotal, unpacker } from '../../../shared/ensembles/packing.js'
 import { InputError } from '../../../shared/errors.js'
@@ -16,6 +16,34 @@ export interface ViewNode {
   split?: number
   children: ViewNode[]
   leaf?: Leaf
+  /** A leaf's position in the model's `leaves`, or in boosting's `steps`. */
+  place?: number
+}
+
+export function viewTrees(model: Model): ViewNode[] {
+  const summaries = new Map(model.training?.nodes?.map((node) => [node.id, node]))
+  const unpack = unpacker()
+  let leavesSeen = 0
+  return model.trees.map((tree) => {
+    const codes = unpack(tree)
+    let at = 0
+    const build = (id: number, path: Step[]): ViewNode => {
+      const code = codes[at++]
+      const summary = summaries.get(id)
+      if (code < 0)
+        return {
+          id,
+          path,
+          summary,
+          children: [],
+          leaf: model.leaves[~code],
+          place: model.boosting ? leavesSeen++ : ~code,
+        }
+      const children = [true, false].map((left) => build(2 * id + Number(!left), [...path, { split: code, left }]))
+      return { id, path, summary, split: code, children }
+    }
+    return build(1, [])
+  })
 }
 
 export function viewTree(model: Model): ViewNode {
@@ -23,17 +51,7 @@ export function viewTree(model: Model): ViewNode {
     throw new InputError(
       `this model is an ensemble of ${model.trees.length} trees, so it has no one diagram; use --format text or html`,
     )
-  const summaries = new Map(model.training?.nodes?.map((node) => [node.id, node]))
-  const codes = unpacker()(model.trees[0])
-  let at = 0
-  const build = (id: number, path: Step[]): ViewNode => {
-    const code = codes[at++]
-    const summary = summaries.get(id)
-    if (code < 0) return { id, path, summary, children: [], leaf: model.leaves[~code] }
-    const children = [true, false].map((left) => build(2 * id + Number(!left), [...path, { split: code, left }]))
-    return { id, path, summary, split: code, children }
-  }
-  return build(1, [])
+  return viewTrees(model)[0]
 }
 
 export const preorder = (node: ViewNode): ViewNode[] => [node, ...node.children.flatMap(preorder)]

@@ -1,0 +1,63 @@
+/** What SQL cannot do well is refused here, with the reason. */
+import { leafTotal } from '../../../shared/ensembles/packing.js'
+import { InputError, quote } from '../../../shared/errors.js'
+import { holdsTrainingValues, type Model } from '../../../shared/model.js'
+import type { DialectName } from '../../options/compile.js'
+import { dialectOf } from './dialects.js'
+
+/** The names from `shared/features.ts` that this folder honours. A model with any other would get wrong answers. */
+const HANDLED_FEATURES = ['boosting.range', 'leafWeights', 'causes', 'periods']
+
+const MOST_LEAVES = 200_000
+const MOST_BYTES = 16 * 2 ** 20
+const D1 = { bytes: 100_000, columns: 100 }
+
+const INSTEAD = 'score the rows with guide-train predict'
+
+function refuse(reason: string): never {
+  throw new InputError(reason, 'unsupported_model')
+}
+
+const bytesIn = (text: string): number => new TextEncoder().encode(text).length
+
+const counted = (count: number): string => count.toLocaleString('en-US')
+
+function cureFor({ ensemble }: Model): string {
+  if (ensemble === 'boosting') return 'train with fewer --trees and a higher --learning-rate'
+  return ensemble
+    ? 'train with --ensemble boosting, or with fewer --trees and a larger --min-node'
+    : 'train with fewer --leaves'
+}
+
+export function checkModel(model: Model): void {
+  const unknown = model.features?.find((name) => !HANDLED_FEATURES.includes(name))
+  if (unknown) refuse(`SQL cannot yet give the answers of a model with ${quote(unknown)}; ${INSTEAD}`)
+  if (holdsTrainingValues(model))
+    refuse(
+      `kernel and neighbour leaves compare each row with the training rows, which SQL cannot do well; train without that --node-model, or ${INSTEAD}`,
+    )
+  const leaves = leafTotal(model.trees)
+  if (leaves > MOST_LEAVES)
+    refuse(
+      `this model has ${counted(leaves)} leaves, and SQL engines handle more than ${counted(MOST_LEAVES)} badly; ${cureFor(model)}, or ${INSTEAD}`,
+    )
+}
+
+export function checkStatement(
+  model: Model,
+  dialect: DialectName,
+  { text, width, names }: { text: string; width: number; names: string[] },
+  warn: (message: string) => void,
+): void {
+  const { title, mostColumns, mostNameBytes = Number.POSITIVE_INFINITY } = dialectOf(dialect)
+  const bytes = bytesIn(text)
+  if (bytes > MOST_BYTES) refuse(`this query would be ${counted(bytes)} bytes; ${cureFor(model)}, or ${INSTEAD}`)
+  if (width > mostColumns)
+    refuse(`this query needs ${counted(width)} columns, and ${title} allows ${counted(mostColumns)}; ${INSTEAD}`)
+  const long = names.find((name) => bytesIn(name) > mostNameBytes)
+  if (long) warn(`${title} cuts names to ${mostNameBytes} bytes, and so will shorten the column ${quote(long)}`)
+  if (dialect === 'sqlite' && (bytes > D1.bytes || width > D1.columns))
+    warn(
+      `SQLite can run this query, but Cloudflare D1 cannot: it has ${counted(bytes)} bytes and ${width} columns, and D1 allows ${counted(D1.bytes)} and ${D1.columns}`,
+    )
+}
