@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { chromium } from 'playwright-core'
 import { which } from './shell.js'
 
@@ -21,3 +23,14 @@ export async function watchedPage(browser, width = 1100) {
 }
 
 export const HOSTILE = '</script><img src=x onerror=alert(1)>\'"&'
+
+const AXE = createRequire(import.meta.url).resolve('axe-core/axe.min.js')
+
+/** What axe finds wrong with the page as it stands. The debugger runs it, since the page's policy admits no script. */
+export async function violations(page) {
+  await page.evaluate(readFileSync(AXE, 'utf8'))
+  const { violations } = await page.evaluate('axe.run({ preload: false })')
+  return violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html.slice(0, 120)).join(' ')}`)
+}
+
+export const overflows = (page) => page.evaluate('document.documentElement.scrollWidth > innerWidth')

@@ -1,4 +1,4 @@
-/** The predictors' code by file name, as JSON, put here by the build for browsers. */
+/** The assets' text by file name, as JSON, put here by the build for browsers. */
 declare const ASSETS: string
 
 export const assets: Record<string, string> = JSON.parse(ASSETS)
