@@ -22,6 +22,9 @@ function pattern(value, key) {
   return Array.isArray(value) ? entries.map(([, part]) => part) : Object.fromEntries(entries)
 }
 
+/** Predictions were frozen as JSON, where a probability that cannot be given is null. */
+const asJson = (value) => JSON.parse(JSON.stringify(value))
+
 const stored = (text) => JSON.stringify({ ...JSON.parse(text), training: undefined })
 
 let worker
@@ -48,11 +51,11 @@ describe.each(FROZEN)('$name', ({ name, path, text, version, options, rows, pred
   const expected = pattern(predictions)
 
   test('predicts as it did, in the library and as a module', async () => {
-    expect(loadModel(text).predictMany(rows, options)).toMatchObject(expected)
+    expect(asJson(loadModel(text).predictMany(rows, options))).toMatchObject(expected)
     const model = stripTraining(await readModel(path))
     const runtime = readFileSync(`dist/assets/runtime-${model.family}.js`, 'utf8')
     const { predict } = await importText(compileModule(model, runtime, false))
-    expect(rows.map((row) => predict(row, options))).toMatchObject(expected)
+    expect(asJson(rows.map((row) => predict(row, options)))).toMatchObject(expected)
   })
 
   test('keeps its training statistics, and reports them', async () => {
