@@ -24,7 +24,7 @@ const READING =
   '--missing --delimiter --decimal=point|comma --date-order=dmy|mdy --encoding --skip --sheet --max-unpacked ' +
   '--bounds=limit|half --spelling=merge|keep --totals=drop|keep --skip-footer --header-rows --no-header'
 const ROLES =
-  '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role --count --group --level-order=numeric|text --entry --competing --exposure --period'
+  '--target --time --subject --event --treatment --reference --weight --offset --categorical --exclude --role --count --group --level-order=numeric|text --entry --competing --exposure --period --order'
 const TRAINING = `${ROLES}
   --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity|logistic|restricted-mean --horizon --root-rank
   --node-model=constant|polynomial|multiple|stepwise|ancova|neighbor|kernel|kaplan-meier
@@ -48,11 +48,12 @@ const FLAGS = {
   fit: `${TRAINING} ${READING} --test --json --out --report --text --latex --r-function --fitted --node-ids
     --probabilities --split-variables --variable-names --coefficients --leaf-values`,
   predict: `${READING} --times --quantiles --level --horizon --after --explain --strict --keep --format=csv|json --out`,
-  evaluate: `${READING} --times --target --time --event --weight --count --group --json --report`,
+  evaluate: `${READING} --times --target --time --event --competing --entry --weight --count --group --json --report`,
   compare: `${ROLES} ${READING} --outer-folds --variance-power --json --quantiles --priors=estimated|equal|FILE --costs --preset --seed --threads
     --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity|logistic|restricted-mean`,
   show: '--format=text|html|svg|latex|dot --out --layout=top-down|outline --no-node-numbers --no-plots --no-color',
-  compile: '--to=json|js|ts|r|worker --out --bucket --public --new-keys',
+  compile:
+    '--to=json|js|ts|r|worker|sql --dialect=duckdb|postgres|sqlite|spark --table --keep --times --level --after --out --bucket --public --new-keys',
   importance: `${TRAINING} ${READING} --json --text --scores --p-values --keep-selected --drop-selected`,
   convert: `${READING} --categorical --target --out
     --to=r|sas|text|statistica|systat|bmdp|datadesk|minitab|numbers|c45|arff`,

@@ -46,6 +46,8 @@ export interface Problem {
   rules: GrowthRules
   /** Whether a node takes far longer to fit than to count, so that even a small job is worth threads. */
   costly: boolean
+  /** Set in a fit that only serves to measure another, and so needs no measures of its own. */
+  inner?: true
   rowCount: number
   /** The table's predictors, then the powers and products of `products`. */
   variables: Variable[]

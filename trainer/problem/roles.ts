@@ -23,6 +23,7 @@ export interface Roles {
   subject?: Column
   group?: Column
   entry?: Column
+  order?: Column
 }
 
 const ROLE_OPTIONS = { target: 'd', time: 't', treatment: 'r', weight: 'w', offset: 'z', exposure: 'z' } as const
@@ -172,8 +173,15 @@ export function assignRoles(table: Table, options: Options, original = table): R
         `${table.source}: ${columns.map(({ name }) => quote(name)).join(' and ')} are both the ${option}; keep one`,
       )
   }
-  const [subject, group, entry] = [options.subject, options.group, options.entry].map((name) =>
+  const [subject, group, entry, inTime] = [options.subject, options.group, options.entry, options.order].map((name) =>
     name === undefined ? undefined : table.columns[findName(name, names, table.source)],
   )
-  return { all, having, subject, group, entry }
+  const outcome = all.find(({ column, role }) => column.name === inTime?.name && (role === 'd' || role === 't'))
+  if (outcome)
+    throw new InputError(
+      `${table.source}: ${quote(outcome.column.name)} is part of the response, so it cannot order the rows; give --order the date on which each row's predictors were known`,
+      'invalid_option',
+      'order',
+    )
+  return { all, having, subject, group, entry, order: inTime }
 }

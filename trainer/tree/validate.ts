@@ -101,7 +101,7 @@ export function pruningTable(
   const resamples = resampleFolds(folds.length, random)
   const places = steps.map((_, k) => folds.map((fold) => countUpTo(fold.alphas, typicalPenalty(steps, k)) - 1))
   const losses = heldOutLosses(folds, places, resamples)
-  if (byDifference) addDifferenceErrors(losses, folds, places)
+  if (byDifference && folds.length > 1) addDifferenceErrors(losses, folds, places)
   const errors =
     folds[0].errors &&
     heldOutLosses(

@@ -5,9 +5,10 @@ import type { Boosting } from '../../../shared/model.js'
 import { loadLoss } from '../../families/index.js'
 import type { Columns } from '../../families/loss.js'
 import { pause } from '../../host/pause.js'
+import { FORWARD_FOLDS } from '../../options/groups/growth.js'
 import { assignFolds, splitFold } from '../../problem/design/folds.js'
 import type { Problem } from '../../problem/problem.js'
-import { sum } from '../../stats/order.js'
+import { indices, joined, sum } from '../../stats/order.js'
 import { seededRandom } from '../../stats/random.js'
 import type { Job } from '../jobs.js'
 import type { FlatTrees } from '../model/flatten.js'
@@ -73,9 +74,9 @@ export function boostAll(task: Task, depth: number, rounds: number, onRound: OnR
 /** The folds go round by round together, until a fifth more rounds, and at least 40, have brought no gain. */
 async function watch(boosters: Booster[], onRound?: OnRound): Promise<Trial> {
   const [{ task, plan, start }] = boosters
-  const { rows, options, rowCount } = task.problem
+  const { rows, options, rowCount, design } = task.problem
   const heldLosses = boosters.map((booster) => task.loss.on(booster.plan.validation))
-  const heldRows = options.folds ? rows : plan.validation
+  const heldRows = joined(boosters.map((booster) => booster.plan.validation)).sort()
   const heldScores = start.map(() => new Float64Array(rowCount))
   const losses: number[] = []
   let rounds = 1
@@ -93,7 +94,7 @@ async function watch(boosters: Booster[], onRound?: OnRound): Promise<Trial> {
       })
     }
   }
-  const kept = !options.folds && rows.length >= ROWS_TO_SPARE
+  const kept = !options.folds && !design.order && rows.length >= ROWS_TO_SPARE
   const boosted = kept ? firstRounds(boosters[0], rounds, heldScores) : undefined
   return { depth: plan.depth, rounds, losses, heldRows, heldScores, boosted }
 }
@@ -101,10 +102,13 @@ async function watch(boosters: Booster[], onRound?: OnRound): Promise<Trial> {
 /** Depths that are tried side by side have no `onRound`, and no threads to spare. */
 export async function tryDepth(task: Task, depth: number, onRound?: OnRound): Promise<Trial | undefined> {
   const { rows, options, design } = task.problem
-  const { count, foldOf } = assignFolds(rows, design, options.folds ?? 10, seededRandom(options.seed, 'folds'))
-  if (count < 2) return undefined
-  const boosters = Array.from({ length: options.folds ? count : 1 }, (_, fold) => {
-    const { kept, held } = splitFold(rows, foldOf, fold)
+  const most = options.folds ?? (design.order ? FORWARD_FOLDS : 10)
+  const folds = assignFolds(rows, design, most, seededRandom(options.seed, 'folds'))
+  if (folds.count === 0) return undefined
+  // A single held-out sample is any one fold, or of rows in order of time, the latest.
+  const used = options.folds ? [...indices(folds.count)] : [design.order ? folds.count - 1 : 0]
+  const boosters = used.map((fold) => {
+    const { kept, held } = splitFold(rows, folds, fold)
     return new Booster(task, { sample: kept, validation: held, depth, stream: fold + 1 })
   })
   const run = (): Promise<Trial> => watch(boosters, onRound)

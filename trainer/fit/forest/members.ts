@@ -42,11 +42,11 @@ async function pruned(
   if (!folds) return root
   const standardErrors = testWeights === 'use' ? 'robust' : 'model'
   const own: Problem = { ...problem, options: { ...problem.options, standardErrors } }
-  const { count, foldOf } = assignFolds(sample, problem.design, folds, random)
-  if (count < 2) return root
+  const assigned = assignFolds(sample, problem.design, folds, random)
+  if (assigned.count === 0) return root
   const scores = []
-  for (let fold = 0; fold < count; fold++)
-    scores.push((await scoreFold(own, learner, splitFold(sample, foldOf, fold), random, signal)).scores)
+  for (let fold = 0; fold < assigned.count; fold++)
+    scores.push((await scoreFold(own, learner, splitFold(sample, assigned, fold), random, signal)).scores)
   return pruneAt(
     root,
     chooseSize(pruningTable(weakestLink(root), scores, random, seOf === 'difference'), sizeRule(problem)).alpha,

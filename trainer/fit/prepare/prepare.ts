@@ -8,7 +8,7 @@ import { DEFINITIONS, definitionOf } from '../../families/index.js'
 import { withPreset } from '../../options/presets.js'
 import { checkOptions } from '../../options/spec.js'
 import { type GivenOptions, type Options, trainingSpecs } from '../../options/training.js'
-import { readGroups } from '../../problem/design/design.js'
+import { readGroups, readOrder } from '../../problem/design/design.js'
 import { testSample } from '../../problem/design/folds.js'
 import { Frame } from '../../problem/frame.js'
 import { MOST_REGRESSORS, readPredictors, regressorsOf } from '../../problem/predictors.js'
@@ -117,9 +117,21 @@ export function prepare(original: Table, asked: GivenOptions, originalTest?: Tab
   const bare = bareResponse(frame, roles, takesWeights)
   const response = { ...bare, ...definition.readResponse(frame, roles, options) }
   const groups = roles.group && readGroups(frame, roles.group)
+  const order = roles.order && readOrder(frame, roles.order)
   let testRows = frame.testRows()
   if (options.testFraction) {
-    testRows = testSample(frame.trainingRows(), groups, options.testFraction, seededRandom(options.seed, 'test'))
+    testRows = testSample(
+      frame.trainingRows(),
+      { groups, order },
+      options.testFraction,
+      seededRandom(options.seed, 'test'),
+    )
+    if (order && testRows.length === 0)
+      throw new InputError(
+        `${table.source}: every group begins at the same time, so none can be the later test sample; drop --test-fraction to validate in folds`,
+        'invalid_option',
+        'testFraction',
+      )
     const held = new Set(testRows)
     frame.omit('a place in the test sample', (row) => held.has(row))
   }
@@ -143,7 +155,7 @@ export function prepare(original: Table, asked: GivenOptions, originalTest?: Tab
         ? { ...response, weight: sampled.weight, weighted: sampled.weighted }
         : withRelativeWeights(response, rows),
     rows,
-    design: { weight: measured.weighted ? measured.weight : undefined, groups },
+    design: { weight: measured.weighted ? measured.weight : undefined, groups, order },
     testRows,
     ...readPredictors(frame, roles, rows, options, adjusts),
   }

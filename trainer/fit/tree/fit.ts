@@ -44,9 +44,9 @@ async function growAndPrune(
   }
   const results: Fold[] = []
   const folds = options.folds && assignFolds(rows, problem.design, options.folds, seededRandom(seed, 'folds'))
-  if (folds && folds.count > 1) {
+  if (folds && folds.count > 0) {
     await runJob(foldsJob, problem, {
-      setup: folds.foldOf,
+      setup: folds,
       count: folds.count,
       consume: (fold) => results.push(fold),
       meanwhile: growWhole,

@@ -1,7 +1,7 @@
 /** Cross-validation: each fold relearns everything from its own rows, and is scored on the rest. */
 
 import { loadLearner } from '../../families/index.js'
-import { splitFold } from '../../problem/design/folds.js'
+import { type Folds, type Split, splitFold } from '../../problem/design/folds.js'
 import { unitsOf } from '../../problem/design/variance.js'
 import type { Problem } from '../../problem/problem.js'
 import { type Random, seededRandom } from '../../stats/random.js'
@@ -35,7 +35,7 @@ export function heldOutUnits({ options, response, design, rowCount }: Problem, r
 export async function scoreFold(
   problem: Problem,
   learner: Learner,
-  { kept, held }: ReturnType<typeof splitFold>,
+  { kept, held }: Split,
   random: Random,
   signal: AbortSignal | undefined,
 ): Promise<{ grown: Grown; scores: SubtreeLosses; visits: Visit[] }> {
@@ -49,12 +49,12 @@ export async function scoreFold(
   }
 }
 
-export const foldsJob: Job<Int32Array, Fold> = {
+export const foldsJob: Job<Folds, Fold> = {
   stage: 'cross-validation',
-  async start(problem, foldOf, signal) {
+  async start(problem, folds, signal) {
     const learner = (await loadLearner(problem))(problem)
     return async (fold) => {
-      const split = splitFold(problem.rows, foldOf, fold)
+      const split = splitFold(problem.rows, folds, fold)
       const { grown, scores, visits } = await scoreFold(
         problem,
         learner,

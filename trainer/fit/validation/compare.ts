@@ -16,11 +16,12 @@ import { varianceOf } from '../../problem/design/variance.js'
 import { weightedMean } from '../../stats/metrics.js'
 import { gather, indices, sum } from '../../stats/order.js'
 import { seededRandom } from '../../stats/random.js'
+import type { Watchers } from '../jobs.js'
 import type { Prepared } from '../prepare/prepare.js'
-import { fitModel, prepareFrom, type TrainOptions } from '../train.js'
+import { prepareFrom, type TrainOptions } from '../train.js'
 import { addForecasts, scheduleFor } from './curves.js'
 import { casesOf, numbersIn } from './held-out.js'
-import { rowsFor } from './rows.js'
+import { refits } from './refits.js'
 import { NOT_OF_THE_MODEL } from './uncertainty.js'
 
 export interface Compared {
@@ -42,6 +43,8 @@ export interface Comparison {
   folds: number
   weighted: boolean
   grouped: boolean
+  /** Set when each fold's rows come after those that its models were trained on. */
+  ordered?: true
   /** For survival: what every model's integrated Brier score is over. */
   span?: Span
   models: Compared[]
@@ -80,25 +83,16 @@ function overFolds(scores: Score[], key: string): { mean: number; error: number 
 
 async function measureOn(
   prepared: Prepared,
-  { count, foldOf }: Folds,
+  folds: Folds,
   schedule: Schedule | undefined,
-  onFold: (done: number) => void,
-  signal: AbortSignal | undefined,
+  name: string,
+  watchers: Watchers,
 ): Promise<Omit<Compared, 'name' | 'options'>> {
-  const { problem, table, origins } = prepared
+  const { problem } = prepared
   const scores: Score[] = []
   let [text, fastest] = ['', Number.POSITIVE_INFINITY]
-  for (let fold = 0; fold < count; onFold(++fold)) {
-    const { kept, held } = splitFold(problem.rows, foldOf, fold)
-    const model = await fitModel({ ...prepared, problem: { ...problem, rows: kept } }, { signal })
-    const [predictor, rows] = [
-      predictorFor(model),
-      rowsFor(
-        model,
-        table,
-        held.map((row) => origins?.[row] ?? row),
-      ),
-    ]
+  for await (const { model, held, rows } of refits(prepared, folds, name, watchers)) {
+    const predictor = predictorFor(model)
     const start = performance.now()
     const usual = predictor.predictMany(rows)
     fastest = Math.min(fastest, (performance.now() - start) / rows.length)
@@ -140,8 +134,8 @@ export async function compareModels(data: Data, { outerFolds, ...given }: Compar
       'invalid_option',
     )
   const folds = assignFolds(problem.rows, problem.design, foldCount, seededRandom(problem.options.seed, 'test'))
-  if (folds.count < 2) throw new InputError(`${table.source} has too few rows to hold any out`)
-  const heldRows = Array.from(indices(folds.count), (fold) => splitFold(problem.rows, folds.foldOf, fold).held)
+  if (folds.count === 0) throw new InputError(`${table.source} has too few rows to hold any out`)
+  const heldRows = Array.from(indices(folds.count), (fold) => splitFold(problem.rows, folds, fold).held)
   const schedule = scheduleFor(problem, heldRows)
   const models: Compared[] = []
   for (const [name, options] of Object.entries(contenders(plain))) {
@@ -149,13 +143,13 @@ export async function compareModels(data: Data, { outerFolds, ...given }: Compar
       if (!(error instanceof InputError)) throw error
       if (error.field !== 'ensemble') given.onWarning?.(`${name} was left out: ${error.message}`)
     })
-    const onFold = (done: number): void => given.onProgress?.({ stage: name, done, total: folds.count })
-    if (prepared) models.push({ name, options, ...(await measureOn(prepared, folds, schedule, onFold, given.signal)) })
+    if (prepared) models.push({ name, options, ...(await measureOn(prepared, folds, schedule, name, given)) })
   }
   return {
     folds: folds.count,
     weighted: !!problem.design.weight,
     grouped: !!problem.design.groups,
+    ...(problem.design.order && { ordered: true }),
     ...(schedule && { span: { from: schedule.from, to: schedule.to } }),
     models,
   }

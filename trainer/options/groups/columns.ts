@@ -1,6 +1,15 @@
 import { hasLinearLeaves, inFamily, noTreatment, without, withTreatment } from '../conditions.js'
 import { readingSpecs } from '../reading.js'
-import { type Condition, EVERY_LEARNER, EVERYWHERE, option, type ScopedSpecs, TREE, TREE_AND_SCORES } from '../scope.js'
+import {
+  type Condition,
+  EVERY_LEARNER,
+  EVERYWHERE,
+  MODELS,
+  option,
+  type ScopedSpecs,
+  TREE,
+  TREE_AND_SCORES,
+} from '../scope.js'
 import { assignments, choice, type Spec, text, texts } from '../spec.js'
 
 const rowPerSubject: Condition = {
@@ -21,6 +30,12 @@ const withEvent: Condition = {
 const withoutEquations: Condition = {
   what: 'constant or kaplan-meier leaves',
   holds: ({ options }) => !hasLinearLeaves(options),
+}
+
+const holdsRowsOut: Condition = {
+  what: 'cross-validation or --test-fraction',
+  holds: ({ options }) =>
+    options.ensemble === 'forest' || options.ensemble === 'bagging' || options.prune === 'cv' || !!options.testFraction,
 }
 
 export const roleSpecs = {
@@ -63,6 +78,14 @@ export const roleSpecs = {
   group: option(
     text('NAME', 'rows that share a value stay together in folds, test samples and bootstrap samples'),
     EVERYWHERE,
+  ),
+  order: option(
+    text('NAME', 'a date or number that orders the rows in time; held-out rows come after those trained on'),
+    {
+      families: 'all',
+      learners: MODELS,
+      when: [holdsRowsOut],
+    },
   ),
   offset: option(text('NAME', 'Poisson offset: the log of the exposure'), { ...EVERYWHERE, when: [withOffsets] }),
   exposure: option(text('NAME', 'Poisson exposure as it is, in place of --offset'), {

@@ -14,6 +14,9 @@ import {
 } from '../scope.js'
 import { choice, real, whole } from '../spec.js'
 
+/** Where rows are ordered in time, each fold needs a stretch long enough to show a change. */
+export const FORWARD_FOLDS = 4
+
 const singleTree: Condition = {
   what: 'a single tree',
   holds: ({ options }) => !options.ensemble,
@@ -165,12 +168,14 @@ export const growthSpecs = {
     needs: [singleTree, pruning, byTestSample],
     learners: TREE_AND_SCORES,
   }),
-  folds: option(whole(2, 1e5, 'cross-validation folds (default: 10; 5 in bagging and boosting)'), {
+  folds: option(whole(2, 1e5, 'cross-validation folds (default: 10; 5 in bagging and boosting; 4 with --order)'), {
     ...PRUNING,
     needs: [withFolds],
     learners: ['tree', 'bagging', 'boosting'],
-    byDefault: ({ options: { prune, ensemble } }, { plentiful }): Value =>
-      prune !== 'cv' || (ensemble === 'boosting' && plentiful) ? undefined : ensemble ? 5 : 10,
+    byDefault: ({ options: { prune, ensemble, order } }, { plentiful }): Value => {
+      if (prune !== 'cv' || (ensemble === 'boosting' && plentiful)) return undefined
+      return order !== undefined ? FORWARD_FOLDS : ensemble ? 5 : 10
+    },
   }),
   se: option(real(0, 1000, 'take the smallest tree within this many standard errors of the best'), {
     fallback: 0.5,
