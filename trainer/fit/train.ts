@@ -7,14 +7,12 @@ import { pause } from '../host/pause.js'
 import { type ReadOptions, readingSpecs } from '../options/reading.js'
 import { checkOptions } from '../options/spec.js'
 import type { GivenOptions } from '../options/training.js'
-import { fitEnsemble } from './ensemble.js'
 import { cohortFindings } from './findings/cohort.js'
 import { dataFindings } from './findings/data.js'
 import { fitFindings } from './findings/fit.js'
-import type { Progress, Watchers } from './jobs.js'
+import type { Progress } from './jobs.js'
 import { type Prepared, prepare } from './prepare/prepare.js'
-import { fitInThread } from './stoppable.js'
-import { fitTree } from './tree/fit.js'
+import { fitAndValidate } from './validation/outer.js'
 
 /** What `readTable` takes for a file, `train` takes for a list of objects. */
 type ObjectOptions = Pick<ReadOptions, 'missing' | 'decimal' | 'dateOrder' | 'bounds' | 'spelling' | 'totals'>
@@ -89,17 +87,10 @@ export async function scorePrepared(
     : { scores }
 }
 
-export async function fitModel(prepared: Prepared, watchers: Watchers): Promise<Model> {
-  const stoppable = await fitInThread(prepared, watchers)
-  if (stoppable) return stoppable
-  if (prepared.problem.options.ensemble) return fitEnsemble(prepared, watchers)
-  return (await fitTree(prepared, watchers)).model
-}
-
 export async function fitPrepared(prepared: Prepared, given: TrainOptions): Promise<Model & { training: Training }> {
   const { onProgress, onWarning, signal } = given
   const { options } = prepared.problem
-  const model = (await fitModel(prepared, { onProgress, onWarning, signal })) as Model & { training: Training }
+  const model = await fitAndValidate(prepared, { onProgress, onWarning, signal })
   if (options.importance || options.dif)
     model.training.importance = await scorePrepared(prepared, { onProgress, signal })
   await pause(signal)

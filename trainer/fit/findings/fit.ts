@@ -3,6 +3,8 @@ import { quote } from '../../../shared/errors.js'
 import type { Finding, NodeSummary, Training } from '../../../shared/training.js'
 import { statedP } from '../../format.js'
 import type { Problem } from '../../problem/problem.js'
+import type { Intervals } from '../validation/measure-intervals.js'
+import { skillOf } from '../validation/skill.js'
 
 function rootOnly(
   { options, rules, rows, variables, treatment }: Problem,
@@ -66,27 +68,31 @@ function unsupportedSubgroups({ options }: Problem, { nodes = [], heterogeneity 
   }
 }
 
-/**
- * Pruning shows when a tree has learned nothing. An ensemble needs a finding to say so, or to say that it has
- * overfitted.
- */
-function doubtfulEnsemble({ options: { ensemble, trees } }: Problem, { heldOut = {} }: Training): Finding | undefined {
-  const { auc, concordance, devianceExplained, checkLossExplained, rSquared, calibrationSlope } = heldOut as Record<
-    string,
-    number | undefined
-  >
-  if (!ensemble) return undefined
-  if ((auc ?? concordance ?? 1) < 0.55 || (devianceExplained ?? checkLossExplained ?? rSquared ?? 1) < 0.01)
-    return {
-      code: 'no_signal',
-      message:
-        'on held-out rows the ensemble does little or no better than a model with no predictors, so differences between its predictions may be chance; the importance command tests whether any variable matters',
-    }
+/** A tree that was pruned to its root has `root_only` in its place, and a treatment has a test of its own. */
+function noSignal({ treatment, options }: Problem, { heldOut, nodes }: Training): Finding | undefined {
+  const skill = skillOf(heldOut)
+  if (!skill || skill.low > skill.chance || treatment !== undefined || nodes?.length === 1) return undefined
+  // Where hazards cross, a model can predict well and still rank no better than chance.
+  const { nullIntegratedBrier = 0, intervals } = heldOut as { nullIntegratedBrier?: number; intervals?: Intervals }
+  if ((intervals?.integratedBrier?.[1] ?? 1) < nullIntegratedBrier) return undefined
+  const rows = options.order === undefined ? 'held-out' : 'later'
+  const cure = 'the importance command tests whether any variable matters'
+  return {
+    code: 'no_signal',
+    message:
+      skill.value - skill.chance > 0.05
+        ? `there are too few ${rows} rows to show that the model does better than one with no predictors, so differences between its predictions may be chance; ${cure}`
+        : `on ${rows} rows the model does little or no better than one with no predictors, so differences between its predictions may be chance; ${cure}`,
+  }
+}
+
+function overconfident({ options: { ensemble, trees } }: Problem, { heldOut = {} }: Training): Finding | undefined {
+  const calibrationSlope = heldOut.calibrationSlope as number | undefined
   // A few trees are too noisy out of bag to be judged by.
   if (ensemble !== 'forest' || !((calibrationSlope ?? 1) < 0.5) || (trees ?? 0) < 100) return undefined
   return {
     code: 'overconfident',
-    message: `out of bag the forest's predictions are far too extreme (calibration slope ${calibrationSlope?.toFixed(2)}); try a larger --min-node, or --ensemble boosting`,
+    message: `on held-out rows the forest's predictions are far too extreme (calibration slope ${calibrationSlope?.toFixed(2)}); try a larger --min-node, or --ensemble boosting`,
   }
 }
 
@@ -111,7 +117,7 @@ export function fitFindings(problem: Problem, training: Training): Finding[] {
     rootOnly(problem, training),
     classesNeverPredicted(problem, training),
     unsupportedSubgroups(problem, training),
-    doubtfulEnsemble(problem, training),
+    noSignal(problem, training) ?? overconfident(problem, training),
     ...leafCautions(training),
   ].filter((finding) => finding !== undefined)
 }

@@ -47,11 +47,12 @@ function classStatistics(problem: Problem, { rows, leafAt }: Held): Partial<Trai
   }
 }
 
+export const lossStatistics = (problem: Problem, outcome: Outcome, held: Held): Partial<Training> => ({
+  ...('classes' in outcome && classStatistics(problem, held)),
+  ...(definitionOf(problem).squaresErrors && meanStatistics(problem, held)),
+})
+
 export function statisticsOf(problem: Problem, outcome: Outcome, held: Held): Partial<Training> {
   if (held.rows.length === 0) return {}
-  return {
-    ...('classes' in outcome && classStatistics(problem, held)),
-    ...(definitionOf(problem).squaresErrors && meanStatistics(problem, held)),
-    ...measureLeaves(problem, outcome, held.rows, held.leafAt),
-  }
+  return { ...lossStatistics(problem, outcome, held), ...measureLeaves(problem, outcome, held.rows, held.leafAt) }
 }

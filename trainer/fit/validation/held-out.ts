@@ -17,15 +17,20 @@ import type { Fitter, HeldOut, LeafSpread } from '../../tree/fitter.js'
 import type { TreeNode, Visit } from '../../tree/node.js'
 import { categoryAt } from '../../tree/variable.js'
 import { addForecasts, scheduleFor } from './curves.js'
+import { measureIntervals } from './measure-intervals.js'
 
 /** This many rows, over all the folds, fix a quantile or a measure well enough. */
-const MOST_ROWS = 10_000
+export const MOST_ROWS = 10_000
 
 /** With fewer groups than this to keep, rows are thinned in their place. */
 const LEAST_GROUPS = 20
 
 /** About `most` of the ascending rows. A subject's rows of (start, stop] are measured together, so they are kept together. */
-function measuredRows({ response, design: { groups } }: Problem, rows: Int32Array, most: number): Int32Array {
+export function measuredRows(
+  { response, design: { groups } }: Problem,
+  rows: Int32Array,
+  most = MOST_ROWS,
+): Int32Array {
   if (rows.length <= most || !response.entry || !groups) return thinned(rows, most)
   const members = membersOf(rows, groups)
   const count = Math.ceil((members.length * most) / rows.length)
@@ -38,7 +43,7 @@ const schedules = new WeakMap<Problem, Schedule | undefined>()
 /** The times at which every fold's tree is read. */
 function treeSchedule(problem: Problem): Schedule | undefined {
   const rows = problem.options.prune === 'test' ? problem.testRows : problem.rows
-  if (!schedules.has(problem)) schedules.set(problem, scheduleFor(problem, [measuredRows(problem, rows, MOST_ROWS)]))
+  if (!schedules.has(problem)) schedules.set(problem, scheduleFor(problem, [measuredRows(problem, rows)]))
   return schedules.get(problem)
 }
 
@@ -123,7 +128,7 @@ export function predictHeldOut(
   return held
 }
 
-type Predicted = Pick<HeldOut, 'row' | 'prediction'>
+export type Predicted = Pick<HeldOut, 'row' | 'prediction'>
 
 export function casesOf(problem: Problem, held: Predicted[]): Case[] {
   const { response, design, variables, treatment = -1 } = problem
@@ -140,8 +145,10 @@ export function casesOf(problem: Problem, held: Predicted[]): Case[] {
   }))
 }
 
+export type Numbers = Record<string, number>
+
 /** The single numbers among the family's measures. */
-export const numbersIn = (measures: object): Record<string, number> =>
+export const numbersIn = (measures: object): Numbers =>
   Object.fromEntries(Object.entries(measures).filter(([, value]) => Number.isFinite(value)))
 
 /** A family's measures, without the tables that a model keeps elsewhere or not at all. */
@@ -153,7 +160,7 @@ function keptMeasures(measures: Record<string, unknown>): Record<string, unknown
 type Measured = Pick<Training, 'heldOut' | 'heldOutWeighted' | 'diagnostics'>
 
 export function measureHeldOut(problem: Problem, outcome: Outcome, held: Predicted[]): Measured {
-  return held.length > 0 ? measureAt(treeSchedule(problem), problem, outcome, held) : {}
+  return held.length > 0 && !problem.inner ? measureAt(treeSchedule(problem), problem, outcome, held) : {}
 }
 
 /** The measures of some of the rows, given a leaf for each. */
@@ -163,27 +170,56 @@ export function measureLeaves(
   rows: Int32Array,
   leafAt: (row: number) => Leaf,
 ): Measured {
-  const own = measuredRows(problem, rows, MOST_ROWS)
+  if (problem.inner) return {}
+  const own = measuredRows(problem, rows)
   const schedule = scheduleFor(problem, [own])
   const predict = leafPredictor({ ...outcome, leaves: Array.from(own, leafAt) } as Outcome, problem, schedule)
   const held = Array.from(own, (row, i) => ({ row, prediction: predict(i, row) }))
   return measureAt(schedule, problem, outcome, held)
 }
 
-function measureAt(schedule: Schedule | undefined, problem: Problem, outcome: Outcome, held: Predicted[]): Measured {
+/** Gives replacements for some of the `values` that `measure` gave for these cases, which are those of `rows`. */
+export type Amendment = (
+  values: Numbers,
+  cases: Case[],
+  rows: Int32Array,
+  measure: (cases: Case[]) => Numbers,
+) => Numbers
+
+export function measureAt(
+  schedule: Schedule | undefined,
+  problem: Problem,
+  outcome: Outcome,
+  held: Predicted[],
+  amend?: Amendment,
+): Measured {
   const { measure, diagnose, lossOnly } = definitionOf(problem)
   const { labels } = problem.response
-  const cases = casesOf(
-    problem,
-    held.filter(({ row }) => !(labels[row] < 0)),
-  )
+  const known = held.filter(({ row }) => !(labels[row] < 0))
+  const cases = casesOf(problem, known)
   if (cases.length === 0) return {}
   const weighted = problem.design.weight && { heldOutWeighted: true }
   if (lossOnly) return { ...weighted }
   if (schedule) addForecasts(cases, outcome, schedule)
+  const measures = keptMeasures({ ...measure(outcome as Model, cases) })
+  const plain = (own: Case[]): Numbers => numbersIn(measure(outcome as Model, own))
+  const amended = (values: Numbers, own: Case[], rows: Int32Array): Numbers => ({
+    ...values,
+    ...amend?.(values, own, rows, plain),
+  })
+  const rows = Int32Array.from(known, ({ row }) => row)
+  const values = amended(numbersIn(measures), cases, rows)
+  const intervals = measureIntervals(problem, rows, values, (part) => {
+    const own = part.map((i) => cases[i])
+    return amended(
+      plain(own),
+      own,
+      Int32Array.from(part, (i) => rows[i]),
+    )
+  })
   return {
     ...weighted,
-    heldOut: { rows: cases.length, ...keptMeasures({ ...measure(outcome as Model, cases) }) },
+    heldOut: { rows: cases.length, ...measures, ...values, intervals },
     diagnostics: diagnose?.(outcome as Model, cases) ?? [],
   }
 }
