@@ -1,9 +1,8 @@
 /** The questions by which init learns the roles of a table's columns. */
 import * as ask from '@clack/prompts'
-import { FAMILIES } from '../../shared/families/index.js'
-import type { FamilyName } from '../../shared/model.js'
 import type { Column, Table } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
+import { couldBeTreatment, distinctValues, familiesFor } from '../families/offers.js'
 import { plural, printable } from '../format.js'
 import { isOfFamily } from '../options/scope.js'
 import { type GivenOptions, trainingSpecs } from '../options/training.js'
@@ -14,14 +13,6 @@ async function answer<T>(question: Promise<T>): Promise<Exclude<T, symbol>> {
   ask.cancel('Nothing was written.')
   process.exit(130)
 }
-
-const distinctValues = (column: Column): string[] =>
-  column.kind === 'categorical'
-    ? column.levels
-    : [...new Set(column.values)]
-        .filter((value) => !Number.isNaN(value))
-        .sort((a, b) => a - b)
-        .map(String)
 
 const choices = (columns: Column[]): { value: string; label: string; hint: string }[] =>
   columns.map((column) => ({
@@ -53,18 +44,12 @@ export async function interview(table: Table): Promise<GivenOptions> {
   )
   const column = table.columns.find(({ name }) => name === target) as Column
   const values = distinctValues(column)
-  const suits: Record<string, boolean> = {
-    class: values.length <= 30 || !isNumeric(column),
-    event: values.length <= 2 && free(isNumeric).length > 0,
-    number: isNumeric(column),
-    count: isNumeric(column) && values.every((value) => /^\d+$/.test(value)),
-  }
-  const fitting = Object.keys(suits).flatMap((response) =>
-    (Object.keys(FAMILIES) as FamilyName[]).flatMap((value) => {
-      const { roles, words } = definitionOf({ family: value })
-      return words.offer && roles.response === response && suits[response] ? [{ value, label: words.offer }] : []
-    }),
-  )
+  const fitting = familiesFor(column, values).flatMap((value) => {
+    const { roles, words } = definitionOf({ family: value })
+    return words.offer && (roles.response !== 'event' || free(isNumeric).length > 0)
+      ? [{ value, label: words.offer }]
+      : []
+  })
   const family =
     fitting.length === 1
       ? fitting[0].value
@@ -81,7 +66,7 @@ export async function interview(table: Table): Promise<GivenOptions> {
       options.event = await answer(
         ask.select({
           message: 'Which value means the event?',
-          options: values.map((value) => ({ value, label: printable(value) })),
+          options: values.map(String).map((value) => ({ value, label: printable(value) })),
         }),
       )
   }
@@ -89,7 +74,7 @@ export async function interview(table: Table): Promise<GivenOptions> {
   if (roles.subgroups) {
     options.treatment = await pick(
       'Is a column a treatment whose effect you want by subgroup?',
-      free((own) => [2, 3, 4, 5].includes(distinctValues(own).length)),
+      free((own) => couldBeTreatment(distinctValues(own))),
       true,
     )
   }
