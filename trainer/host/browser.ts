@@ -60,7 +60,8 @@ export async function* gunzipChunks(packed: AsyncIterable<Buffer>): AsyncGenerat
 
 export const inflate: typeof node.inflate = (packed, size) => unzlibSync(packed, { out: new Uint8Array(size) })
 
-export const heap: typeof node.heap = () => ({ limit: Number.POSITIVE_INFINITY, used: 0 })
+/** A browser does not say how much a worker may use, and closes the tab that takes too much. */
+export const heap: typeof node.heap = () => ({ limit: 2 ** 31 + 48 * 2 ** 20, used: 0 })
 
 /** A timer would be slowed to once a second in a hidden tab. */
 export const nextTurn: typeof node.nextTurn = () =>
