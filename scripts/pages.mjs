@@ -71,3 +71,34 @@ export async function calculatorPage(common) {
     packages,
   })
 }
+
+/** The command line's code for a worker's folder uses two things of Node's. */
+const nodeStubs = {
+  name: 'node stubs',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /worker-files\.ts$/ }, async ({ path }) => ({
+      contents: `import { Buffer, createHash } from '../../app/engine/node-stubs.js'
+        ${(await readFile(path, 'utf8')).replace("import { createHash } from 'node:crypto'", '')}`,
+      loader: 'ts',
+    })),
+}
+
+/** `define` and `plugins` are those of the library in a browser. */
+export async function trainingPage(common, { define, plugins }) {
+  // The service and the kernels come ready built, so their packages are not among the inputs.
+  const packages = new Set(['node_modules/hono', 'node_modules/assemblyscript'])
+  const worker = await bundle('app/engine/main.ts', { ...common, define, plugins: [...plugins, nodeStubs] }, packages)
+  const held = {
+    ...common.define,
+    ENGINE_SCRIPT: JSON.stringify(worker),
+    EXAMPLE_CSV: JSON.stringify(await readFile('examples/trial.csv', 'utf8')),
+  }
+  return page({
+    title: 'Train a model · guide-trees',
+    allowed: " 'wasm-unsafe-eval'; worker-src blob:",
+    style: await bundle('app/page/style.css', common, packages),
+    body: fallback('This page'),
+    script: await bundle('app/page/main.tsx', { ...common, define: held }, packages),
+    packages,
+  })
+}

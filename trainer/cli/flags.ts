@@ -2,7 +2,7 @@
 
 import { askingSpecs, sqlSpecs, TARGETS } from '../options/compile.js'
 import type { readingSpecs } from '../options/reading.js'
-import { choice, orElse, real, shares, text, toggle, type WithDefaults } from '../options/spec.js'
+import { choice, orElse, real, shares, text, toggle, type WithDefaults, whole } from '../options/spec.js'
 import type { trainingSpecs } from '../options/training.js'
 import { compareSpecs, evaluateSpecs } from '../options/verbs.js'
 import { json, servingFlags } from './serving-flags.js'
@@ -86,6 +86,10 @@ export const specs = {
   run: {},
   init: {
     out: text('FILE', "description file to write (default: the data's stem with .dsc)"),
+  },
+  app: {
+    port: orElse(whole(0, 65535, 'port on 127.0.0.1; 0 picks a free one'), 8788),
+    out: text('FILE.html', 'write the page as one file, in place of serving it'),
   },
   ...servingFlags,
 }
