@@ -53,7 +53,7 @@ export async function compare(data: Data, options: CompareOptions = {}): Promise
 }
 
 /**
- * A model as compact JSON, as a module with no imports, as an R function, or as a SQL query.
+ * A model as compact JSON, as a module with no imports, as an R function, as a SQL query, or as a calculator page.
  *
  * @example
  * await writeFile('model.ts', await compile(model, { to: 'ts' }))
@@ -62,9 +62,12 @@ export async function compare(data: Data, options: CompareOptions = {}): Promise
 export async function compile(source: Model | string, options: CompileOptions = {}): Promise<string> {
   const { onWarning = () => {}, ...given } = options
   const { to, commonJs, ...ofSql } = checkOptions(compileSpecs, given)
-  const model = stripTraining(await checked(source, false))
+  const whole = await checked(source, to === 'html')
+  const model = stripTraining(whole)
   if (to === 'sql') return (await import('./compile/sql/index.js')).compileSql(model, ofSql, onWarning)
   refuseSqlOptions(ofSql)
+  if (to === 'html')
+    return (await import('./report/calculator.js')).calculatorPage(whole, await readAsset('calculator.html'))
   if (to === 'json') return `${canonicalText(model)}\n`
   if (to === 'r') return (await import('./compile/r.js')).compileR(model, await readAsset('runtime.R'))
   const runtime = await readAsset(`runtime-${model.family}.js`)

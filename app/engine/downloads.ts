@@ -45,7 +45,7 @@ export async function download(saved: Saved, wanted: Wanted): Promise<Made> {
   if (wanted.to === 'worker') return workerZip(model, wanted.name)
   const warnings: string[] = []
   const text =
-    wanted.to === 'html'
+    'caution' in wanted
       ? calculatorPage(model, await readAsset('calculator.html'), wanted.caution)
       : await compile(model, { ...wanted, onWarning: (message) => warnings.push(message) })
   return { content: new Blob([text]), warnings }

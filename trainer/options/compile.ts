@@ -2,7 +2,7 @@
 import { InputError } from '../../shared/errors.js'
 import { choice, flagOf, numbers, type OptionsOf, real, text, texts } from './spec.js'
 
-export const TARGETS = ['json', 'js', 'ts', 'r', 'sql'] as const
+export const TARGETS = ['json', 'js', 'ts', 'r', 'sql', 'html'] as const
 
 export const DIALECTS = ['duckdb', 'postgres', 'sqlite', 'spark'] as const
 
