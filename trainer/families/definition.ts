@@ -11,6 +11,7 @@ import type { Learner } from '../tree/fitter.js'
 import type { ViewNode } from '../tree/view/nodes.js'
 import type { Loss } from './loss.js'
 import type { Case } from './measures.js'
+import type { Quantity } from './quantities.js'
 
 export type LearnerMaker = (problem: Problem) => Learner
 
@@ -76,7 +77,12 @@ export interface Definition<F extends FamilyName = FamilyName> {
 
   /** The usual measures of accuracy for this kind of model, allowing for the cases' weights and counts. */
   measure(model: ModelOf<F>, cases: Case[]): object
-  diagnose?(model: ModelOf<F>, cases: Case[]): Diagnostic[]
+  /**
+   * What it predicts the mean of, for observed over expected. Absent if it predicts no mean. `event` names the class of
+   * interest.
+   */
+  quantities?(model: ModelOf<F>, cases: Case[], event?: string): Quantity[]
+  diagnose?(model: ModelOf<F>, cases: Case[], event?: string): Diagnostic[]
   /** Set where a training row does not hold what `measure` needs, so that only the loss is known on held-out rows. */
   lossOnly?: true
   words: {

@@ -3,13 +3,16 @@
 import type { Diagnostic } from '../../shared/training.js'
 import { formatNumber } from '../format.js'
 import { weightedMean } from '../stats/metrics.js'
-import { extent, gather, sum } from '../stats/order.js'
-import { orderOf } from '../stats/ranks.js'
-import { type Case, observedOf, predictedOf, rowsIn, subjectsOf, weightsOf } from './measures.js'
-import { cohortOf, followUpOf, incidenceAt } from './survival/follow-up.js'
+import { extent, sum } from '../stats/order.js'
+import { calibrationGroups, groupsOf } from './calibration.js'
+import { type Case, weightsOf } from './measures.js'
+import { known, MEAN, type Quantity, risksByTime } from './quantities.js'
 import { forecastsOf } from './survival/forecasts.js'
 
 type Point = [number, number]
+
+/** The title of every plot of observed against predicted means begins with this. */
+export const CALIBRATION = 'Calibration'
 
 const MOST_SERIES = 4
 const ROC_POINTS = 50
@@ -19,34 +22,8 @@ const short = (points: Point[]): Point[] =>
     .filter((point) => point.every(Number.isFinite))
     .map((point) => point.map((value) => Number(value.toPrecision(5)) + 0) as Point)
 
-/** Positions in order of their score, in at most about `count` groups of like size. Ties stay together. */
-function groupsOf(cases: Case[], scores: number[], count: number, least = 1): Int32Array[] {
-  const order = orderOf(scores)
-  let rest = rowsIn(cases)
-  const size = Math.max(least, rest / count)
-  const groups: Int32Array[] = []
-  for (let from = 0, to = 0; from < order.length; from = to) {
-    const before = rest
-    do rest -= cases[order[to++]].count ?? 1
-    while (to < order.length && (before - rest < size || !(scores[order[to]] > scores[order[to - 1]])))
-    if (rest < size / 2) to = order.length
-    groups.push(order.subarray(from, to))
-  }
-  return groups
-}
-
-const meanAt = (values: number[], weights: number[], group: Int32Array): number =>
-  weightedMean(gather(values, group), gather(weights, group))
-
-function binned(cases: Case[], predicted: number[], observed: number[], count: number): Point[] {
-  const weights = weightsOf(cases)
-  return short(
-    groupsOf(cases, predicted, count, 10).map((group) => [
-      meanAt(predicted, weights, group),
-      meanAt(observed, weights, group),
-    ]),
-  )
-}
+const binned = (quantity: Quantity, cases: Case[], count: number, least = 10): Point[] =>
+  calibrationGroups(quantity, cases, count, least).map(({ expected, observed }) => [expected.value, observed.value])
 
 function againstDiagonal(title: string, across: string, up: string, series: Diagnostic['series']): Diagnostic[] {
   const [low, high] = extent(series.flatMap(({ points }) => points.flat()))
@@ -66,8 +43,8 @@ function againstDiagonal(title: string, across: string, up: string, series: Diag
     : []
 }
 
-function roc(cases: Case[], scores: number[], truths: number[]): Point[] {
-  const weights = weightsOf(cases)
+function roc({ predicted, happened }: Quantity, cases: Case[]): Point[] {
+  const [scores, truths, weights] = [cases.map(predicted), happened(cases)?.values ?? [], weightsOf(cases)]
   const [negatives, positives] = [0, 1].map((side) => sum(weights.filter((_, i) => truths[i] === side)))
   const passed = [0, 0]
   const points = groupsOf(cases, scores, ROC_POINTS)
@@ -79,51 +56,42 @@ function roc(cases: Case[], scores: number[], truths: number[]): Point[] {
   return short([[0, 0], ...points])
 }
 
-/** `labels` are the observed classes, as the model spells them. */
-export function classDiagnostics(classes: string[], labels: string[], cases: Case[]): Diagnostic[] {
-  const shown = (classes.length === 2 ? classes.slice(1) : classes.slice(0, MOST_SERIES)).map((name) => ({
-    name,
-    scores: cases.map(({ predicted }) => predicted.probabilities?.[name] ?? 0),
-    truths: labels.map((label) => +(label === name)),
-  }))
-  const of = shown.length === 1 ? ` of ${shown[0].name}` : ''
+/** `chances` are those of the classes. */
+export function classDiagnostics(chances: Quantity[], cases: Case[]): Diagnostic[] {
+  const shown = chances.slice(0, MOST_SERIES)
+  const of = shown.length === 1 ? ` of ${shown[0].name.class}` : ''
   return [
     ...againstDiagonal(
       `ROC curve${of}`,
       'false positive rate',
       'true positive rate; chance is dashed',
-      shown.map(({ name, scores, truths }) => ({ name, points: roc(cases, scores, truths) })),
+      shown.map((own) => ({ name: own.name.class, points: roc(own, cases) })),
     ),
     ...againstDiagonal(
-      'Calibration',
+      CALIBRATION,
       `predicted probability${of}`,
       'observed share, in groups of rows',
-      shown.map(({ name, scores, truths }) => ({ name, dots: true, points: binned(cases, scores, truths, 10) })),
+      shown.map((own) => ({ name: own.name.class, dots: true, points: short(binned(own, cases, 10)) })),
     ),
   ]
 }
 
 export const numberDiagnostics = (_: unknown, cases: Case[]): Diagnostic[] =>
-  againstDiagonal('Observed against predicted', 'mean prediction', 'mean observed, in groups of rows', [
-    { dots: true, points: binned(cases, predictedOf(cases), observedOf(cases), 20) },
+  againstDiagonal(CALIBRATION, 'mean prediction', 'mean observed, in groups of rows', [
+    { dots: true, points: short(binned(MEAN, cases, 20)) },
   ])
 
 export function coverageDiagnostics({ quantiles }: { quantiles: number[] }, cases: Case[]): Diagnostic[] {
-  const observed = observedOf(cases)
-  const below = (tau: number): number[] =>
-    cases.map(({ predicted }, i) => +(observed[i] <= (predicted.quantiles?.[tau] as number)))
+  const isBelow = ({ observed, predicted }: Case, tau: number): number =>
+    +((observed[0] as number) <= (predicted.quantiles?.[tau] as number))
+  const below = (tau: number): number[] => cases.map((own) => isBelow(own, tau))
   const [low, high] = extent(quantiles)
-  const [lower, upper, predicted] = [below(low), below(high), predictedOf(cases)]
   const overall = againstDiagonal('Coverage of each quantile', 'quantile', 'share of rows at or below it', [
     { dots: true, points: short(quantiles.map((tau) => [tau, weightedMean(below(tau), weightsOf(cases))])) },
   ])
   if (low === high) return overall
-  const points = binned(
-    cases,
-    predicted,
-    upper.map((own, i) => own - lower[i]),
-    10,
-  )
+  const inside = { ...MEAN, happened: known((own) => isBelow(own, high) - isBelow(own, low)) }
+  const points = short(binned(inside, cases, 10))
   const [first, last] = extent(points.map(([x]) => x))
   const title = `Coverage of the ${formatNumber(100 * (high - low))}% interval`
   return [
@@ -143,20 +111,20 @@ export function coverageDiagnostics({ quantiles }: { quantiles: number[] }, case
 
 /** Survival against Kaplan and Meier's estimate; with competing risks, the first cause's incidence against Aalen and Johansen's. */
 export function survivalDiagnostics({ causes }: { causes?: string[] }, cases: Case[]): Diagnostic[] {
-  const [subjects, weights, forecasts] = [subjectsOf(cases), weightsOf(cases), forecastsOf(cases, causes?.[0])]
-  const { times, from } = forecasts[0].schedule
-  const shown = (risk: number): number => (causes ? risk : 1 - risk)
-  const plotted = [...times.keys()].filter((k) => from === 0 || times[k] > from).slice(0, MOST_SERIES)
-  const series = plotted.map((k) => {
-    const predicted = forecasts.map(({ risks }) => shown(risks[k]))
-    const points = groupsOf(cases, predicted, 6, 20).map((group): Point => {
-      const cohort = cohortOf(followUpOf(Array.from(group, (i) => subjects[i])), from)
-      return [meanAt(predicted, weights, group), shown(incidenceAt(cohort, times[k]))]
+  const { from } = forecastsOf([cases[0]], causes?.[0])[0].schedule
+  const series = risksByTime({ causes }, cases)
+    .filter(({ name }) => from === 0 || Number(name.time) > from)
+    .slice(0, MOST_SERIES)
+    .map((risk) => {
+      const points = binned(risk, cases, 6, 20)
+      return {
+        name: `at ${formatNumber(Number(risk.name.time), 6)}`,
+        dots: true,
+        points: short(causes ? points : points.map(([x, y]): Point => [1 - x, 1 - y]).reverse()),
+      }
     })
-    return { name: `at ${formatNumber(times[k], 6)}`, dots: true, points: short(points) }
-  })
   return againstDiagonal(
-    `Calibration${from > 0 ? `, given no event by ${formatNumber(from)}` : ''}`,
+    `${CALIBRATION}${from > 0 ? `, given no event by ${formatNumber(from)}` : ''}`,
     `predicted ${causes ? `incidence of ${causes[0]}` : 'survival'}${series.length === 1 ? ` ${series[0].name}` : ''}`,
     `${causes ? 'Aalen-Johansen incidence' : 'Kaplan-Meier survival'}, in groups of rows`,
     series,

@@ -38,6 +38,8 @@ export interface Case {
   count?: number
   /** Cases with the same number were sampled together. */
   group?: number
+  /** Its value of the column that the measures are divided by. */
+  level?: string | null
 }
 
 export const observedOf = (cases: Case[]): number[] => cases.map((own) => own.observed[0] as number)

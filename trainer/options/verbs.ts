@@ -1,12 +1,11 @@
 /** The options of `evaluate` and `compare` that the library and the command line share. */
-import { roleSpecs } from './groups/columns.js'
-import { numbers, type OptionsOf, orElse, text, texts, whole } from './spec.js'
+import { numbers, type OptionsOf, orElse, shares, text, texts, whole } from './spec.js'
 
 export const evaluateSpecs = {
-  times: numbers('times', (time) => time >= 0, 'times at which to give the Brier score and AUC of a survival model'),
+  times: numbers('times', (time) => time >= 0, 'times at which to measure the risks of a survival model'),
   target: texts('NAME', 'the outcome, if it is not named as in training'),
   time: texts('NAME', 'the time column, if it is not named as in training or the model is compiled'),
-  event: roleSpecs.event,
+  event: text('CODE', 'the value that marks an event, if it is not as in training; or the class of interest'),
   competing: texts('CODE', 'the codes of the competing events, if they are not as in training'),
   entry: text('NAME', 'time at which each row came under observation (default: as in training; "" for none)'),
   weight: text('NAME', 'sampling weights (default: as in training; "" for none)'),
@@ -15,6 +14,14 @@ export const evaluateSpecs = {
 }
 
 export type OutcomeOptions = OptionsOf<typeof evaluateSpecs>
+
+/** What `evaluate` adds to its usual measures. */
+export const reviewSpecs = {
+  thresholds: shares('risks at which to give sensitivity, specificity, predictive values and net benefit'),
+  by: text('NAME', 'also give every measure for each value of this column, such as site, sex or year'),
+}
+
+export type ReviewOptions = OptionsOf<typeof reviewSpecs>
 
 export const compareSpecs = {
   outerFolds: orElse(whole(2, 100, 'folds on which the models are measured'), 5),

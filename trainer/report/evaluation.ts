@@ -23,6 +23,8 @@ const samplingNotes = ({ weight, count, group }: Record<string, string | undefin
 function sectionsOf(title: string, model: Model, result: object): Section[] {
   const {
     family: _,
+    calibration: _calibration,
+    findings: _findings,
     classes,
     confusion,
     weightedConfusion,
@@ -31,6 +33,8 @@ function sectionsOf(title: string, model: Model, result: object): Section[] {
     ...rest
   } = result as {
     family: string
+    calibration?: object
+    findings?: object
     classes?: string[]
     confusion?: number[][]
     weightedConfusion?: number[][]

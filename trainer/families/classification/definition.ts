@@ -18,6 +18,7 @@ import { classShares } from '../../tree/view/nodes.js'
 import { type Definition, EVERY_ENSEMBLE } from '../definition.js'
 import { classDiagnostics } from '../diagnostics.js'
 import { areWeighted, type Case, calibrationSlope, rowsIn, weightsOf } from '../measures.js'
+import { known as knownOutcomes, type Quantity } from '../quantities.js'
 
 /** A class with fewer rows than this cannot earn a leaf in cross-validation, so it does not shrink the leaves. */
 const FEWEST_TO_FIND = 10
@@ -68,8 +69,26 @@ function labelsOf(known: string[], cases: Case[]): string[] {
   return cases.map(({ observed }) => known[find(String(observed[0])) ?? -1] ?? String(observed[0]))
 }
 
-export const diagnoseClasses = ({ classes }: { classes: string[] }, cases: Case[]): Diagnostic[] =>
-  classDiagnostics(classes, labelsOf(classes, cases), cases)
+/** The chance of the class that is named; or else of the second of two classes, or of each of more. */
+export function classChances({ classes }: { classes: string[] }, _: Case[], event?: string): Quantity[] {
+  const find = levelFinder(classes)
+  const named = event === undefined ? undefined : classes[find(event) ?? -1]
+  if (event !== undefined && named === undefined)
+    throw new InputError(
+      `--event ${quote(event)} is not a class of this model, whose classes are ${classes.slice(0, 12).map(quote).join(', ')}`,
+      'invalid_option',
+      'event',
+    )
+  return (named === undefined ? classes.slice(classes.length === 2 ? 1 : 0) : [named]).map((name) => ({
+    name: { class: name },
+    isRisk: true,
+    predicted: ({ predicted }) => predicted.probabilities?.[name] ?? 0,
+    happened: knownOutcomes(({ observed }) => +(classes[find(String(observed[0])) ?? -1] === name)),
+  }))
+}
+
+export const diagnoseClasses = (model: { classes: string[] }, cases: Case[], event?: string): Diagnostic[] =>
+  classDiagnostics(classChances(model, cases, event), cases)
 
 export function classMeasures({ classes: known }: { classes: string[] }, cases: Case[]): object {
   const labels = labelsOf(known, cases)
@@ -150,6 +169,7 @@ export const classification: Definition<'classification' | 'propensity'> = {
     loss: async (problem) => (await import('./loss.js')).classLoss(problem),
   },
   measure: classMeasures,
+  quantities: classChances,
   diagnose: diagnoseClasses,
   words: { title: 'Classification', loss: 'misclassification cost', offer: 'a class' },
   phrases: ({ classes }, node) => [

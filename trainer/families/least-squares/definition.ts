@@ -3,6 +3,7 @@ import { readNumbers } from '../../problem/response.js'
 import { type Definition, EVERY_ENSEMBLE, observedAndPredicted } from '../definition.js'
 import { numberDiagnostics } from '../diagnostics.js'
 import { measureErrors } from '../measures.js'
+import { MEAN } from '../quantities.js'
 
 export const leastSquares: Definition<'least-squares' | 'lms'> = {
   roles: { response: 'number', offset: false, subgroups: true, weights: true },
@@ -20,6 +21,7 @@ export const leastSquares: Definition<'least-squares' | 'lms'> = {
     loss: async (problem) => (await import('./loss.js')).meanLoss(problem),
   },
   measure: measureErrors,
+  quantities: () => [MEAN],
   diagnose: numberDiagnostics,
   words: { title: 'Least-squares', loss: 'squared error', offer: 'a number: predict its mean' },
   phrases: (_, { value }) => [`mean ${formatNumber(Number(value))}`],

@@ -8,6 +8,7 @@ export const lms: Definition<'lms'> = {
   implied: () => false,
   nodeModels: ['polynomial', 'multiple'],
   ensembles: undefined,
+  quantities: undefined,
   growth: { pairs: true, smallLeaves: false, costly: true },
   squaresErrors: false,
   learner: async () => (await import('./learner.js')).leastMedianLearner,

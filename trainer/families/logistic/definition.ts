@@ -6,7 +6,7 @@ import { meansEvent } from '../../problem/events.js'
 import type { Frame } from '../../problem/frame.js'
 import type { Response } from '../../problem/problem.js'
 import type { Roles } from '../../problem/roles.js'
-import { classMeasures, diagnoseClasses, readClasses } from '../classification/definition.js'
+import { classChances, classMeasures, diagnoseClasses, readClasses } from '../classification/definition.js'
 import type { Definition, FittedColumns } from '../definition.js'
 
 /** The event is the class that is named, or that sounds like one, or else the later in order. */
@@ -48,6 +48,7 @@ export const logistic: Definition<'logistic'> = {
   readResponse: readOutcomes,
   learner: async () => (await import('./learner.js')).logisticLearner,
   measure: classMeasures,
+  quantities: classChances,
   diagnose: diagnoseClasses,
   words: { title: 'Logistic', loss: 'deviance', logOf: { value: 'odds', ratio: 'odds ratio' } },
   phrases: ({ classes }, { value }) => [`${formatShare(Number(value))} are ${classes[1]}`],

@@ -3,7 +3,14 @@ import { type Curve, curveTimes } from '../../../shared/families/longitudinal.js
 import { formatNumber } from '../../format.js'
 import { readVisits } from '../../problem/visits.js'
 import type { Definition } from '../definition.js'
-import { measurePairs } from '../measures.js'
+import { type Case, measurePairs } from '../measures.js'
+import { pairedMean } from '../quantities.js'
+
+const visitsOf = ({ predicted, observed, times }: Case): (number | null)[][] =>
+  (predicted.prediction as { value: number }[]).map(({ value }, k) => [
+    times[k] === null ? null : (observed[k] as number),
+    value,
+  ])
 
 export const longitudinal: Definition<'longitudinal'> = {
   roles: { response: 'visits', offset: false, subgroups: true, weights: false },
@@ -12,13 +19,8 @@ export const longitudinal: Definition<'longitudinal'> = {
   growth: { pairs: false, smallLeaves: false, costly: true },
   readResponse: (frame, roles) => ({ visits: readVisits(frame, roles) }),
   learner: async () => (await import('./learner.js')).longitudinalLearner,
-  measure: (_, cases) =>
-    measurePairs(cases, (own) =>
-      (own.predicted.prediction as { value: number }[]).map(({ value }, k) => [
-        own.times[k] === null ? null : (own.observed[k] as number),
-        value,
-      ]),
-    ),
+  measure: (_, cases) => measurePairs(cases, visitsOf),
+  quantities: () => [pairedMean({}, visitsOf)],
   lossOnly: true,
   words: { title: 'Longitudinal', loss: 'squared error, summed over a subject' },
   phrases: (_, { value }) => [`mean ${formatNumber(Number(value))}`],

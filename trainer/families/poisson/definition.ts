@@ -7,6 +7,7 @@ import { tweedieRegression } from '../../stats/regression/glm.js'
 import { type Definition, EVERY_ENSEMBLE, observedAndPredicted } from '../definition.js'
 import { numberDiagnostics } from '../diagnostics.js'
 import { calibrationSlope, observedOf, predictedOf, rowsIn, weightsOf } from '../measures.js'
+import { RATE } from '../quantities.js'
 
 export const poisson: Definition<'poisson'> = {
   roles: { response: 'count', offset: true, subgroups: true, weights: true },
@@ -57,6 +58,7 @@ export const poisson: Definition<'poisson'> = {
       ),
     }
   },
+  quantities: () => [RATE],
   diagnose: numberDiagnostics,
   words: { title: 'Poisson', loss: 'deviance', logOf: { value: 'rate', ratio: 'rate ratio' }, offer: 'a count' },
   titleOf: ({ variancePower }) => (variancePower === 2 ? 'Gamma' : variancePower ? 'Tweedie' : undefined),

@@ -9,6 +9,7 @@ import { extent, sum } from '../../stats/order.js'
 import type { Definition } from '../definition.js'
 import { leastSquares } from '../least-squares/definition.js'
 import { eventsIn, predictedOf, subjectsOf, weightsOf } from '../measures.js'
+import { MEAN, type Quantity } from '../quantities.js'
 import { concordance } from '../survival/concordance.js'
 import { followUpOf } from '../survival/follow-up.js'
 import { readTimes } from '../survival/times.js'
@@ -64,6 +65,19 @@ function readRestricted(frame: Frame, roles: Roles, options: Options): Partial<R
   return { y: [time.map((own) => Math.min(own, horizon))], time, timeName, censoringCodes, weight, weighted: true }
 }
 
+/** Its observed mean is the area under the Kaplan-Meier curve, which is unknown if follow-up ends before the curve does. */
+const timeUpTo = (horizon: number): Quantity => ({
+  ...MEAN,
+  happened(cases) {
+    const [subjects, predictionWeights] = [subjectsOf(cases), weightsOf(cases)]
+    const values = subjects.map(({ time }) => Math.min(time, horizon))
+    const last = extent(values)[1]
+    if (last < horizon && subjects.some(({ time, event }) => time === last && !event)) return undefined
+    const weights = censoringWeights(subjects, horizon).map((factor, i) => factor * predictionWeights[i])
+    return { values, weights, predictionWeights }
+  },
+})
+
 export const restrictedMean: Definition<'restricted-mean'> = {
   roles: { response: 'event', offset: false, subgroups: true, weights: true },
   implied: (_, { horizon }) => horizon !== undefined,
@@ -87,6 +101,7 @@ export const restrictedMean: Definition<'restricted-mean'> = {
       rmse: sum(weights) > 0 ? Math.sqrt(squares / sum(weights)) : null,
     }
   },
+  quantities: ({ horizon }) => [timeUpTo(horizon)],
   lossOnly: true,
   words: { title: 'Restricted-mean', loss: 'squared error, weighted for censoring' },
   phrases: ({ horizon }, { value }) => [`mean ${formatNumber(Number(value))} of the first ${formatNumber(horizon)}`],

@@ -3,6 +3,7 @@ import { hasLinearLeaves } from '../../options/training.js'
 import { gather, sum } from '../../stats/order.js'
 import { type Definition, EVERY_ENSEMBLE } from '../definition.js'
 import { survivalDiagnostics } from '../diagnostics.js'
+import { risksByTime } from '../quantities.js'
 import { measureSurvival } from './measures.js'
 import { morePeriods } from './periods.js'
 import { readSurvival } from './times.js'
@@ -36,6 +37,7 @@ export const survival: Definition<'survival'> = {
     richer: morePeriods,
   },
   measure: measureSurvival,
+  quantities: risksByTime,
   diagnose: survivalDiagnostics,
   words: {
     title: 'Survival',

@@ -121,31 +121,30 @@ export interface States {
   incidence: number
 }
 
-/** Undefined if some of the cohort are left then, but none is under observation. */
+/**
+ * Undefined if some of the cohort are left then, but none is under observation. Where a study ends at that very time,
+ * those who were censored by its end stand for the rest.
+ */
 export function statesAt({ sample, survival, shares: ofEvents }: Cohort, now: number): States | undefined {
   const { time, entry, weight, status, times } = sample
   const n = time.length
   const left = survival[countUpTo(times, now)]
+  const ends = times[times.length - 1] === now
+  const isFree = (i: number): boolean =>
+    ends ? time[i] === now && status[i] === CENSORED : time[i] > now && entry[i] <= now
   let observed = 0
-  for (let i = 0; i < n; i++) if (time[i] > now && entry[i] <= now) observed += weight[i]
+  for (let i = 0; i < n; i++) if (isFree(i)) observed += weight[i]
   if (left > 0 && observed === 0) return undefined
   const [shares, happened] = [new Float64Array(n), new Uint8Array(n)]
   let incidence = 0
   for (let i = 0; i < n; i++) {
-    if (time[i] <= now) {
+    if (isFree(i)) shares[i] = (left * weight[i]) / observed
+    else if (time[i] <= now) {
       shares[i] = ofEvents[i]
       if (status[i] !== EVENT) continue
       happened[i] = 1
       incidence += shares[i]
-    } else if (entry[i] <= now) shares[i] = (left * weight[i]) / observed
+    }
   }
   return { shares, happened, incidence }
-}
-
-/** Aalen and Johansen's estimate at one time; NaN once no one is followed any longer. */
-export function incidenceAt({ sample: { time, times, status }, survival, shares }: Cohort, now: number): number {
-  if (times[times.length - 1] < now && survival[times.length] > 0) return Number.NaN
-  let incidence = 0
-  for (let i = 0; i < time.length; i++) if (time[i] <= now && status[i] === EVENT) incidence += shares[i]
-  return incidence
 }

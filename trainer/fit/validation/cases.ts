@@ -17,6 +17,7 @@ import { type ReadOptions, readingSpecs } from '../../options/reading.js'
 import { listOf, pickOptions } from '../../options/spec.js'
 import type { OutcomeOptions } from '../../options/verbs.js'
 import { predictsCurves } from './curves.js'
+import { levelReader } from './levels.js'
 import { type Sampling, SamplingReader } from './sampling.js'
 import { addCurves, competingCodes, entryColumns, readEvents, withEntries } from './survival-cases.js'
 
@@ -71,7 +72,7 @@ function outcomeInputs(model: Model, targets: string[], times: string[]): Input[
 export async function readCases(
   model: Model,
   records: Records,
-  given: OutcomeOptions & ReadOptions,
+  given: OutcomeOptions & ReadOptions & { by?: string },
   notes: string[],
   warn: (message: string) => void,
 ): Promise<{ cases: Case[]; sampling: Sampling }> {
@@ -95,13 +96,14 @@ export async function readCases(
   let skipped = 0
   let unfollowed = 0
   let warned = 0
-  for await (const { rows, place } of modelRows(
+  for await (const { rows, kept, place } of modelRows(
     records,
     { ...model, inputs: [...read, ...spare] },
     { ...pickOptions(readingSpecs, given), spare: [...spare.map(({ name }) => name), ...entries] },
-    [...outcomes.map(({ name }) => name), ...(given.entry ? entries : []), ...sampling.required],
+    [...listOf(given.by), ...outcomes.map(({ name }) => name), ...(given.entry ? entries : []), ...sampling.required],
     warn,
   )) {
+    const levelOf = given.by === undefined ? undefined : levelReader(model, records, given.by, given)
     const cells = (names: string[]): (number | null)[][] =>
       rows.map((row) => names.map((name) => named(row[name]) as number | null))
     const [observed, when, entered] = [cells(targets), cells(times), cells(entries)]
@@ -128,7 +130,7 @@ export async function readCases(
         skipped++
       else if (entry !== undefined && entry >= Number(when[r][0])) unfollowed++
       else {
-        const own = { predicted, observed: observed[r], times: when[r], entry }
+        const own = { predicted, observed: observed[r], times: when[r], entry, level: levelOf?.(kept[r][0]) }
         found.push(own)
         sampling.add(rows[r], () => place(r))
         if (response === 'event') sources.set(own, { row: inputs[r], place: place(r) })
