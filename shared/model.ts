@@ -1,6 +1,7 @@
 /** The model file, as types. `schema.ts` checks a file against them, and docs/model-format.md specifies them. */
 
 import type { Outcome } from './families/index.js'
+import type { Profile } from './profile.js'
 import type { Support } from './support.js'
 import type { Training } from './training.js'
 
@@ -133,6 +134,7 @@ export interface Common {
   splits: Splits
   trees: Tree[]
   support?: Support
+  profile?: Profile
   training?: Training
 }
 

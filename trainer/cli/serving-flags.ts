@@ -22,4 +22,8 @@ export const servingFlags = {
     yes: toggle('at a terminal, do not ask before such a change'),
     json,
   },
+  drift: {
+    report: text('FILE.html', 'draw each input and the predictions beside those of training'),
+    json,
+  },
 }

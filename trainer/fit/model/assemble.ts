@@ -1,8 +1,7 @@
 /** Builds the model file, keeping only the variables that its trees read. */
 
-import { familyOf } from '../../../shared/families/index.js'
-import { featuresOf } from '../../../shared/features.js'
-import { type Derived, type Leaf, type Model, type Outcome, periodOf } from '../../../shared/model.js'
+import { formatNeeded } from '../../../shared/formats.js'
+import type { Derived, Leaf, Model, Outcome } from '../../../shared/model.js'
 import type { Support } from '../../../shared/support.js'
 import type { Training } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
@@ -10,6 +9,7 @@ import type { Prepared } from '../prepare/prepare.js'
 import type { FlatTrees } from './flatten.js'
 import { inputOf } from './inputs.js'
 import { packTrees } from './pack.js'
+import { profileFor } from './profile.js'
 
 /** An ensemble up to this size stays in format 1, which every release reads. */
 const MOST_PLAIN_NODES = 500_000
@@ -58,12 +58,13 @@ function plainArray(codes: ArrayLike<number>): number[] {
 }
 
 export function assemble(
-  { problem, table, summary }: Prepared,
+  prepared: Prepared,
   flat: FlatTrees,
   outcome: Outcome,
   statistics: Partial<Training>,
   support: Support | undefined,
 ): Model {
+  const { problem, table, summary } = prepared
   const { variables, products, response, options } = problem
   const inputCount = variables.length - products.length
   const derived: Derived[] = [
@@ -82,20 +83,17 @@ export function assemble(
   const positions = new Map(kept.map((variable, position) => [variable, position]))
   const to: Renumber = (variable) => positions.get(variable) as number
 
-  const inputs = kept.filter((v) => v < inputCount).map((v) => inputOf(variables[v], problem.rows))
+  const sources = kept.filter((v) => v < inputCount).map((v) => variables[v])
+  const inputs = sources.map((variable) => inputOf(variable, problem.rows))
   const read = new Set(inputs.map((input) => input.name))
   const { family, leaves, ...rest } = renumberOutcome(outcome, to)
   const { boosting, trees, leafWeights } = flat
-  const newSplits = inputs.some(periodOf) || flat.derived.some(({ kind }) => kind !== 'sum')
   const splits = { ...flat.splits, variable: flat.splits.variable.map(to) }
   const packs =
     !!boosting ||
     !!options.maxSize ||
     (!!options.ensemble && trees.reduce((total, tree) => total + tree.length, 0) > MOST_PLAIN_NODES)
-  const features = featuresOf({ ...outcome, ...flat })
-  const needsFormat2 = packs || newSplits || familyOf(outcome).needsFormat2?.(outcome, !!options.ensemble)
-  return {
-    ...(features.length > 0 ? { formatVersion: 3, features } : { formatVersion: needsFormat2 ? 2 : 1 }),
+  const model = {
     family,
     target:
       definitionOf(problem).roles.response === 'arm'
@@ -112,6 +110,7 @@ export function assemble(
       : { splits, leaves, ...(leafWeights && { leafWeights }), trees: trees.map(plainArray) }),
     ...(boosting && { boosting }),
     ...(support && { support }),
-    training: { ...summary, ...statistics },
   } as Model
+  const profile = profileFor(model, sources, prepared)
+  return { ...formatNeeded(model), ...model, ...(profile && { profile }), training: { ...summary, ...statistics } }
 }
