@@ -24,36 +24,39 @@ function presents(c: Context<Env>, keys: string[]): boolean {
   return keys.reduce((found, key) => isKey(offered, key) || found, false)
 }
 
+const apiKeys = ({ env }: Context<Env>, { apiKey }: AppOptions): string[] => split(env?.API_KEY).concat(split(apiKey))
+
 /** A key that can also predict is in too many hands to publish with. */
-const publishKeys = ({ env }: Context<Env>): string[] =>
-  split(env?.PUBLISH_KEY).filter((key) => !split(env?.API_KEY).includes(key))
+const publishKeys = (c: Context<Env>, options: AppOptions): string[] =>
+  split(c.env?.PUBLISH_KEY).filter((key) => !apiKeys(c, options).includes(key))
 
 export type Right = 'predict' | 'read' | 'publish'
 
 export function authorize(c: Context<Env>, right: Right, options: AppOptions): void {
   if (right === 'publish') {
-    if (publishKeys(c).length === 0)
+    if (publishKeys(c, options).length === 0)
       throw new Refusal(
         403,
         'publishing_disabled',
         'publishing is off; set the PUBLISH_KEY secret, to a value other than API_KEY',
       )
-    if (!presents(c, publishKeys(c)))
+    if (!presents(c, publishKeys(c, options)))
       throw new Refusal(401, 'unauthorized', 'send the publishing key as Authorization: Bearer KEY')
     return
   }
   if (options.public || String(c.env?.PUBLIC) === 'true') return
-  const keys = split(c.env?.API_KEY)
-  if (presents(c, right === 'read' ? [...keys, ...publishKeys(c)] : keys)) return
+  const keys = apiKeys(c, options)
+  if (presents(c, right === 'read' ? [...keys, ...publishKeys(c, options)] : keys)) return
   const cure =
     keys.length > 0
       ? 'send a valid key as Authorization: Bearer KEY'
-      : 'this deployment is closed; set the API_KEY secret, or PUBLIC to true'
+      : 'this deployment is closed; set the API_KEY secret or the apiKey option, or PUBLIC to true'
   throw new Refusal(401, 'unauthorized', cure)
 }
 
-/** Counts by client address and before the key is checked, so that guessing keys is limited too. */
-export async function limitRate(c: Context<Env>): Promise<void> {
+/** Counts by client address, with a key or without. The publisher alone is exempt, and can always roll back. */
+export async function limitRate(c: Context<Env>, right: Right, options: AppOptions): Promise<void> {
+  if (right !== 'predict' && presents(c, publishKeys(c, options))) return
   // A limiter that is down should not take the service with it.
   const outcome = await c.env.RATE_LIMITER?.limit({ key: c.req.header('CF-Connecting-IP') ?? 'unknown' }).catch(
     () => undefined,

@@ -62,6 +62,8 @@ export interface AppOptions {
   models?: Record<string, unknown>
   /** Their versions, if already known; otherwise each is hashed on its first request. */
   versions?: Record<string, string>
+  /** Keys for predictions, like the API_KEY binding, for a runtime that has no bindings. */
+  apiKey?: string
   /** Lets anyone predict, like the PUBLIC binding. */
   public?: boolean
   /** Like the ALLOWED_ORIGINS binding. */

@@ -14,7 +14,7 @@ export class Service {
   }
 
   async admit(c: Context<Env>, right: Right): Promise<void> {
-    if (c.env?.RATE_LIMITER) await limitRate(c)
+    if (c.env?.RATE_LIMITER) await limitRate(c, right, this.options)
     authorize(c, right, this.options)
   }
 

@@ -7,7 +7,7 @@ import { InputError } from '../../shared/errors.js'
 import { listOf } from '../options/spec.js'
 import type { Flags } from './flags.js'
 import { readNamedModels } from './named-models.js'
-import { emit, say } from './terminal.js'
+import { emit, say, warn } from './terminal.js'
 
 const LOOPBACK = /^(127(\.\d+){3}|\[?::1\]?|(.+\.)?localhost)$/
 /** How long requests under way may take to finish, once the server is told to stop. */
@@ -18,6 +18,8 @@ function keyFor({ host, public: open }: Flags<'serve'>): string | undefined {
   const key = (host !== undefined && !open && process.env.API_KEY?.trim()) || undefined
   if (host !== undefined && !LOOPBACK.test(host) && !key && !open)
     throw new InputError(`other machines could reach ${host}; set API_KEY in the environment, or give --public`)
+  if (host === undefined && !open && process.env.API_KEY?.trim())
+    warn('API_KEY is not asked for, so anyone on this machine can predict; add --host 127.0.0.1 to require it')
   return key
 }
 
@@ -37,6 +39,7 @@ export async function run([paths]: [string[]], flags: Flags<'serve'>): Promise<v
   const models = Object.fromEntries(await readNamedModels(paths))
   const app = createApp({
     models,
+    apiKey: key,
     public: !key,
     origins: origin === undefined ? undefined : listOf(origin),
     log: (entry) => say(JSON.stringify(entry)),
@@ -44,7 +47,7 @@ export async function run([paths]: [string[]], flags: Flags<'serve'>): Promise<v
   // Where loopback is the only protection, a web page must not reach this server by pointing its own name at it.
   const fetch = (request: Request): Response | Promise<Response> =>
     key || flags.public || LOOPBACK.test(new URL(request.url).hostname)
-      ? app.fetch(request, { API_KEY: key })
+      ? app.fetch(request)
       : Response.json(
           { error: { code: 'forbidden', message: 'call this server as 127.0.0.1 or localhost' } },
           { status: 403 },
