@@ -1,4 +1,8 @@
 import { Hono } from 'hono'
+import type { Health } from '../shared/api.js'
+import { KNOWN_FEATURES } from '../shared/features.js'
+import { FORMAT_VERSION } from '../shared/model.js'
+import { RELEASE } from '../shared/release.js'
 import type { AppOptions, Env } from './config.js'
 import { envelope } from './envelope.js'
 import { errorResponse } from './errors.js'
@@ -8,6 +12,13 @@ import { modelRoutes } from './routes/models.js'
 import { serveOpenApi } from './routes/openapi.js'
 import { publishingRoutes } from './routes/publishing.js'
 import { Service } from './service.js'
+
+const HEALTH: Health = {
+  status: 'ok',
+  release: RELEASE,
+  formats: Array.from({ length: FORMAT_VERSION }, (_, k) => k + 1),
+  features: KNOWN_FEATURES,
+}
 
 /**
  * The prediction service as a Hono app, to deploy as a Worker or to mount in another app.
@@ -26,7 +37,7 @@ export function createApp(options: AppOptions = {}) {
   app.get('/', servePage)
   app.get('/openapi.json', (c) => serveOpenApi(c, service))
   return app
-    .get('/health', (c) => c.json({ status: 'ok' as const }))
+    .get('/health', (c) => c.json(HEALTH))
     .route('/v1/models', modelRoutes(service))
     .route('/v1/models', publishingRoutes(service))
 }

@@ -49,7 +49,7 @@ export interface LogEntry {
   ms: number
   /** How many warnings there were of each kind, and under `partial` how many rows failed with each code. */
   warnings?: Record<string, number>
-  /** For a failure: the route's pattern, the error's code, and what storage said. */
+  /** For a failure: the route's pattern, the error's code, and what storage said. A name that could not be refreshed also has a cause. */
   route?: string
   code?: string
   cause?: string

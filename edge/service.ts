@@ -25,6 +25,7 @@ export class Service {
     const entry = c.get('logEntry')
     entry.model = resolved.name
     entry.version = resolved.version
+    if (resolved.stale) entry.cause = resolved.stale
     return resolved
   }
 }

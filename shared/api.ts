@@ -60,6 +60,20 @@ export interface ModelInfo extends Signature {
   versions: VersionInfo[]
 }
 
+export interface VersionsResponse {
+  versions: VersionInfo[]
+  /** The versions that the name was at before, latest first. */
+  history: string[]
+}
+
+export interface Health {
+  status: 'ok'
+  release: string
+  /** The model formats that it reads, and the features of format 3 that it knows. */
+  formats: number[]
+  features: string[]
+}
+
 export interface MoveResponse {
   model: string
   version: string

@@ -13,6 +13,8 @@ const FEATURES: Record<string, (model: Featured) => boolean> = {
   periods: ({ periods }) => periods !== undefined,
 }
 
+export const KNOWN_FEATURES = Object.keys(FEATURES)
+
 export const featuresOf = (model: Featured): string[] => Object.keys(FEATURES).filter((name) => FEATURES[name](model))
 
 export const isKnownFeature = (name: unknown): boolean => typeof name === 'string' && Object.hasOwn(FEATURES, name)

@@ -1,6 +1,6 @@
 /** /v1: what is served, and predictions. */
 import { type Context, Hono } from 'hono'
-import type { ModelInfo, PredictRequest, PredictResponse, VersionInfo } from '../../shared/api.js'
+import type { ModelInfo, PredictRequest, PredictResponse, VersionsResponse } from '../../shared/api.js'
 import { csvLine, tabulator } from '../../shared/tabular.js'
 import { answer, exampleOf } from '../answers.js'
 import { readRequest } from '../body.js'
@@ -42,9 +42,11 @@ export function modelRoutes(service: Service) {
       const { name, version, served } = await service.open(c, 'read', nameIn(c), true)
       return c.json({ name, version, ...served.signature, versions: await catalog.versions(c.env?.MODELS, name) }, 200)
     })
-    .get('/:name/versions', async (c): Reply<{ versions: VersionInfo[] }> => {
+    .get('/:name/versions', async (c): Reply<VersionsResponse> => {
       await service.admit(c, 'read')
-      return c.json({ versions: await catalog.versions(c.env?.MODELS, nameIn(c), true) }, 200)
+      const versions = await catalog.versions(c.env?.MODELS, nameIn(c), true)
+      // The versions are worth having even if the pointer cannot be read.
+      return c.json({ versions, history: await catalog.history(c.env?.MODELS, nameIn(c)).catch(() => []) }, 200)
     })
     .post('/:name/predict', async (c: PredictContext): Reply<PredictResponse> => {
       const { name, version, served } = await service.open(c, 'predict', nameIn(c))

@@ -34,6 +34,7 @@ function openApiDocument(models: Described[], limits: Limits, server: string): S
   })
   const parameters = [{ name: 'name', in: 'path', required: true, schema: TEXT }]
   const moved = object({ model: TEXT, version: TEXT, previous: { type: ['string', 'null'] } })
+  const health = object({ status: TEXT, release: TEXT, formats: list(NUMBER), features: list(TEXT) })
   const publishing = { parameters, security: [{ publishKey: [] }] }
 
   const predictPaths = models.map(({ name, version, signature }) => {
@@ -108,13 +109,16 @@ function openApiDocument(models: Described[], limits: Limits, server: string): S
         ),
       },
       '/v1/models/{name}/versions': {
-        get: operation('listVersions', "A name's versions", object({ versions: VERSIONS }), { parameters }),
+        get: operation('listVersions', "A name's versions", object({ versions: VERSIONS, history: list(TEXT) }), {
+          parameters,
+        }),
         post: operation('stage', 'Store a model file without moving the name', object({ model: TEXT, version: TEXT }), {
           ...publishing,
           requestBody: json('A model file.', { type: 'object' }),
         }),
       },
-      '/health': { get: operation('health', 'Whether the service is up', object({ status: TEXT }), { security: [] }) },
+      '/v1/models/{name}/file': { get: operation('download', 'The model file', { type: 'object' }, publishing) },
+      '/health': { get: operation('health', 'Whether the service is up, and what it reads', health, { security: [] }) },
     },
     components: {
       schemas: { ...Object.fromEntries(schemas), ModelInfo: INFO, Error: object({ error: FAULT }) },

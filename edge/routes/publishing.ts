@@ -16,7 +16,16 @@ import type { Bucket, Env } from '../config.js'
 import { Refusal, type Reply } from '../errors.js'
 import { prepareToServe, type Served } from '../served.js'
 import type { Service } from '../service.js'
-import { BUNDLED, fromStorage, hasVersion, movePointer, type Pointer, RETIRED, writeVersion } from '../store/bucket.js'
+import {
+  BUNDLED,
+  fromStorage,
+  hasVersion,
+  movePointer,
+  type Pointer,
+  RETIRED,
+  readVersion,
+  writeVersion,
+} from '../store/bucket.js'
 import { noSuchModel } from '../store/catalog.js'
 import { nameIn } from './models.js'
 
@@ -96,6 +105,15 @@ export function publishingRoutes(service: Service) {
       const [bucket, name] = await open(c)
       return c.json(await move(c, bucket, name, pointAt(await store(c, bucket, name))), 200)
     })
+    .get('/:name/file', async (c) => {
+      const { name, version } = await service.open(c, 'publish', nameIn(c), true)
+      const bucket = c.env.MODELS
+      const text =
+        (await catalog.bundledText(name, version)) ??
+        (bucket && (await fromStorage(readVersion(bucket, name, version))))
+      if (!text) throw noSuchModel(`${name}@${version}`)
+      return c.body(text, 200, { 'Content-Type': 'application/json', 'Model-Version': version })
+    })
     .post('/:name/versions', async (c): Reply<Omit<MoveResponse, 'previous'>> => {
       const [bucket, name] = await open(c)
       return c.json({ model: name, version: await store(c, bucket, name) }, 200)
@@ -109,7 +127,14 @@ export function publishingRoutes(service: Service) {
         await catalog.resolve(bucket, `${name}@${version}`)
         const stored = await fromStorage(hasVersion(bucket, name, version))
         if (!stored && version !== (await catalog.versionAt(name, BUNDLED))) throw noSuchModel(`${name}@${version}`)
-        return c.json(await move(c, bucket, name, pointAt(stored ? version : BUNDLED)), 200)
+        // A bundled version is copied to the bucket, so that it outlasts the deployment.
+        const text = stored ? undefined : await catalog.bundledText(name, version)
+        const copied = text !== undefined && text.length <= limits.modelBytes
+        const pin = async (pointer: Pointer): Promise<Pointer> => {
+          if (copied) await writeVersion(bucket, name, version, text)
+          return pointAt(stored || copied ? version : BUNDLED)(pointer)
+        }
+        return c.json(await move(c, bucket, name, pin), 200)
       },
     )
     .post('/:name/rollback', async (c): Reply<MoveResponse> => {

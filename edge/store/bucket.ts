@@ -25,7 +25,7 @@ const MOST_ATTEMPTS = 12
 const pointerKey = (name: string): string => `names/${name}.json`
 const versionKey = (name: string, version: string): string => `versions/${name}/${version}.json`
 
-const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms))
+export const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms))
 
 export async function readPointer(
   bucket: Bucket,
@@ -35,12 +35,26 @@ export async function readPointer(
   return object ? { pointer: JSON.parse(await object.text()), etag: object.etag } : undefined
 }
 
-export async function readVersion(bucket: Bucket, name: string, version: string): Promise<string | undefined> {
-  const text = await (await bucket.get(versionKey(name, version)))?.text()
-  if (text !== undefined && (await versionOf(text)) !== version)
-    throw new Error('a stored version does not match its hash')
-  return text
+/** Its text takes no memory until it is asked for. */
+export async function openVersion(
+  bucket: Bucket,
+  name: string,
+  version: string,
+): Promise<{ size: number; text(): Promise<string> } | undefined> {
+  const object = await bucket.get(versionKey(name, version))
+  if (!object) return undefined
+  return {
+    size: object.size,
+    async text() {
+      const text = await object.text()
+      if ((await versionOf(text)) !== version) throw new Error('a stored version does not match its hash')
+      return text
+    },
+  }
 }
+
+export const readVersion = async (bucket: Bucket, name: string, version: string): Promise<string | undefined> =>
+  (await openVersion(bucket, name, version))?.text()
 
 /** Equal names mean equal content, so writing again is harmless; it is skipped only to keep the first date. */
 export async function writeVersion(bucket: Bucket, name: string, version: string, text: string): Promise<void> {

@@ -11,21 +11,41 @@ import {
   hasVersion,
   listNames,
   listVersions,
+  openVersion,
   type Pointer,
   RETIRED,
   readPointer,
-  readVersion,
 } from './bucket.js'
 import { Cache } from './cache.js'
+import { Downloads, type Opener } from './downloads.js'
 
 export interface Resolved {
   name: string
   version: string
   served: Served
+  /** Why the name could not be refreshed, so that it may have moved since. */
+  stale?: string
+}
+
+interface Bundled {
+  source: unknown
+  served: Served
+  version?: string
+  /** Kept until it has been hashed. */
+  text?: string
+}
+
+/** Where a name pointed, and when. */
+interface Known extends Pick<Resolved, 'stale'> {
+  target: string
+  checked: number
+  refreshing?: true
 }
 
 /** How long to wait for R2 when there is a cached answer to fall back on. */
 const REFRESH_PATIENCE = 1500
+/** The share of the refresh time after which a refresh begins. */
+const EARLY = 0.9
 const MOST_NAMES = 1000
 
 export const noSuchModel = (reference: string): Refusal =>
@@ -38,9 +58,10 @@ export const noSuchModel = (reference: string): Refusal =>
 export class Catalog {
   /** Models dropped from memory, until a log line takes them. */
   readonly evicted: string[] = []
-  private readonly bundled = new Map<string, { served: Served; version?: string; text?: string }>()
+  private readonly bundled = new Map<string, Bundled>()
   /** What each name points at. One that has no pointer stands at its bundled model, if any. */
-  private readonly pointers = new Cache<{ target: string; checked: number }>(MOST_NAMES)
+  private readonly pointers = new Cache<Known>(MOST_NAMES)
+  private readonly downloads = new Downloads<Served | undefined>()
   private readonly models: Cache<Served>
   private readonly refreshMs: number
 
@@ -53,6 +74,7 @@ export class Catalog {
       const model = parseModel(source)
       const version = options.versions && Object.hasOwn(options.versions, name) ? options.versions[name] : undefined
       this.bundled.set(name, {
+        source,
         // It is never evicted, so its memory need not be measured.
         served: prepareToServe(model, 0),
         version,
@@ -78,6 +100,10 @@ export class Catalog {
     return { current: renamed(pointer.current), history: pointer.history.map(renamed) }
   }
 
+  private async pointer(bucket: Bucket, name: string): Promise<Pointer> {
+    return this.interpret(bucket, name, (await readPointer(bucket, name))?.pointer)
+  }
+
   /** Lets this isolate see its own change at once. */
   remember(name: string, target: string): void {
     this.pointers.set(name, { target, checked: Date.now() })
@@ -87,39 +113,55 @@ export class Catalog {
     this.models.set(`${name}@${version}`, served, served.bytes)
   }
 
-  /**
-   * One version, or undefined if there is no such thing. Each request does its own reading, since one that waited on
-   * another's would hang if that were cancelled; only the first to finish parses the text.
-   */
+  /** One version, or undefined if there is no such thing. */
   async load(bucket: Bucket | undefined, name: string, version: string): Promise<Served | undefined> {
     if (version === (await this.versionAt(name, BUNDLED))) return this.bundled.get(name)?.served
     if (!bucket || !VERSION.test(version)) return undefined
-    const cached = (): Served | undefined => this.models.get(`${name}@${version}`)
-    const read = async (): Promise<Served | undefined> => {
-      const text = await readVersion(bucket, name, version)
-      if (text !== undefined && !cached()) this.keep(name, version, prepareToServe(parseModel(text)))
-      return cached()
+    const key = `${name}@${version}`
+    const cached = (): Served | undefined => this.models.get(key)
+    const open: Opener<Served | undefined> = async () => {
+      const object = await openVersion(bucket, name, version)
+      const read = async (): Promise<Served | undefined> => {
+        const text = await object?.text()
+        if (text !== undefined && !cached()) this.keep(name, version, prepareToServe(parseModel(text)))
+        return cached()
+      }
+      return { size: object?.size ?? 0, read }
     }
-    return cached() ?? fromStorage(read())
+    return cached() ?? fromStorage(this.downloads.get(key, cached, open))
   }
 
-  /** While storage fails, the name stays where it was, at a model that is in memory. */
-  private async targetOf(bucket: Bucket | undefined, name: string, fresh: boolean): Promise<string> {
-    if (!bucket) return BUNDLED
-    const known = this.pointers.get(name)
-    if (known && !fresh && Date.now() - known.checked < this.refreshMs) return known.target
-    if (known) known.checked = Date.now()
+  /** The text of the bundled model, if that is this version. A version given in the options need not be its hash. */
+  async bundledText(name: string, version: string): Promise<string | undefined> {
+    if (version !== (await this.versionAt(name, BUNDLED))) return undefined
+    const { source } = this.bundled.get(name) as Bundled
+    if (typeof source === 'string' && (await versionOf(source)) === version) return source
+    const text = canonicalText(parseModel(source))
+    return (await versionOf(text)) === version ? text : undefined
+  }
+
+  /**
+   * Shortly before what is known of a name expires, one request refreshes it for the others. Once it has expired, each
+   * reads for itself. While storage fails, the name stays where it was, at a model that is in memory.
+   */
+  private async standing(bucket: Bucket | undefined, name: string, fresh: boolean): Promise<Omit<Known, 'checked'>> {
+    if (!bucket) return { target: BUNDLED }
+    const [known, now] = [this.pointers.get(name), Date.now()]
+    if (known && !fresh && now - known.checked < this.refreshMs * (known.refreshing ? 1 : EARLY)) return known
+    if (known) known.refreshing = true
+    let found: Known
     try {
-      const reading = readPointer(bucket, name).then((found) => this.interpret(bucket, name, found?.pointer))
-      const { current } = await fromStorage(reading, known && REFRESH_PATIENCE)
+      const { current } = await fromStorage(this.pointer(bucket, name), known && REFRESH_PATIENCE)
       if (known && current !== known.target) await this.load(bucket, name, current)
-      // A change made here in the meantime is newer than what was just read.
-      if (this.pointers.get(name) === known) this.remember(name, current)
-      return current
+      found = { target: current, checked: now }
     } catch (error) {
-      if (known) return known.target
-      throw error
+      if (!known) throw error
+      found = { target: known.target, checked: Date.now(), stale: String((error as Error).cause) }
     }
+    // What another request has learned or changed in the meantime stands, unless that was a failure.
+    const latest = this.pointers.get(name)
+    if (latest === known || (latest?.stale && latest.target === known?.target)) this.pointers.set(name, found)
+    return found
   }
 
   /** `reference` is a name, or name@version. */
@@ -129,7 +171,7 @@ export class Catalog {
     const local = this.bundled.get(name)
     if (!bucket && at < 0 && local?.version) return { name, version: local.version, served: local.served }
     if (!MODEL_NAME.test(name)) throw noSuchModel(reference)
-    const target = at < 0 ? await this.targetOf(bucket, name, fresh) : undefined
+    const { target, stale }: Partial<Known> = at < 0 ? await this.standing(bucket, name, fresh) : {}
     if (target === RETIRED)
       throw new Refusal(
         404,
@@ -138,7 +180,7 @@ export class Catalog {
       )
     const version = target ? await this.versionAt(name, target) : reference.slice(at + 1)
     const served = version && (await this.load(bucket, name, version))
-    if (version && served) return { name, version, served }
+    if (version && served) return { name, version, served, stale }
     if (!target || !version) throw noSuchModel(reference)
     throw new Refusal(
       503,
@@ -150,9 +192,17 @@ export class Catalog {
   async list(bucket: Bucket | undefined): Promise<{ name: string; version: string }[]> {
     const names = [...new Set([...this.bundled.keys(), ...(bucket ? await fromStorage(listNames(bucket)) : [])])].sort()
     const versions = await Promise.all(
-      names.map(async (name) => this.versionAt(name, await this.targetOf(bucket, name, false))),
+      names.map(async (name) => this.versionAt(name, (await this.standing(bucket, name, false)).target)),
     )
     return names.flatMap((name, k) => (versions[k] ? [{ name, version: versions[k] }] : []))
+  }
+
+  /** The versions that a name was at before, latest first. */
+  async history(bucket: Bucket | undefined, name: string): Promise<string[]> {
+    if (!bucket) return []
+    const { history } = await fromStorage(this.pointer(bucket, name))
+    const versions = await Promise.all(history.toReversed().map((target) => this.versionAt(name, target)))
+    return versions.filter((version) => version !== undefined)
   }
 
   async versions(bucket: Bucket | undefined, name: string, fresh = false): Promise<VersionInfo[]> {
@@ -160,7 +210,7 @@ export class Catalog {
     const own = await this.versionAt(name, BUNDLED)
     const all = own && !stored.some(({ version }) => version === own) ? [...stored, { version: own }] : stored
     if (all.length === 0) throw noSuchModel(name)
-    const current = await this.versionAt(name, await this.targetOf(bucket, name, fresh))
+    const current = await this.versionAt(name, (await this.standing(bucket, name, fresh)).target)
     return all.map((entry) => ({ ...entry, current: entry.version === current }))
   }
 }
