@@ -25,6 +25,12 @@ async function call<T>(path: string, body?: PredictRequest): Promise<T> {
   throw new Error((data as ErrorResponse).error.message.replace(/^row 0: /, ''))
 }
 
+/** On a phone the form fills the screen, and what it leads to would be out of sight. */
+function reveal(element: HTMLElement): void {
+  const { top } = element.getBoundingClientRect()
+  if (top < 0 || top > innerHeight / 2) element.scrollIntoView()
+}
+
 const reporting =
   (action: () => Promise<void>) =>
   async (event?: Event): Promise<void> => {
@@ -33,6 +39,7 @@ const reporting =
     await action().catch((error: Error) => {
       byId('problem').textContent = error.message
       byId('result').replaceChildren()
+      reveal(byId('problem'))
     })
   }
 
@@ -125,6 +132,7 @@ async function predict(): Promise<void> {
     `-d ${quoted(JSON.stringify(request))}`,
   ].join(' \\\n  ')
   byId('result').replaceChildren(...showPrediction(predictions[0], command, model.outputs.causes))
+  reveal(byId('result'))
 }
 
 byId('access').addEventListener('submit', reporting(listModels))
