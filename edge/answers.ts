@@ -1,11 +1,16 @@
 /** A request's predictions, within the limits. */
 import type { Answer, PredictRequest } from '../shared/api.js'
-import { warningKind } from '../shared/encode.js'
 import { InputError } from '../shared/errors.js'
 import type { Prediction } from '../shared/prediction.js'
+import type { Counter } from '../shared/watch.js'
 import type { Limits, LogEntry } from './config.js'
+import { addDoubts, type Doubts, kindOf } from './doubts.js'
 import { Refusal } from './errors.js'
 import type { Served } from './served.js'
+import type { Service } from './service.js'
+
+/** A tally of fewer rows could show what one of them held. */
+const LEAST_TALLIED_ROWS = 100
 
 function checkLimits(
   limits: Limits,
@@ -50,8 +55,6 @@ function predictAll({ predictor }: Served, request: PredictRequest): Answer[] {
     if (bad >= 0) throw Object.assign(rows[bad], { row: bad })
     return predictor.predictMany(rows, request)
   }
-  // A fault in the options is the whole request's.
-  predictor.predict({}, { ...request, strict: false })
   return rows.map((row) => {
     try {
       if (row instanceof InputError) throw row
@@ -63,12 +66,31 @@ function predictAll({ predictor }: Served, request: PredictRequest): Answer[] {
   })
 }
 
-/** Also counts the warnings and failed rows into the log's entry. */
-export function answer(limits: Limits, served: Served, request: PredictRequest, entry: LogEntry): Answer[] {
+/** Only answered rows are counted, so a request that fails and is sent again counts once. */
+function predictAndTally(served: Served, counter: Counter, request: PredictRequest, entry: LogEntry): Answer[] {
+  const { result, seen } = served.watch(() => predictAll(served, request))
+  counter.add(seen, request.partial ? result.filter(({ error }) => !error) : result)
+  const tally = counter.take(LEAST_TALLIED_ROWS)
+  if (tally) entry.tally = tally
+  return result
+}
+
+/** Also counts the warnings and failed rows into the log's entry, and adds a tally when one is due. */
+export function answer(
+  { limits, tallies }: Service,
+  served: Served,
+  request: PredictRequest,
+  doubts: Doubts,
+  entry: LogEntry,
+): Answer[] {
   checkLimits(limits, served, request)
-  const answers = predictAll(served, request)
+  // A fault in the options is the whole request's.
+  if (request.partial) served.predictor.predict({}, { ...request, strict: false })
+  const { counter } = served
+  const answers = tallies && counter ? predictAndTally(served, counter, request, entry) : predictAll(served, request)
+  addDoubts(answers, doubts)
   for (const { warnings, error } of answers) {
-    for (const kind of error ? [error.code] : (warnings?.map(warningKind) ?? [])) {
+    for (const kind of error ? [error.code] : (warnings?.map(kindOf) ?? [])) {
       entry.warnings ??= {}
       entry.warnings[kind] = (entry.warnings[kind] ?? 0) + 1
     }

@@ -4,9 +4,11 @@ import type { Context } from 'hono'
 import type { PredictRequest } from '../shared/api.js'
 import { InputError, quote } from '../shared/errors.js'
 import { parseJsonExactly } from '../shared/json.js'
+import type { Declared } from '../shared/notation/table.js'
 import { parseDecimal } from '../shared/values.js'
 import type { Limits } from './config.js'
 import { csvRows } from './csv.js'
+import { type Doubts, ignoredOptions } from './doubts.js'
 import { Refusal } from './errors.js'
 import type { Served } from './served.js'
 
@@ -111,7 +113,8 @@ export function scalarOptions(values: Record<string, unknown>): Record<string, u
 
 const LISTS = ['times', 'quantiles']
 const SWITCHES = ['explain', 'strict', 'partial']
-const FIELDS = ['rows', ...LISTS, 'level', 'horizon', 'after', ...SWITCHES]
+export const OPTIONS = [...LISTS, 'level', 'horizon', 'after', ...SWITCHES]
+const FIELDS = ['rows', ...OPTIONS]
 
 /** Checks the envelope; the predictor checks the rows and the numbers in the options. */
 export function checkRequest(body: Record<string, unknown>): PredictRequest {
@@ -130,16 +133,38 @@ export function checkRequest(body: Record<string, unknown>): PredictRequest {
   return body as unknown as PredictRequest
 }
 
+export const queryNames = ({ req }: Context): string[] => (req.url.includes('?') ? Object.keys(req.queries()) : [])
+
+const NOTATIONS = { decimal: ['point', 'comma'], dateOrder: ['dmy', 'mdy'] }
+
+/** What the query says of how a CSV is written. */
+function declaredIn({ req }: Context): Declared {
+  const given = Object.entries(NOTATIONS).map(([name, choices]) => {
+    const value = req.query(name)
+    if (value !== undefined && !choices.includes(value))
+      throw new InputError(`${name} must be ${choices.join(' or ')}`, 'invalid_request', name)
+    return [name, value]
+  })
+  return Object.fromEntries(given)
+}
+
 /** JSON is assumed unless the body is declared to be CSV, so that a bare `curl -d` works. */
-export async function readRequest(c: Context, { bodyBytes, rows }: Limits, served: Served): Promise<PredictRequest> {
+export async function readRequest(
+  c: Context,
+  { bodyBytes, rows }: Limits,
+  served: Served,
+): Promise<{ request: PredictRequest; doubts: Doubts }> {
   const type = c.req.header('Content-Type') ?? ''
-  const body = /^text\/(csv|tab-separated-values)\b/i.test(type)
-    ? { rows: csvRows(await readBytes(c, bodyBytes), /;\s*charset="?([\w.:-]+)/i.exec(type)?.[1], rows, served) }
-    : parseObject(await readBody(c, bodyBytes), '{"rows":[{"age":71}]}')
-  if (!c.req.url.includes('?')) return checkRequest(body)
+  const isCsv = /^text\/(csv|tab-separated-values)\b/i.test(type)
+  const charset = isCsv ? /;\s*charset="?([\w.:-]+)/i.exec(type)?.[1] : undefined
+  const csv = isCsv && csvRows(await readBytes(c, bodyBytes), charset, rows, served, declaredIn(c))
+  const body = csv ? { rows: csv.rows } : parseObject(await readBody(c, bodyBytes), '{"rows":[{"age":71}]}')
+  const doubts: Doubts = csv ? { rows: csv.doubts } : {}
+  if (!c.req.url.includes('?')) return { request: checkRequest(body), doubts }
   const query = Object.entries(c.req.queries()).map(([name, values]) => [
     name,
     LISTS.includes(name) ? values.join(',') : values[0],
   ])
-  return checkRequest({ ...scalarOptions(Object.fromEntries(query)), ...body })
+  doubts.request = ignoredOptions(queryNames(c), [...OPTIONS, ...(csv ? Object.keys(NOTATIONS) : [])], 'query')
+  return { request: checkRequest({ ...scalarOptions(Object.fromEntries(query)), ...body }), doubts }
 }

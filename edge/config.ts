@@ -1,5 +1,6 @@
 /** How the app is set up: options in code, and bindings from the deployment. */
 import { MOST_MODEL_BYTES } from '../shared/api.js'
+import type { Tally } from '../shared/profile.js'
 
 /** The part of an R2 bucket that the store uses. */
 export interface Bucket {
@@ -55,6 +56,8 @@ export interface LogEntry {
   cause?: string
   /** The models that were dropped from memory to make room. */
   evicted?: string[]
+  /** The rows that this model and version have answered since their last tally, counted into bins. */
+  tally?: Tally
 }
 
 export interface AppOptions {

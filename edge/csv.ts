@@ -1,8 +1,11 @@
 /** A CSV body as rows, read as the command line reads a file. A row that cannot be read is its error. */
 import Papa from 'papaparse'
 import { InputError, quote } from '../shared/errors.js'
-import { columnReaders } from '../shared/notation/table.js'
+import type { Input } from '../shared/model.js'
+import { valueReader } from '../shared/notation/input.js'
+import { columnReaders, type Declared } from '../shared/notation/table.js'
 import type { Row } from '../shared/prediction.js'
+import { inferredNotation } from './doubts.js'
 import { Refusal } from './errors.js'
 import type { Served } from './served.js'
 
@@ -48,27 +51,53 @@ function parseRecords(text: string, mostRows: number): Row[] {
     )
 }
 
-/** Each input's column is read as a whole, so that its plain cells settle its doubtful ones. */
+/** Texts such as 1,250 and 01/02/2024, which can be read in two ways. */
+const DOUBTFUL = { decimal: /[.,]\d{3}(?!\d)/, dateOrder: /^\d\d?[-/]\d/ }
+
+/** Returns a function that warns if a text was read otherwise than it would be alone. */
+function neighbourCheck(
+  input: Input,
+  missingCodes: string[],
+  declared: Declared,
+): (text: string, value: unknown) => string | undefined {
+  const option = input.kind === 'date' ? 'dateOrder' : 'decimal'
+  if (input.kind === 'categorical' || declared[option]) return () => undefined
+  const read = valueReader(input, missingCodes)
+  return (text, value) => {
+    if (value === null || !DOUBTFUL[option].test(text)) return undefined
+    try {
+      if (Object.is(read(text), read(value))) return undefined
+    } catch {}
+    return inferredNotation(input.name, text, value, option)
+  }
+}
+
+/**
+ * Unless its notation is declared, each input's column is read as a whole, so that its plain cells settle its doubtful
+ * ones. A row whose value then differs from what it would be alone gets a warning.
+ */
 export function csvRows(
   bytes: Uint8Array,
   charset: string | undefined,
   mostRows: number,
   { signature, missingCodes }: Served,
-): Row[] {
-  const rows = parseRecords(decode(bytes, charset), mostRows)
-  const whole = rows.filter((row) => !(row instanceof InputError))
-  const readers = columnReaders(signature.inputs, missingCodes, {}).filter(({ input }) =>
+  declared: Declared,
+): { rows: Row[]; doubts: Map<number, string[]> } {
+  const records = parseRecords(decode(bytes, charset), mostRows)
+  const whole = records.filter((row) => !(row instanceof InputError))
+  const readers = columnReaders(signature.inputs, missingCodes, declared).filter(({ input }) =>
     Object.hasOwn(whole[0] ?? {}, input.name),
   )
   for (const { input, observe } of readers) observe(() => whole.map((row) => row[input.name].trim()))
-  return rows.map((row) => {
+  const checks = readers.map(({ input }) => neighbourCheck(input, missingCodes, declared))
+  const doubts = new Map<number, string[]>()
+  const rows = records.map((row, r) => {
     if (row instanceof InputError) return row
-    for (const {
-      input: { name },
-      read,
-    } of readers) {
+    for (const [k, { input, read }] of readers.entries()) {
+      const { name } = input
+      const text = row[name].trim()
       try {
-        row[name] = read(row[name].trim())
+        row[name] = read(text)
       } catch (error) {
         const fault = (error as Error).message.split(';')[0]
         return new InputError(
@@ -77,7 +106,10 @@ export function csvRows(
           name,
         )
       }
+      const doubt = checks[k](text, row[name])
+      if (doubt) doubts.set(r, [...(doubts.get(r) ?? []), doubt])
     }
     return row
   })
+  return { rows, doubts }
 }

@@ -5,12 +5,14 @@ import type { Shape } from '../shared/families/definition.js'
 import { familyOf } from '../shared/families/index.js'
 import { memoryNeeded } from '../shared/memory.js'
 import type { Model } from '../shared/model.js'
-import type { Prediction, Predictor } from '../shared/prediction.js'
-import { predictorFor } from '../shared/predictor.js'
+import type { Prediction } from '../shared/prediction.js'
+import { profileOf } from '../shared/profile.js'
 import { signatureOf } from '../shared/signature.js'
+import { type Counter, counterFor, type Watched, watchedPredictor } from '../shared/watch.js'
 
-export interface Served {
-  predictor: Predictor
+export interface Served extends Watched {
+  /** Of the rows answered since the last tally, if the model has a profile. */
+  counter?: Counter
   signature: Signature
   missingCodes: string[]
   /** The fields of a prediction under one arm. */
@@ -29,10 +31,13 @@ const countValues = (value: unknown): number =>
 
 /** `bytes` is the memory that it keeps. */
 export function prepareToServe(model: Model, bytes = memoryNeeded(model, 0).kept): Served {
-  const predictor = predictorFor(model)
+  const { predictor, watch } = watchedPredictor(model)
+  const profile = profileOf(model)
   const { warnings: _, ...example } = predictor.predict({})
   return {
     predictor,
+    watch,
+    counter: profile && counterFor(model, profile),
     signature: signatureOf(model, example),
     missingCodes: model.missingCodes,
     shapes: familyOf(model).fields(model),

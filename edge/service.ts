@@ -7,9 +7,12 @@ import { Catalog, type Resolved } from './store/catalog.js'
 export class Service {
   readonly limits: Limits
   readonly catalog: Catalog
+  /** Without a log there is nowhere to write a tally. */
+  readonly tallies: boolean
 
   constructor(private readonly options: AppOptions) {
     this.limits = { ...DEFAULT_LIMITS, ...options.limits }
+    this.tallies = options.log !== false
     this.catalog = new Catalog(options, this.limits)
   }
 

@@ -3,14 +3,17 @@ import { type Context, Hono } from 'hono'
 import { quote } from '../../shared/errors.js'
 import { RELEASE } from '../../shared/release.js'
 import { answer, exampleOf } from '../answers.js'
-import { checkRequest, isObject, parseObject, readBody, scalarOptions } from '../body.js'
+import { checkRequest, isObject, OPTIONS, parseObject, queryNames, readBody, scalarOptions } from '../body.js'
 import type { Env } from '../config.js'
+import { ignoredOptions } from '../doubts.js'
 import { segment } from '../envelope.js'
 import type { Service } from '../service.js'
 import type { Resolved } from '../store/catalog.js'
 import { decoded, fail, outputTensors, readRows } from './tensors.js'
 
 const MODEL_PATHS = ['/models/:name', '/models/:name/versions/:version']
+/** What clients of the protocol send of their own accord. */
+const PROTOCOL_PARAMETERS = /^(content_type|headers|binary_data_output|priority|timeout|(sequence|triton)_\w+)$/
 
 export function inferenceRoutes(service: Service): Hono<Env> {
   const open = (c: Context<Env>, right: 'read' | 'predict'): Promise<Resolved> => {
@@ -64,7 +67,18 @@ export function inferenceRoutes(service: Service): Hono<Env> {
           ...scalarOptions(isObject(parameters) ? parameters : {}),
           rows: readRows(inputs, limits.rows, served.signature),
         })
-        const predictions = answer(limits, served, request, c.get('logEntry'))
+        const given = Object.keys(isObject(parameters) ? parameters : {})
+        const doubts = {
+          request: [
+            ...ignoredOptions(
+              given.filter((own) => !PROTOCOL_PARAMETERS.test(own)),
+              OPTIONS,
+              'parameters',
+            ),
+            ...ignoredOptions(queryNames(c), [], 'query'),
+          ],
+        }
+        const predictions = answer(service, served, request, doubts, c.get('logEntry'))
         const all = outputTensors(exampleOf(predictions, served), predictions, request)
         const wanted = [...new Set(outputs?.map((output) => output.name))].map(
           (asked) => all.find((tensor) => tensor.name === asked) ?? fail(`there is no output ${quote(asked)}`),

@@ -50,8 +50,8 @@ export function modelRoutes(service: Service) {
     })
     .post('/:name/predict', async (c: PredictContext): Reply<PredictResponse> => {
       const { name, version, served } = await service.open(c, 'predict', nameIn(c))
-      const request = await readRequest(c, limits, served)
-      const predictions = answer(limits, served, request, c.get('logEntry'))
+      const { request, doubts } = await readRequest(c, limits, served)
+      const predictions = answer(service, served, request, doubts, c.get('logEntry'))
       if (!prefersCsv(c.req.header('Accept'))) return c.json({ model: name, version, predictions }, 200)
       const { header, cellsOf } = tabulator(exampleOf(predictions, served), request)
       const headers = {

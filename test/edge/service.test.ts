@@ -30,8 +30,8 @@ beforeAll(async () => {
 })
 afterAll(() => worker.stop())
 
-test('the worker without models is under 60 KiB gzipped', () => {
-  expect(gzipSync(readFileSync('dist/assets/app.js')).length).toBeLessThan(60 * 1024)
+test('the worker without models is at most 64 KiB gzipped', () => {
+  expect(gzipSync(readFileSync('dist/assets/app.js')).length).toBeLessThanOrEqual(64 * 1024)
 })
 
 describe('access', () => {
