@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { Miniflare } from 'miniflare'
 
-/** The built app in real workerd. `entry` may replace the module that creates it. */
-export async function startWorker({ models = {}, options = {}, entry, ...settings } = {}) {
+/** The built app in real workerd. `entry` may replace the module that creates it, and `dist` the build. */
+export async function startWorker({ models = {}, options = {}, entry, dist = 'dist', ...settings } = {}) {
   const texts = JSON.stringify(
     Object.fromEntries(Object.entries(models).map(([name, model]) => [name, JSON.stringify(model)])),
   )
@@ -13,7 +13,7 @@ export async function startWorker({ models = {}, options = {}, entry, ...setting
     modulesRoot: '/',
     modules: [
       { type: 'ESModule', path: '/index.js', contents },
-      { type: 'ESModule', path: '/app.js', contents: readFileSync('dist/assets/app.js', 'utf8') },
+      { type: 'ESModule', path: '/app.js', contents: readFileSync(`${dist}/assets/app.js`, 'utf8') },
     ],
     compatibilityDate: '2026-04-26',
     host: '127.0.0.1',

@@ -1,11 +1,21 @@
-/** Calls to a worker's /v1/models, with the publishing key. */
+/** Calls to a worker, with the publishing key. */
 import type { ErrorResponse } from '../../shared/api.js'
 import { InputError } from '../../shared/errors.js'
 import { ServiceError } from './failure.js'
 
 export type Call = <T>(method: string, path: string, body?: string) => Promise<T>
 
-export const isNotFound = (error: unknown): boolean => error instanceof InputError && error.code === '404'
+export const MODELS = '/v1/models'
+
+/** The worker's own code for a refusal, such as `model_retired`. */
+export const codeOf = (error: unknown): unknown => (error as Error).cause
+
+/** For `catch`: nothing if the refusal has one of these codes. */
+export const unless =
+  (...codes: string[]) =>
+  (error: unknown): undefined => {
+    if (!codes.includes(codeOf(error) as string)) throw error
+  }
 
 const TIMEOUT = 120_000
 
@@ -24,7 +34,7 @@ export function connect(address: string | undefined): Call {
   if (!key || !/^[\x21-\x7e]+$/.test(key)) throw new InputError("set GUIDE_PUBLISH_KEY to the worker's PUBLISH_KEY")
   return async (method, path, body) => {
     const headers = { Authorization: `Bearer ${key}`, 'Content-Type': 'application/json' }
-    const target = `${url.origin}${url.pathname.replace(/\/$/, '')}/v1/models${path}`
+    const target = `${url.origin}${url.pathname.replace(/\/$/, '')}${path}`
     const response = await fetch(target, {
       method,
       headers,
@@ -38,7 +48,8 @@ export function connect(address: string | undefined): Call {
     })
     const data = await response.json().catch(() => undefined)
     if (response.ok && data) return data
-    const message = `${url.origin} answered ${response.status}: ${(data as ErrorResponse | undefined)?.error?.message ?? 'is this a guide-trees worker?'}`
-    throw response.status >= 500 ? new ServiceError(message) : new InputError(message, String(response.status))
+    const { code, message = 'is this a guide-trees worker?' } = (data as ErrorResponse | undefined)?.error ?? {}
+    const text = `${url.origin} answered ${response.status}: ${message}`
+    throw Object.assign(response.status >= 500 ? new ServiceError(text) : new InputError(text), { cause: code })
   }
 }

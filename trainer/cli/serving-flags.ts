@@ -19,6 +19,7 @@ export const servingFlags = {
     retire: toggle('stop serving the name, and keep its versions'),
     stage: toggle('store the model as a version, without moving the name'),
     check: toggle("refuse a model that would break the name's clients"),
+    data: text('FILE', "with --check, show how the predictions for this table differ from the live version's"),
     yes: toggle('at a terminal, do not ask before such a change'),
     json,
   },
