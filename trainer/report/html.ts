@@ -6,7 +6,7 @@ import { pruningScene } from './diagram/pruning.js'
 import { survivalScene } from './diagram/survival.js'
 import { toSvg } from './diagram/svg.js'
 import { treeScene } from './diagram/tree.js'
-import { chartsMarkup, pageMarkup, sectionMarkup, wideMarkup } from './markup.js'
+import { pageMarkup, sectionMarkup, wideMarkup } from './markup.js'
 import { boostingSections } from './sections/boosting.js'
 import { reproduceSection } from './sections/command.js'
 import { timesSection } from './sections/curves.js'
@@ -23,7 +23,7 @@ export function htmlReport(model: Model): string {
   const { training } = model
   const curves = model.ensemble ? undefined : survivalScene(model)
   const parts = model.ensemble
-    ? boostingSections(model, true).map((section) => sectionMarkup(section, { picture: chartsMarkup(section.charts) }))
+    ? boostingSections(model, true).map((section) => sectionMarkup(section))
     : [
         sectionMarkup({ title: 'Tree' }, { picture: wideMarkup(treeScene(model)) }),
         sectionMarkup(curves, { picture: curves && wideMarkup(curves) }),
@@ -52,7 +52,7 @@ export function htmlReport(model: Model): string {
       sectionMarkup(findingSection(training)),
     )
     parts.push(
-      sectionMarkup(heldOutSection(model, training), { picture: chartsMarkup(training.diagnostics) }),
+      sectionMarkup(heldOutSection(model, training)),
       sectionMarkup(timesSection('On held-out rows, at each time', training.heldOut ?? {})),
       sectionMarkup(effectSection(model, training), { open: true }),
       sectionMarkup(balanceSection(training), { open: true }),

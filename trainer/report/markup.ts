@@ -15,6 +15,8 @@ summary { margin: 0.5rem 0; cursor: pointer; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 1.2rem 0.2rem 0; text-align: right; vertical-align: top; border-bottom: 1px solid #e1e6eb; }
 tr { break-inside: avoid; }
+td:not(.text) { white-space: nowrap; }
+p ~ svg, .scroll ~ svg { margin-top: 0.8rem; vertical-align: top; }
 .text { max-width: 46rem; text-align: left; overflow-wrap: break-word; }
 .scroll { overflow-x: auto; }
 .scroll > svg { min-width: min(var(--least), 44rem); }
@@ -35,18 +37,23 @@ function tableMarkup({ table = [], textColumns = [0] }: Section): string {
         .join('\n')}</table></div>`
 }
 
-/** With a picture, or with many rows, the table starts folded. */
-export function sectionMarkup(section: Section | undefined, { picture = '', style = '', open = false } = {}): string {
+export type Illustrated = Section & { charts?: Chart[] }
+
+const chartsMarkup = (charts: Chart[] = []): string => charts.map((chart) => toSvg(chartScene(chart))).join('')
+
+/** Unless it is to be `open`, a table starts folded if it has many rows, or a `picture` that says the same. */
+export function sectionMarkup(
+  section: Illustrated | undefined,
+  { picture = '', style = '', open = false } = {},
+): string {
   if (!section) return ''
   const count = (section.table?.length ?? 1) - 1
   const table =
-    count > 0 && (picture || (count > 25 && !open))
+    !open && count > (picture ? 0 : 25)
       ? `<details><summary>Table of ${count} rows</summary>${tableMarkup(section)}</details>`
       : tableMarkup(section)
-  return `<section class="${style}"><h2>${text(section.title)}</h2>\n${picture}${table}${(section.notes ?? []).map((note) => `<p>${text(note)}</p>`).join('\n')}</section>\n`
+  return `<section class="${style}"><h2>${text(section.title)}</h2>\n${picture}${table}${(section.notes ?? []).map((note) => `<p>${text(note)}</p>`).join('\n')}${chartsMarkup(section.charts)}</section>\n`
 }
-
-export const chartsMarkup = (charts: Chart[] = []): string => charts.map((chart) => toSvg(chartScene(chart))).join('')
 
 /** A wide picture scrolls on a phone, rather than shrink until it cannot be read. */
 export const wideMarkup = (scene: Scene): string =>

@@ -48,3 +48,9 @@ const MEASURES: Record<string, string> = {
 
 export const measureName = (key: string): string =>
   MEASURES[key] ?? key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+
+export const rangeText = (limits: number[] | undefined, format = (limit: number) => formatNumber(limit, 3)): string =>
+  limits?.map((limit) => format(limit)).join(' to ') ?? ''
+
+/** A message as a sentence. */
+export const sentence = (message: string): string => `${message[0].toUpperCase()}${message.slice(1)}.`

@@ -2,13 +2,13 @@
 
 import { clamp } from '../../../shared/leaves/line.js'
 import { calibrationGroups, meansOf, type Ratio } from '../../families/calibration.js'
+import type { Calibration, Limits } from '../../families/evaluation.js'
 import { type Case, rowsIn } from '../../families/measures.js'
 import type { Quantity } from '../../families/quantities.js'
-import { effectiveUnits, influenceOn, knownLimits, type Limits, shareLimits, waldLimits } from './linearized.js'
-import type { Calibration } from './results.js'
+import { effectiveUnits, influenceOn, knownLimits, shareLimits, waldLimits } from './linearized.js'
 
 /** The curve has about this many groups, of at least so many rows. */
-const [GROUPS, LEAST_ROWS] = [10, 40]
+const [GROUPS, LEAST_ROWS] = [10, 25]
 
 const hasNegatives = ({ above }: Ratio): boolean => above.some((term) => term < 0)
 

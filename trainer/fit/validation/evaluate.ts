@@ -4,6 +4,7 @@ import type { Model } from '../../../shared/model.js'
 import type { Source } from '../../data/io/source.js'
 import { type Data, isTable, recordsOf } from '../../data/objects.js'
 import { openRecords } from '../../data/read.js'
+import type { Calibration, Evaluation, Measures } from '../../families/evaluation.js'
 import { definitionOf } from '../../families/index.js'
 import { type Case, rowsIn } from '../../families/measures.js'
 import type { Quantity } from '../../families/quantities.js'
@@ -16,7 +17,6 @@ import { readCases } from './cases.js'
 import { predictsCurves } from './curves.js'
 import { casesByLevel } from './levels.js'
 import { miscalibration } from './miscalibration.js'
-import type { Calibration, Evaluation, Measures } from './results.js'
 import { atThresholds, decisionCurve } from './thresholds.js'
 import { bootstrapIntervals } from './uncertainty.js'
 
@@ -96,7 +96,10 @@ async function measureLevels(
   for (const [level, cases] of levels) {
     try {
       const own = isOneGroup(cases) ? cases.map(({ group: _, ...rest }) => rest) : cases
-      measured.push({ level, ...(await measuresOf(job, own)) })
+      const measures = await measuresOf(job, own)
+      // Every resample of a few rows can agree, which is no sign of certainty.
+      const intervals = Object.entries(measures.intervals).filter(([, [low, high]]) => low < high)
+      measured.push({ level, ...measures, intervals: Object.fromEntries(intervals) })
     } catch (error) {
       if (!(error instanceof InputError)) throw error
       notes.push(

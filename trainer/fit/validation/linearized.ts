@@ -3,11 +3,10 @@
  * are taken as known. Unlike a bootstrap's, these keep their width where few events, or none, were seen.
  */
 import type { Ratio } from '../../families/calibration.js'
+import type { Limits } from '../../families/evaluation.js'
 import type { Case } from '../../families/measures.js'
 import { sum } from '../../stats/order.js'
 import { twoSidedCritical } from '../../stats/tails.js'
-
-export type Limits = [low: number, high: number]
 
 /** How far each case moves the ratio. */
 export function influenceOn({ above, below, value }: Ratio): Float64Array {

@@ -3,10 +3,9 @@
 import { quote } from '../../../shared/errors.js'
 import type { Finding } from '../../../shared/training.js'
 import { listed } from '../../../shared/wording.js'
+import type { Calibration, Limits, Measures } from '../../families/evaluation.js'
 import type { QuantityName } from '../../families/quantities.js'
 import { formatNumber } from '../../format.js'
-import type { Limits } from './linearized.js'
-import type { Calibration, Measures } from './results.js'
 
 /** Smaller errors than these are not worth a new model, however sure they are. */
 const [LEAST_RATIO_ERROR, LEAST_SLOPE_ERROR, LEAST_SHARE_OF_RMSE] = [0.05, 0.1, 0.1]
@@ -27,13 +26,17 @@ const placeOf = ({ time, class: own, response }: QuantityName): string =>
     : ` at time ${formatNumber(time, 6)}`
 
 function levelFinding({ calibration = [], rmse, responses }: Measures, cure: string): Finding[] {
-  const isOff = ({ observedOverExpected: ratio, observedMinusExpected: gap, intervals }: Calibration, k: number) => {
+  const isOff = (own: Calibration, k: number): boolean => {
+    const { observedOverExpected: ratio, observedMinusExpected: gap, intervals } = own
+    if (isClearlyOff(ratio, intervals.observedOverExpected, 1, LEAST_RATIO_ERROR)) return true
+    // The ratio is near 1 for a chance that is nearly certain, or an amount far from zero, even when they are well off.
+    const expected = Number(own.expected)
+    if ((own.class ?? own.time) !== undefined)
+      return (
+        isClearlyOff(own.observed, intervals.observed, expected, LEAST_RATIO_ERROR * (1 - expected)) && expected > 0.5
+      )
     const error = Number(rmse ?? (responses as { rmse: number }[] | undefined)?.[k].rmse)
-    // An amount far from zero, such as a temperature in kelvins, can be well off and still have a ratio near 1.
-    return (
-      isClearlyOff(ratio, intervals.observedOverExpected, 1, LEAST_RATIO_ERROR) ||
-      (error > 0 && isClearlyOff(gap, intervals.observedMinusExpected, 0, LEAST_SHARE_OF_RMSE * error))
-    )
+    return error > 0 && isClearlyOff(gap, intervals.observedMinusExpected, 0, LEAST_SHARE_OF_RMSE * error)
   }
   const off = calibration.filter(isOff)
   if (off.length === 0) return []

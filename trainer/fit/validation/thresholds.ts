@@ -1,9 +1,9 @@
 /** What follows from acting on every row whose predicted risk is at or above a threshold. */
 import { type Ratio, ratioOf } from '../../families/calibration.js'
+import type { AtThreshold, DecisionCurve } from '../../families/evaluation.js'
 import type { Case } from '../../families/measures.js'
 import type { Happened, Quantity } from '../../families/quantities.js'
 import { influenceOn, knownLimits, shareLimits, waldLimits } from './linearized.js'
-import type { AtThreshold, DecisionCurve } from './results.js'
 
 const CURVE_POINTS = 50
 
@@ -27,19 +27,19 @@ function evidenceOn(quantity: Quantity, cases: Case[]): { happened: Happened; ri
 
 export function atThresholds(quantity: Quantity, cases: Case[], thresholds: number[]): AtThreshold[] {
   const { happened, risks } = evidenceOn(quantity, cases)
-  const { values, weights } = happened
+  const { values, weights, predictionWeights = weights } = happened
   type Test = (i: number) => boolean
-  const shareOf = (holds: Test, among: Test): Ratio =>
+  const shareOf = (holds: Test, among: Test, masses = weights): Ratio =>
     ratioOf(
       cases.length,
-      (i) => (among(i) && holds(i) ? weights[i] : 0),
-      (i) => (among(i) ? weights[i] : 0),
+      (i) => (among(i) && holds(i) ? masses[i] : 0),
+      (i) => (among(i) ? masses[i] : 0),
     )
   const [event, noEvent, always]: Test[] = [(i) => values[i] === 1, (i) => values[i] === 0, () => true]
   return thresholds.map((threshold) => {
     const [positive, negative]: Test[] = [(i) => risks[i] >= threshold, (i) => risks[i] < threshold]
     const shares = Object.entries({
-      positive: shareOf(positive, always),
+      positive: shareOf(positive, always, predictionWeights),
       sensitivity: shareOf(positive, event),
       specificity: shareOf(negative, noEvent),
       positivePredictiveValue: shareOf(event, positive),

@@ -23,10 +23,20 @@ import {
 export interface Chart extends Diagnostic {
   /** Names for the heights 0, 1, 2 and so on, from the top, in place of numbers. */
   rows?: string[]
+  /** `limits` are drawn through the points, along the axis of their values. */
+  series: (Diagnostic['series'][number] & { limits?: (Point | undefined)[] })[]
+  /** The axis of the values covers at least this. It is the upright one, unless there are `rows`. */
+  range?: Point
   format?(x: number): string
 }
 
-const [WIDTH, PLOT_HEIGHT] = [370, 190]
+const [WIDTH, PLOT_HEIGHT, ROW_HEIGHT] = [370, 190, 16]
+
+/** The two ends of each of a series' limits. */
+const whiskersOf = ({ points, limits = [] }: Chart['series'][number], sideways: boolean): Point[][] =>
+  limits.flatMap((own, i) =>
+    own ? [own.map((end): Point => (sideways ? [end, points[i][1]] : [points[i][0], end]))] : [],
+  )
 
 function legend(series: Chart['series'], y: number): { shapes: Shape[]; bottom: number } {
   let [x, line] = [4, y]
@@ -57,9 +67,13 @@ export function chartScene({
   rows,
   format = (x) => formatNumber(x, 6),
   guide,
+  range,
 }: Chart): Scene {
-  const all = [...series.flatMap(({ points }) => points), ...(guide ?? [])]
-  const [xs, ys] = [0, 1].map((axis) => extent(all.map((point) => point[axis])))
+  const whiskers = series.map((own) => whiskersOf(own, !!rows))
+  const all = [...series.flatMap(({ points }) => points), ...whiskers.flat(2), ...(guide ?? [])]
+  const [xs, ys] = [0, 1].map((axis) =>
+    extent([...all.map((point) => point[axis]), ...(axis === (rows ? 0 : 1) ? (range ?? []) : [])]),
+  )
   const heights = rows ? [...rows.keys()] : ticks(ys[0], ys[1], 6)
   const names = rows?.map((name) => shortened(name, 110)) ?? heights.map((value) => formatNumber(value, 6))
   const key = legend(series, 46)
@@ -68,11 +82,11 @@ export function chartScene({
     WIDTH - 34,
     key.bottom + 10,
   ]
-  const bottom = top + PLOT_HEIGHT
+  const bottom = top + Math.max(PLOT_HEIGHT, ROW_HEIGHT * (rows?.length ?? 0))
   const x = scale(xs, left + 6, right)
   const y = rows ? scale([-0.5, rows.length - 0.5], top, bottom) : scale(ys, bottom - 6, top)
   const placed = (points: Point[]): Point[] => points.map(([a, b]) => [x(a), y(b)])
-  const crowded = textWidth(format(xs[1]), 11) > 45
+  const crowded = ticks(xs[0], xs[1], 6).some((value) => textWidth(format(value), 11) > 42)
   const shapes: Shape[] = [
     label(4, 14, shortened(title, 340, 13), { bold: true }),
     label(4, 30, shortened(up, 350), QUIETLY),
@@ -86,8 +100,11 @@ export function chartScene({
       rule([x(value), bottom], [x(value), bottom + 4]),
       label(x(value), bottom + 16, format(value), { ...QUIETLY, anchor: 'middle' }),
     ]),
-    label((left + right) / 2, bottom + 32, shortened(across, 220), { ...QUIETLY, anchor: 'middle' }),
+    label((left + right) / 2, bottom + 32, shortened(across, right - left + 40), { ...QUIETLY, anchor: 'middle' }),
     ...(guide ? [{ kind: 'line' as const, points: placed(guide), stroke: INK, dash: [4, 3] }] : []),
+    ...whiskers.flatMap((own, k) =>
+      own.map((ends): Shape => ({ kind: 'line', points: placed(ends), stroke: colorOf(k) })),
+    ),
     ...series.flatMap(({ points, dots }, k): Shape[] =>
       dots
         ? placed(points).map(([a, b]) => ({

@@ -7,11 +7,10 @@ import { formatNumber, formatShare, plural, type Section } from '../../format.js
 import { extent } from '../../stats/order.js'
 import { type Dependence, effectsOf } from '../../tree/view/effects.js'
 import type { Chart } from '../diagram/chart.js'
+import type { Illustrated } from '../markup.js'
 
 const MOST_ROWS = 20
 const MOST_PLOTS = 6
-
-type Illustrated = Section & { charts?: Chart[] }
 
 function scaleOf(model: Model): string {
   if ('classes' in model) return model.classes.length === 2 ? `log odds of ${model.classes[1]}` : "each class's score"

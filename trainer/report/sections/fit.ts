@@ -4,6 +4,7 @@ import type { Training } from '../../../shared/training.js'
 import { definitionOf } from '../../families/index.js'
 import { formatNumber, type Section, statedP } from '../../format.js'
 import { sum } from '../../stats/order.js'
+import type { Illustrated } from '../markup.js'
 import { measureName } from '../wording.js'
 import { notesOnCurves } from './curves.js'
 
@@ -73,13 +74,17 @@ export function fitSection(
   return notes.length > 0 ? { ...section, notes } : undefined
 }
 
-export function heldOutSection(model: Model, { heldOut, heldOutWeighted }: Training): Section | undefined {
+export function heldOutSection(
+  model: Model,
+  { heldOut, heldOutWeighted, diagnostics }: Training,
+): Illustrated | undefined {
   if (!heldOut) return undefined
   const rows = Object.entries(heldOut).flatMap(([key, value]) =>
     typeof value === 'number' ? [[measureName(key), formatNumber(value)]] : [],
   )
   return {
     title: 'On held-out rows',
+    charts: diagnostics,
     table: [['measure', 'value'], ...rows],
     notes: [
       `Each row counts ${heldOutWeighted ? 'by its weight' : 'once'}, and is predicted by trees that did not see it. The same rows chose the model's size, which flatters it a little; guide-train compare does not.`,

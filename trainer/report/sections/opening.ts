@@ -8,6 +8,7 @@ import type { Span } from '../../families/measures.js'
 import { causesOf } from '../../families/survival/forecasts.js'
 import { formatNumber, formatShare, plural, type Section, statedP } from '../../format.js'
 import { leafCount } from '../../tree/view/nodes.js'
+import { sentence } from '../wording.js'
 import { pruningPoints } from './pruning.js'
 import { onScores } from './scores.js'
 
@@ -110,7 +111,7 @@ export function summarySection(model: Model, training: Training): Section {
   }
 }
 
-export function findingSection({ findings = [] }: Training): Section | undefined {
-  const notes = findings.map(({ message }) => `${message[0].toUpperCase()}${message.slice(1)}.`)
+export function findingSection({ findings = [] }: Pick<Training, 'findings'>): Section | undefined {
+  const notes = findings.map(({ message }) => sentence(message))
   return notes.length > 0 ? { title: 'Findings', notes } : undefined
 }

@@ -1,9 +1,9 @@
 /** What `evaluate` gives. A figure is null where the rows cannot show it. */
-import type { FamilyName } from '../../../shared/model.js'
-import type { Diagnostic, Finding } from '../../../shared/training.js'
-import type { QuantityName } from '../../families/quantities.js'
-import type { Limits } from './linearized.js'
-import type { Sampling } from './sampling.js'
+import type { FamilyName } from '../../shared/model.js'
+import type { Diagnostic, Finding } from '../../shared/training.js'
+import type { QuantityName } from './quantities.js'
+
+export type Limits = [low: number, high: number]
 
 /** 95% intervals, by the name of the figure. */
 type Intervals = Partial<Record<string, Limits>>
@@ -52,7 +52,8 @@ export interface Measures extends Record<string, unknown> {
 
 export interface Evaluation extends Measures {
   family: FamilyName
-  sampling?: Sampling
+  /** The columns that said how the rows were sampled. */
+  sampling?: { weight?: string; count?: string; group?: string }
   /** The measures for each value of a column. Rows that have none are under null. */
   by?: { column: string; levels: (Measures & { level: string | null })[] }
   /** Where the predictions are clearly miscalibrated. */
