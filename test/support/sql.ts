@@ -1,8 +1,9 @@
 /** Holds a model's SQL to the library's answers. */
-import { compile } from 'guide-trees'
+import { compile, train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect } from 'vitest'
 import { tabulator } from '../../shared/tabular.js'
+import { simulate } from './simulate.js'
 
 const TYPES = { numeric: 'DOUBLE PRECISION', categorical: 'TEXT', date: 'TIMESTAMP' }
 
@@ -13,8 +14,7 @@ const isClose = (got, wanted) =>
 
 /**
  * Loads the rows, scores them in the engine, and lists the first cells that differ from the library's.
- * `types` overrides the columns' usual types. Where D1 was said to be unable, it
- * must fail.
+ * `types` overrides the columns' usual types. Where D1 was said to be unable, it must fail.
  */
 export async function differences(engine, model, rows, { types, table = 'rows', ...asked } = {}) {
   const usual = Object.fromEntries(model.inputs.map(({ name, kind }) => [name, TYPES[kind]]))
@@ -62,4 +62,27 @@ export function onThresholds({ inputs, splits }, rows) {
     const values = [cut, beside(cut, 1n), beside(cut, -1n)]
     return values.flatMap((value) => [0, 1].map((r) => ({ ...rows[(2 * k + r) % rows.length], [input.name]: value })))
   })
+}
+
+export const AWKWARD = [
+  ...["it's", "'); SELECT 1; --", 'a "b"', 'back\\slash', 'end\\', "\\'", 'a`b', '[c]', '-- d', '/* e', 'f */'],
+  ...['select', 'FROM', 't', '_node', 'node', '$1', '$$', ':g', 'h?', '%_', 'two\nlines', 'größe 体重 🙂', '(unseen)'],
+]
+
+/** Models of simulated rows, whose inputs, levels, classes and arms all have awkward names. */
+export async function awkwardModels() {
+  const rows = simulate(600, 1, (r) => {
+    const numbers = AWKWARD.slice(1).map((name) => [name, r.uniform()])
+    const level = r.pick(AWKWARD)
+    const y = numbers.reduce((total, [, x]) => total + x, AWKWARD.indexOf(level))
+    return { [AWKWARD[0]]: level, ...Object.fromEntries(numbers), y, label: level, arm: r.pick(AWKWARD.slice(0, 5)) }
+  })
+  const kinds = [
+    { target: 'label', exclude: ['y', 'arm'], prune: 'none' },
+    { target: 'y', exclude: ['label', 'arm'], nodeModel: 'multiple', role: { [AWKWARD[0]]: 'b' }, leaves: 2 },
+    { target: 'label', exclude: ['y', 'arm'], ensemble: 'boosting', trees: 2, maxDepth: 2, prune: 'none' },
+    { target: 'y', exclude: ['label'], treatment: 'arm', nodeModel: 'polynomial', subgroupAlpha: 1, leaves: 2 },
+  ]
+  const models = await Promise.all(kinds.map((options) => train(rows, options)))
+  return models.map((model) => ({ model, rows: [...rows.slice(0, 100), {}] }))
 }

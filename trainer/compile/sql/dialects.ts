@@ -31,11 +31,15 @@ export interface Dialect {
   fence: string
   mostColumns: number
   mostNameBytes?: number
+  /** Names with the same key are one column to the engine, even in quotes. */
+  nameKey(name: string): string
 }
 
 const doubled = (mark: string, text: string): string => mark + text.replaceAll(mark, mark + mark) + mark
 
 const standardName = (name: string): string => doubled('"', name)
+
+const asciiLower = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase())
 
 /** Control characters go by their codes, since clients and editors change them. So do backslashes, which a setting may make escapes. */
 const standardText =
@@ -82,7 +86,10 @@ const duckdb: Dialect = {
   fail: (message) => `error(${message})`,
   fence: '',
   mostColumns: Number.POSITIVE_INFINITY,
+  nameKey: asciiLower,
 }
+
+const POSTGRES_NAME_BYTES = 63
 
 const postgres: Dialect = {
   title: 'PostgreSQL',
@@ -104,7 +111,8 @@ const postgres: Dialect = {
   fail: (message) => `CAST(${message} AS float8)`,
   fence: 'OFFSET 0',
   mostColumns: 1664,
-  mostNameBytes: 63,
+  mostNameBytes: POSTGRES_NAME_BYTES,
+  nameKey: (name) => name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(POSTGRES_NAME_BYTES)).read),
 }
 
 /** The comparison turns a text into a number only if all of it is one. A bare cast would read "NA" as 0. */
@@ -132,6 +140,7 @@ const sqlite: Dialect = {
   fail: (message) => `json_extract('{}', ${message})`,
   fence: 'LIMIT -1 OFFSET 0',
   mostColumns: 2000,
+  nameKey: asciiLower,
 }
 
 const sparkNumber = (column: string): string =>
@@ -161,6 +170,7 @@ const spark: Dialect = {
   fail: (message) => `raise_error(${message})`,
   fence: '',
   mostColumns: Number.POSITIVE_INFINITY,
+  nameKey: (name) => name.toLowerCase(),
 }
 
 function withoutNul(text: string): string {

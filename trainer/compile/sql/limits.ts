@@ -3,7 +3,7 @@ import { leafTotal } from '../../../shared/ensembles/packing.js'
 import { InputError, quote } from '../../../shared/errors.js'
 import { holdsTrainingValues, type Model } from '../../../shared/model.js'
 import type { DialectName } from '../../options/compile.js'
-import { dialectOf } from './dialects.js'
+import { type Dialect, dialectOf } from './dialects.js'
 
 /** The names from `shared/features.ts` that this folder honours. A model with any other would get wrong answers. */
 const HANDLED_FEATURES = ['boosting.range', 'leafWeights', 'causes', 'periods']
@@ -29,7 +29,18 @@ function cureFor({ ensemble }: Model): string {
     : 'train with fewer --leaves'
 }
 
-export function checkModel(model: Model): void {
+/** The first two names that the engine cannot tell apart. */
+function twinsAmong(names: string[], { nameKey }: Dialect): string | undefined {
+  const seen = new Map<string, string>()
+  for (const name of names) {
+    const earlier = seen.get(nameKey(name))
+    if (earlier !== undefined) return `${quote(earlier)} and ${quote(name)}`
+    seen.set(nameKey(name), name)
+  }
+  return undefined
+}
+
+export function checkModel(model: Model, dialect: Dialect): void {
   const unknown = model.features?.find((name) => !HANDLED_FEATURES.includes(name))
   if (unknown) refuse(`SQL cannot yet give the answers of a model with ${quote(unknown)}; ${INSTEAD}`)
   if (holdsTrainingValues(model))
@@ -41,6 +52,11 @@ export function checkModel(model: Model): void {
     refuse(
       `this model has ${counted(leaves)} leaves, and SQL engines handle more than ${counted(MOST_LEAVES)} badly; ${cureFor(model)}, or ${INSTEAD}`,
     )
+  const twins = twinsAmong(
+    model.inputs.map(({ name }) => name),
+    dialect,
+  )
+  if (twins) refuse(`${dialect.title} takes ${twins} for one column; rename one and train again, or ${INSTEAD}`)
 }
 
 export function checkStatement(
@@ -56,6 +72,8 @@ export function checkStatement(
     refuse(`this query needs ${counted(width)} columns, and ${title} allows ${counted(mostColumns)}; ${INSTEAD}`)
   const long = names.find((name) => bytesIn(name) > mostNameBytes)
   if (long) warn(`${title} cuts names to ${mostNameBytes} bytes, and so will shorten the column ${quote(long)}`)
+  const twins = twinsAmong(names, dialectOf(dialect))
+  if (twins) warn(`${title} takes ${twins} for one name, so read those columns of the result by position`)
   if (dialect === 'sqlite' && (bytes > D1.bytes || width > D1.columns))
     warn(
       `SQLite can run this query, but Cloudflare D1 cannot: it has ${counted(bytes)} bytes and ${width} columns, and D1 allows ${counted(D1.bytes)} and ${D1.columns}`,
