@@ -47,7 +47,7 @@ const zigzag = (low, high) =>
       : [high - 1, ...zigzag(low, high - 1), ~high]
 const along = (count, step) => [{ x: null }, ...Array.from({ length: count }, (_, k) => ({ x: k * step }))]
 
-inEachEngine((engine, { slow }) => {
+inEachEngine((engine, { usual, slow }) => {
   test.for([
     ['a tree 50 deep', [zigzag(0, 50)], along(102, 0.5)],
     ['a tree of 1,024 leaves', [balanced(0, 1023)], along(100, 10.5)],
@@ -63,6 +63,13 @@ inEachEngine((engine, { slow }) => {
     const model = await train(rows, { target: 'y', nodeModel: 'multiple', prune: 'none', maxDepth: 0 })
     expect(model.inputs).toHaveLength(count)
     expect(await differences(engine, model, rows.slice(0, 10))).toEqual([])
+  })
+
+  test('runs an ensemble that splits on many levels', usual, async () => {
+    const rows = simulate(600, 1, (r, k) => ({ site: k % 50 ? `site ${k % 30}` : null, y: (k % 3) + r.normal() }))
+    const model = await train(rows, { target: 'y', ensemble: 'boosting', trees: 4, maxDepth: 2, prune: 'none' })
+    expect(model.splits.cut.some((cut) => cut?.length > 5)).toBe(true)
+    expect(await differences(engine, model, [...rows.slice(0, 31), { site: 'new' }])).toEqual([])
   })
 
   test('runs 40 classes', slow, async () => {

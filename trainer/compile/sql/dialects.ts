@@ -25,6 +25,8 @@ export interface Dialect {
   /** The number that a text spells, or NULL. */
   numberIn(text: string): string
   trim(text: string): string
+  /** Whether a level's code, from −1 up to `count` − 1, is one of `codes`, where an IN list of them would be slow. */
+  hasCode?(value: string, codes: number[], count: number): string | undefined
   /** Stops the query with a message. It has the type of a double. */
   fail(message: string): string
   /** Ends a step of the query, so that the engine does not copy its expressions into every place that uses them. */
@@ -69,6 +71,14 @@ const DECIMAL = "'^[+-]?([0-9]{1,40}([.][0-9]{0,40})?|[.][0-9]{1,40})([eE][+-]?[
 const duckdbNumber = (column: string): string =>
   `nullif(CASE WHEN typeof(${column}) ~ 'FLOAT|DECIMAL.*' THEN ${column}::VARCHAR::DOUBLE ELSE ${column}::DOUBLE END, 'NaN'::DOUBLE)`
 
+/** DuckDB makes a list of five or more into a join, which every row goes through whether or not it reaches that split. */
+function duckdbHasCode(value: string, codes: number[], count: number): string | undefined {
+  if (codes.length < 5) return undefined
+  const bits = new Array<number>(count + 1).fill(0)
+  for (const code of codes) bits[code + 1] = 1
+  return `get_bit('${bits.join('')}'::BIT, ${value} + 1) = 1`
+}
+
 const duckdb: Dialect = {
   title: 'DuckDB',
   types: { double: 'DOUBLE', text: 'VARCHAR' },
@@ -83,6 +93,7 @@ const duckdb: Dialect = {
   readDate: (column) => `round(epoch(${column}) * 1000)`,
   numberIn: (text) => `CASE WHEN ${text} ~ ${DECIMAL} THEN ${text}::DOUBLE END`,
   trim: (text) => `trim(${text}, E' \\t\\r\\n')`,
+  hasCode: duckdbHasCode,
   fail: (message) => `error(${message})`,
   fence: '',
   mostColumns: Number.POSITIVE_INFINITY,

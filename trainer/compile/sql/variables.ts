@@ -125,6 +125,9 @@ export function readVariables(sql: Query, model: Model): Variables {
     const value = values[variable]
     if (typeof cut === 'number') return `${value} ${left ? '<=' : '>'} ${sql.threshold(cut)}`
     if (cut === null || cut.length === 0) return left === (cut === null) ? `${value} IS NOT NULL` : '1 = 0'
+    const input = model.inputs[variable]
+    const quick = model.ensemble && input?.kind === 'categorical' && sql.hasCode?.(value, cut, input.levels.length)
+    if (quick) return left ? quick : `NOT ${quick}`
     const levels = cut.map((code) => literal(variable, code))
     if (levels.length === 1) return `${value} ${left ? '=' : '<>'} ${levels[0]}`
     return `${value} ${left ? 'IN' : 'NOT IN'} (${levels.join(', ')})`
