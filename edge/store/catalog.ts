@@ -109,8 +109,10 @@ export class Catalog {
     this.pointers.set(name, { target, checked: Date.now() })
   }
 
+  /** A version that is already in memory stays as it is, with the rows that it has counted. */
   keep(name: string, version: string, served: Served): void {
-    this.models.set(`${name}@${version}`, served, served.bytes)
+    const key = `${name}@${version}`
+    this.models.set(key, this.models.get(key) ?? served, served.bytes)
   }
 
   /** One version, or undefined if there is no such thing. */
