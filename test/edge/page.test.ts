@@ -74,6 +74,18 @@ describe.skipIf(!CHROMIUM)('the page', () => {
     expect(JSON.parse(stdout).predictions[0].prediction).toBe(await page.textContent('.headline'))
   })
 
+  test('on a phone, the result comes into view', async () => {
+    const { page } = await signedIn()
+    await page.setViewportSize({ width: 360, height: 560 })
+    await Promise.all([page.waitForResponse('**/forest'), page.selectOption('#model', 'forest')])
+    await page.waitForFunction(() => !document.querySelector('#fields').textContent.includes('script'))
+    await page.press('#fields input', 'Enter')
+    await page.waitForSelector('pre')
+    const { y, height } = await page.locator('.headline').boundingBox()
+    const fromTop = y + (await page.evaluate(() => scrollY))
+    expect([fromTop > 560, y >= 0, y + height <= 560]).toEqual([true, true, true])
+  })
+
   test('the axes of a curve are marked at round numbers', async () => {
     const { page } = await signedIn()
     await page.selectOption('#model', 'subgroup-survival')

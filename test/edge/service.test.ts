@@ -6,7 +6,7 @@ import { createApp } from 'guide-trees/edge'
 import { loadModel } from 'guide-trees/predict'
 import { Hono } from 'hono'
 import { hc } from 'hono/client'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
 import { startWorker } from '../support/workerd.js'
 
@@ -32,6 +32,15 @@ afterAll(() => worker.stop())
 
 test('the worker without models is at most 64 KiB gzipped', () => {
   expect(gzipSync(readFileSync('dist/assets/app.js')).length).toBeLessThanOrEqual(64 * 1024)
+})
+
+test('its health names the release, and the formats and features that it reads', async () => {
+  expect((await get('/health')).body).toEqual({
+    status: 'ok',
+    release: JSON.parse(readFileSync('package.json', 'utf8')).version,
+    formats: [1, 2, 3],
+    features: expect.arrayContaining(['leafWeights', 'causes']),
+  })
 })
 
 describe('access', () => {
@@ -93,6 +102,32 @@ describe('access', () => {
     await limited.stop()
     expect(statuses[0]).toBe(200)
     expect(statuses).toContain(429)
+  })
+
+  test('the publishing key gets past a spent rate limit, and a wrong one does not', async () => {
+    const limited = await startWorker({
+      models,
+      r2Buckets: ['MODELS'],
+      bindings: { PUBLIC: 'true', PUBLISH_KEY: 'write' },
+      ratelimits: { RATE_LIMITER: { simple: { limit: 2, period: 60 } } },
+    })
+    onTestFinished(limited.stop)
+    // The limiter begins afresh with each minute.
+    const whenSpent = async (...args) => {
+      while ((await limited.call('POST', PREDICT, { rows: [] })).status !== 429);
+      return (await limited.call(...args)).status
+    }
+    expect(await whenSpent('PUT', '/v1/models/classes', models.survival, 'write')).toBe(200)
+    expect(await whenSpent('POST', '/v1/models/classes/rollback', '', 'write')).toBe(200)
+    await expect.poll(() => whenSpent('POST', '/v1/models/classes/rollback', '', 'wrong')).toBe(429)
+  })
+
+  test('a key can be an option, for a runtime that passes no bindings', async () => {
+    const entry = 'const app = create(); export default { fetch: (request) => app.fetch(request) }'
+    const own = await startWorker({ entry, models, options: { apiKey: 'old, new' } })
+    onTestFinished(own.stop)
+    const replies = ['new', 'old', 'other', undefined].map((key) => own.call('POST', PREDICT, { rows: [row] }, key))
+    expect((await Promise.all(replies)).map(({ status }) => status)).toEqual([200, 200, 401, 401])
   })
 
   test('logs hold an id, the model, the outcome and counts of warnings, and no row or key', async () => {
