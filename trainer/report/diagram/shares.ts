@@ -23,7 +23,7 @@ export function sharesScene(
   })
   const heading = printable(title)
   const shapes: Shape[] = [
-    label(4, 16, shortened(heading, 280, 13) + (moved ? ': moved' : ''), { bold: true }),
+    label(WIDTH / 2, 16, shortened(heading, 280, 13) + (moved ? ': moved' : ''), { bold: true, anchor: 'middle' }),
     ...['training', 'now'].flatMap((name, k) => [
       box(LEFT + 80 * k, 26, 14, k),
       label(LEFT + 18 + 80 * k, 34, name, QUIETLY),
