@@ -51,8 +51,11 @@ export async function* gunzipChunks(packed: AsyncIterable<Buffer>): AsyncGenerat
   const parts: BlobPart[] = []
   for await (const chunk of packed) parts.push(chunk as BlobPart)
   const reader = new Blob(parts).stream().pipeThrough(new DecompressionStream('gzip')).getReader()
-  const damaged = (): never => {
-    throw Object.assign(new Error(), { code: 'Z_DATA_ERROR' })
+  // The codes are zlib's. A browser gives none, and only its words tell the faults apart.
+  const damaged = ({ message }: Error): never => {
+    if (/junk|after (the )?end/i.test(message))
+      throw new InputError('a browser cannot unpack a gzip file that has several parts; unpack it first')
+    throw Object.assign(new Error(), { code: /truncat|incomplete/i.test(message) ? 'Z_BUF_ERROR' : 'Z_DATA_ERROR' })
   }
   for (let next = await reader.read().catch(damaged); !next.done; next = await reader.read().catch(damaged))
     yield Buffer.from(next.value)
