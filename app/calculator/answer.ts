@@ -12,8 +12,8 @@ const CURVE_POINTS = 100
 const percent = (share: number): string => (Number.isNaN(share) ? 'unknown' : `${(100 * share).toFixed(1)}%`)
 
 function chance({ probability, lower, upper }: SurvivalPoint): HTMLElement {
-  const limits = lower === undefined || upper === undefined ? '' : ` (${percent(lower)} to ${percent(upper)})`
-  return html('td', {}, percent(probability), html('span', { class: 'quiet' }, limits))
+  const limits = lower === undefined || upper === undefined ? '' : `(${percent(lower)} to ${percent(upper)})`
+  return html('td', {}, percent(probability), ' ', html('span', { class: 'quiet' }, limits))
 }
 
 /** A column for each arm or cause, and a row for each time. */
@@ -43,19 +43,19 @@ function timesTable(result: Prediction, causes: string[] | undefined, time: stri
 
 /** A tree answers for any value, so a slip such as an age of 650 would pass unseen. */
 function doubts({ inputs }: Signature, row: Row): string[] {
-  return inputs.flatMap((input) => {
+  const blank = inputs.filter((own) => row[own.name] === null && own.complete && !own.optional).map(({ name }) => name)
+  const beyond = inputs.flatMap((input) => {
     const value = row[input.name]
-    if (value === null)
-      return input.complete && !input.optional
-        ? [`${input.name} is blank, but was never missing in training, so this prediction is a guess.`]
-        : []
-    if (input.kind === 'categorical' || !input.range || input.period) return []
+    if (value === null || input.kind === 'categorical' || !input.range || input.period) return []
     const number = input.kind === 'date' ? Date.parse(value) / 864e5 : value
     const low = input.kind === 'date' ? Math.floor(input.range[0]) : input.range[0]
     return number < low || number > input.range[1]
       ? [`${input.name} is outside the range seen in training; check the value and its unit.`]
       : []
   })
+  if (blank.length === 0) return beyond
+  const subject = `${new Intl.ListFormat('en-GB').format(blank)} ${blank.length > 1 ? 'are blank, but were' : 'is blank, but was'}`
+  return [`${subject} never missing in training, so this prediction is a guess.`, ...beyond]
 }
 
 export async function answer(

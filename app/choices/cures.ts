@@ -40,6 +40,16 @@ function beginnings(rest: string): { text: string; length: number }[] {
   return ends.reverse().map((length) => ({ text: rest.slice(0, length), length }))
 }
 
+/** Names with commas between them, each in quotation marks if it needs them. */
+function listedNames(rest: string): { names: string[]; length: number } {
+  const items = [...rest.matchAll(/(?:^|,)("(?:[^"\\]|\\.)*"|[\p{L}\d_]+(?:\.+[\p{L}\d_]+)*)/guy)]
+  const last = items.at(-1)
+  return {
+    names: items.map(([, item]) => (item.startsWith('"') ? unquote(item) : item)),
+    length: last ? last.index + last[0].length : 0,
+  }
+}
+
 /** The value that follows a flag. Any word is valid text, so a text counts only if the data has it. */
 function valueAfter(name: string, rest: string, known: Known): { value: unknown; length: number } | undefined {
   const spec = known.specs[name]
@@ -47,6 +57,9 @@ function valueAfter(name: string, rest: string, known: Known): { value: unknown;
   if (!rest.startsWith(' ')) return undefined
   if (rest.startsWith(" ''")) return spec.accepts(['']) ? { value: [''], length: 3 } : undefined
   const allowed = namesColumns(name) ? known.columns : known.valuesFor(name)
+  const listed = listedNames(rest.slice(1))
+  if (listed.names.length > 1 && spec.accepts(listed.names) && listed.names.every((own) => allowed?.includes(own)))
+    return { value: listed.names, length: listed.length + 1 }
   for (const { text, length } of beginnings(rest.slice(1))) {
     const value = spec.merge && allowed?.includes(text) ? [text] : spec.fromText(text)
     if (!spec.accepts(value)) continue
@@ -60,6 +73,7 @@ function valueAfter(name: string, rest: string, known: Known): { value: unknown;
 
 /** A repeated flag adds to a list. A missing code adds to the usual ones, which the flag alone would replace. */
 function added(name: string, value: unknown, { specs, settings }: Known): unknown {
+  if (value === undefined) return value
   if (name === 'missing' && asText(value) === '') return value
   const earlier = settings[name] ?? (name === 'missing' ? USUAL_MISSING : undefined)
   const { merge } = specs[name]
@@ -81,10 +95,15 @@ export function curesIn(message: string, known: Known): Cures {
     const name = Object.keys(specs).find((own) => flagOf(own) === flag)
     if (!name) continue
     const found = valueAfter(name, message.slice(index + flag.length), known)
+    const before = message.slice(0, index)
     // As in: list it in --missing, or name the column in --categorical.
-    const isIt = /\b(it|that|column) in $/.test(message.slice(0, index))
+    const isIt = /\b(it|that|column) in $/.test(before)
+    // The values in an example may be wrong for this table, so the user chooses them.
+    const isExample = /\b(as in|such as) (--\S+ \S+ )*$/.test(before)
     const [meant, ...others] = namesColumns(name) ? named : name === 'missing' ? quoted : []
-    if (found) {
+    if (isExample) open.add(name)
+    else if (/ and no $/.test(before) && groups.length > 0) groups[groups.length - 1][name] = undefined
+    else if (found) {
       if (index !== end + 1) groups.push({})
       groups[groups.length - 1][name] = found.value
       end = index + flag.length + found.length

@@ -2,6 +2,7 @@
 import type { FamilyName } from '../../shared/model.js'
 import { isOfFamily } from '../../trainer/options/scope.js'
 import { trainingSpecs } from '../../trainer/options/training.js'
+import type { Profile } from '../engine/tables.js'
 import { listIn, type Settings } from './settings.js'
 
 export interface Goal {
@@ -54,7 +55,16 @@ export function toGoal({ family }: Goal, settings: Settings): Settings {
         ? 'least-squares'
         : settings.family
   const [outcome] = OUTCOMES.find(([own]) => own === now) ?? OUTCOMES[0]
-  return { ...toFamily(outcome, settings), treatment: '', ensemble: undefined, competing: undefined }
+  return { ...toLearner('tree'), ...toFamily(outcome, settings), treatment: '', competing: undefined }
+}
+
+/** Also drops the options that mean nothing to that learner. */
+export function toLearner(learner: 'tree' | 'boosting'): Settings {
+  const idle = Object.entries(trainingSpecs).filter(([, { scope }]) => !scope.learners.includes(learner))
+  return {
+    ...Object.fromEntries(idle.map(([name]) => [name, undefined])),
+    ensemble: learner === 'tree' ? undefined : learner,
+  }
 }
 
 /** The options that give a column a part other than predictor, with that part's name. */
@@ -74,10 +84,17 @@ export const PARTS: Record<string, string> = {
 export const partOf = (settings: Settings, column: string): string | undefined =>
   Object.keys(PARTS).find((name) => listIn(settings, name).includes(column))
 
+export const hasEvent = ({ family }: Settings): boolean => family === 'survival' || family === 'logistic'
+
 /** The first question that is still open, as a request. */
-export function unanswered({ family, target, time, treatment }: Settings): string | undefined {
+export function unanswered(settings: Settings, columns: Profile[]): string | undefined {
+  const { family, time, treatment, event } = settings
+  const target = columns.find(({ name }) => name === listIn(settings, 'target')[0])
   if (!family) return 'Choose what you want to predict.'
   if (treatment === '') return 'Choose the column that holds the treatment.'
   if (family === 'survival' && !time) return 'Choose the column that holds the time followed.'
-  return target ? undefined : 'Choose the column that holds the outcome.'
+  if (!target) return 'Choose the column that holds the outcome.'
+  return hasEvent(settings) && event === undefined && !target.isZeroOne
+    ? 'Choose the value that means the event.'
+    : undefined
 }

@@ -9,10 +9,12 @@ import type { Progress } from '../../trainer/fit/jobs.js'
 import { train } from '../../trainer/fit/train.js'
 import type { GivenOptions } from '../../trainer/options/training.js'
 import { timeNameOf } from '../../trainer/report/calculator.js'
+import { leafCount } from '../../trainer/tree/view/nodes.js'
 import { report } from '../../trainer/verbs.js'
 import { type Reading, tableOf } from './tables.js'
 
 const PROGRESS_MS = 100
+const MOST_READABLE_LEAVES = 16
 
 export interface Saved {
   id: string
@@ -46,6 +48,10 @@ export async function trainModel(
     },
   })
   if (holdsTrainingValues(model)) warnings.add(TRAINING_VALUES_WARNING)
+  if (!model.ensemble && options.leaves === undefined && leafCount(model) > MOST_READABLE_LEAVES)
+    warnings.add(
+      `a tree of ${leafCount(model)} leaves is hard to read; --leaves 8 gives a smaller one, which will predict less well`,
+    )
   const findings = model.training.findings?.map(({ message }) => message) ?? []
   return {
     model: { id: String(crypto.getRandomValues(new Uint32Array(2))), json: new Blob([JSON.stringify(model), '\n']) },

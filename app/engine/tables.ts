@@ -5,7 +5,7 @@ import { formatDate } from '../../shared/values.js'
 import { formatBytes } from '../../trainer/compile/footprint.js'
 import { readTable } from '../../trainer/data/read.js'
 import type { Column, Table } from '../../trainer/data/table.js'
-import { couldBeTreatment, distinctValues, familiesFor } from '../../trainer/families/offers.js'
+import { couldBeTreatment, distinctValues, familiesFor, isZeroOne } from '../../trainer/families/offers.js'
 import { formatNumber } from '../../trainer/format.js'
 import type { ReadOptions } from '../../trainer/options/reading.js'
 import { checkOptions } from '../../trainer/options/spec.js'
@@ -16,6 +16,7 @@ import { countOf } from '../../trainer/stats/order.js'
 /** A browser closes the tab that runs out of memory, and every choice would go with it. */
 const MOST_FILE_BYTES = 2 ** 30
 const MOST_VALUES = 30
+const LEAST_FOR_RANGE = 5
 
 /** `id` tells files apart, since each arrives here as a new copy. */
 export interface Reading {
@@ -35,6 +36,7 @@ export interface Profile {
   /** The families that it could be the response of. */
   families: FamilyName[]
   couldBeTreatment: boolean
+  isZeroOne: boolean
   /** Why training leaves it out, unless it is given a role. */
   leftOut?: string
   /** Why training would refuse it. */
@@ -87,9 +89,12 @@ function profileOf(table: Table, column: Column): Profile {
     distinct: values.length,
     values: values.slice(0, MOST_VALUES).map(kind === 'date' ? written : String),
     range:
-      kind === 'categorical' || values.length < 3 ? undefined : `${written(values[0])} to ${written(values.at(-1))}`,
+      kind === 'categorical' || values.length < LEAST_FOR_RANGE
+        ? undefined
+        : `${written(values[0])} to ${written(values.at(-1))}`,
     families: familiesFor(column, values),
     couldBeTreatment: couldBeTreatment(values),
+    isZeroOne: isZeroOne(values),
     ...verdictOn(table, column),
   }
 }

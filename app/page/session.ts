@@ -135,7 +135,7 @@ export class Session {
       if (!(await this.lastRead)) return
     }
     const { data, settings, key } = this
-    if (!data || unanswered(settings)) return this.goTo('Question')
+    if (!data || unanswered(settings, data.summary.columns)) return this.goTo('Question')
     this.tables.cancel()
     const training: Session['training'] = {}
     this.set({ step: 'Report', training, attempt: undefined })

@@ -2,7 +2,7 @@
 import * as ask from '@clack/prompts'
 import type { Column, Table } from '../data/table.js'
 import { definitionOf } from '../families/index.js'
-import { couldBeTreatment, distinctValues, familiesFor } from '../families/offers.js'
+import { couldBeTreatment, distinctValues, familiesFor, isZeroOne } from '../families/offers.js'
 import { plural, printable } from '../format.js'
 import { isOfFamily } from '../options/scope.js'
 import { type GivenOptions, trainingSpecs } from '../options/training.js'
@@ -62,7 +62,7 @@ export async function interview(table: Table): Promise<GivenOptions> {
   }
   if (roles.response === 'event') {
     options.time = await pick('Which column is the time followed?', free(isNumeric))
-    if (String(values) !== '0,1')
+    if (!isZeroOne(values))
       options.event = await answer(
         ask.select({
           message: 'Which value means the event?',

@@ -15,6 +15,9 @@ export function distinctValues(column: Column): (string | number)[] {
 
 export const couldBeTreatment = (values: unknown[]): boolean => values.length >= 2 && values.length <= 5
 
+/** Any other codes could be meant either way round, so the user is asked which is the event. */
+export const isZeroOne = (values: unknown[]): boolean => String(values) === '0,1'
+
 /** `values` are the column's distinct ones. */
 export function familiesFor({ kind }: Column, values: (string | number)[]): FamilyName[] {
   const numeric = kind === 'numeric'

@@ -17,9 +17,13 @@ interface Props {
 /** The commonest cures read better as commands. */
 function wording(said: Settings): string {
   const [[name, value], ...others] = Object.entries(said)
-  const text = asText(value).replaceAll('\\,', ',')
+  const text = Array.isArray(value) ? value.join(', ') : asText(value)
   const plain: Record<string, string> = {
     exclude: `Leave out ${text}`,
+    event: `Take “${text}” to mean the event`,
+    leaves: `Keep at most ${text} leaves`,
+    group: `Hold out each ${text} whole`,
+    order: `Test on the latest rows by ${text}`,
     categorical: `Treat ${text} as categories`,
     missing: text ? `Treat “${text}” as missing` : 'Treat only empty cells as missing',
   }

@@ -1,7 +1,7 @@
 /** The questions about columns that the chosen kind of model needs, and no others. */
 import type { VNode } from 'preact'
 import type { FamilyName } from '../../../shared/model.js'
-import { OUTCOMES, partOf, toFamily } from '../../choices/goals.js'
+import { hasEvent, OUTCOMES, partOf, toFamily } from '../../choices/goals.js'
 import { listIn, type Settings } from '../../choices/settings.js'
 import type { Profile } from '../../engine/tables.js'
 import { valuesOf } from './columns.js'
@@ -70,7 +70,7 @@ export function Roles({ columns, controls: { settings, apply } }: { columns: Pro
           label="Which arm is the control?"
           value={(settings.reference as string) ?? ''}
           options={asOptions(treatment.values)}
-          none="The first in sorted order"
+          none={settings.levelOrder ? 'The first in order' : `${treatment.values[0]}, the first in order`}
           hint="Effects are measured against it."
           onPick={(reference) => apply({ reference: reference || undefined })}
         />
@@ -90,13 +90,13 @@ export function Roles({ columns, controls: { settings, apply } }: { columns: Pro
       {column('target', TARGETS[family] ?? 'Which column holds the amount?', suitsTarget, {
         resets: { event: undefined, competing: undefined },
       })}
-      {target && (family === 'survival' || family === 'logistic') && (
+      {target && hasEvent(settings) && (
         <Pick
           label="Which value means the event?"
           value={(settings.event as string) ?? ''}
           options={asOptions(target.values)}
-          none="Work it out from the values"
-          hint="Such as 1, yes or died."
+          none={target.isZeroOne ? '1, as is usual' : 'Choose a value…'}
+          hint={family === 'survival' ? 'Any other value means that follow-up ended without it.' : undefined}
           onPick={(event) =>
             apply({
               event: event || undefined,

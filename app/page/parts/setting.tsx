@@ -149,9 +149,18 @@ export function Setting({ name, controls, hints = [] }: Props): VNode {
 export const describe = (settings: Settings): string =>
   Object.entries(settings)
     .map(([name, value]) =>
-      value === true ? labelOf(name) : `${labelOf(name)}: ${asText(value).replaceAll('\\,', ',') || 'none'}`,
+      value === undefined
+        ? `no ${labelOf(name)}`
+        : value === true
+          ? labelOf(name)
+          : `${labelOf(name)}: ${asText(value).replaceAll('\\,', ',') || 'none'}`,
     )
     .join(', ')
+
+const MOST_GIST = 60
+
+const gist = (help: string): string =>
+  help.length > MOST_GIST ? `${help.slice(0, help.lastIndexOf(' ', MOST_GIST))}…` : help
 
 interface MoreProps {
   title: string
@@ -197,7 +206,7 @@ export function MoreSettings({ title, groups, controls, asked = [] }: MoreProps)
               <optgroup key={heading} label={heading}>
                 {namesIn(specs).map((own) => (
                   <option key={own} value={own}>
-                    {capital(labelOf(own))}
+                    {capital(labelOf(own))}: {gist(specs[own].help)}
                   </option>
                 ))}
               </optgroup>

@@ -2,7 +2,7 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { trainingGroups } from '../../../trainer/options/training.js'
-import { GOALS, goalOf, OUTCOMES, partOf, toGoal, unanswered } from '../../choices/goals.js'
+import { GOALS, goalOf, OUTCOMES, partOf, toGoal, toLearner, unanswered } from '../../choices/goals.js'
 import type { Profile } from '../../engine/tables.js'
 import { isPredictor, toUse } from '../parts/columns.js'
 import { counted, Heading, RadioCard, Ticks } from '../parts/fields.js'
@@ -41,7 +41,7 @@ export function QuestionStep({ session }: { session: Session }): VNode {
   const columns = session.data?.summary.columns ?? []
   const goal = goalOf(settings)
   const [tried, setTried] = useState(false)
-  const lacking = unanswered(settings)
+  const lacking = unanswered(settings, columns)
   const asked = [
     ...askedOptions(settings),
     'exclude',
@@ -81,7 +81,7 @@ export function QuestionStep({ session }: { session: Session }): VNode {
                 group="kind"
                 title="One readable tree"
                 checked={!ensemble}
-                onPick={() => apply({ ensemble: undefined })}
+                onPick={() => apply(toLearner('tree'))}
               >
                 A flow chart that can be checked by eye and printed
               </RadioCard>
@@ -89,7 +89,7 @@ export function QuestionStep({ session }: { session: Session }): VNode {
                 group="kind"
                 title="The best accuracy"
                 checked={!!ensemble}
-                onPick={() => apply({ ensemble: 'boosting' })}
+                onPick={() => apply(toLearner('boosting'))}
               >
                 Many small trees added up (boosting). It usually predicts better, but takes longer and cannot be drawn.
               </RadioCard>

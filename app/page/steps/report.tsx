@@ -14,6 +14,7 @@ const STAGES: Record<string, string> = {
   rounds: 'Adding trees',
   trees: 'Growing trees',
   permutations: 'Scoring the columns',
+  validation: 'Repeating the fit, to test it on held-out rows',
   calibration: 'Calibrating the intervals',
 }
 
