@@ -9,7 +9,7 @@ import { compile, evaluate, readTable, report, train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { build as buildWithVite } from 'vite'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { CHROMIUM, launch, watchedPage } from './support/browser.js'
+import { CHROMIUM, launch, near, watchedPage } from './support/browser.js'
 import { KINDS, mixedRows } from './support/kinds.js'
 import { scratch } from './support/shell.js'
 import { WRITERS } from './support/writers.js'
@@ -33,12 +33,6 @@ const BUNDLERS = {
       build: { outDir: 'vite', lib: { entry, formats: ['iife'], name: 'page', fileName: () => 'main.js' } },
     }),
 }
-
-/** Engines may round exp and log differently. */
-const near = (value) =>
-  JSON.parse(JSON.stringify(value), (_, own) =>
-    typeof own === 'number' ? expect.closeTo(own, 6 - Math.ceil(Math.log10(1 + Math.abs(own)))) : own,
-  )
 
 describe.skipIf(!CHROMIUM).each(Object.keys(BUNDLERS))('bundled by %s', (bundler) => {
   const [rows, fresh] = [mixedRows(300, 1), mixedRows(30, 2)]

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { chromium } from 'playwright-core'
+import { expect } from 'vitest'
 import { which } from './shell.js'
 
 export const CHROMIUM =
@@ -34,3 +35,9 @@ export async function violations(page) {
 }
 
 export const overflows = (page) => page.evaluate('document.documentElement.scrollWidth > innerWidth')
+
+/** Engines may round exp and log differently. */
+export const near = (value) =>
+  JSON.parse(JSON.stringify(value), (_, own) =>
+    typeof own === 'number' ? expect.closeTo(own, 6 - Math.ceil(Math.log10(1 + Math.abs(own)))) : own,
+  )
