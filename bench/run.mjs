@@ -32,6 +32,7 @@ const JOBS = {
   reading: './reading.mjs',
   trees: './compare/compare.mjs',
   ensembles: './compare/compare.mjs',
+  alarms: './compare/alarms.mjs',
   boosting: './boosting.mjs',
   'boosting-scale': './boosting.mjs',
   'boosting-defaults': './compare/default-run.mjs',

@@ -23,6 +23,9 @@ export const statedP = (p: number, places?: number): string => `p ${formatP(p, p
 
 export const plural = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`
 
+/** A column's name as it would be typed after a flag. */
+export const asArgument = (name: string): string => (/^[\p{L}\d_.]+$/u.test(name) ? name : JSON.stringify(name))
+
 /** Control characters in users' text could steer a terminal or break a line, so they are spelled out. */
 export const printable = (text: string): string =>
   text.replace(

@@ -4,7 +4,7 @@ import { loadModel } from 'guide-trees/predict'
 import { describe, expect, test } from 'vitest'
 import { skillOf } from '../../trainer/fit/validation/skill.js'
 import { assignFolds, splitFold, testSample } from '../../trainer/problem/design/folds.js'
-import { average, simulate } from '../support/simulate.js'
+import { simulate } from '../support/simulate.js'
 import { COLUMNS, fit } from './columns.js'
 
 const ROWS = Int32Array.from({ length: 240 }, (_, i) => i)
@@ -68,10 +68,10 @@ test.each(PREDICTING)('$name: a pattern that lasts is kept', { tags: 'slow' }, a
   const rows = simulate(600, 3, (r, day) => ({ day, x: day % 2, ...column.respond(r, day % 2 ? 1 : -1) }))
   const { model } = await fit(column, rows, { order: 'day' })
   const effects = [0, 1].map((x) =>
-    average(
+    column.pool(
       column.effects(
         model,
-        [100, 200, 300, 400, 500].map((day) => ({ day, x })),
+        rows.map(({ day }) => ({ day, x })),
       ),
     ),
   )

@@ -10,6 +10,7 @@ import type { GivenOptions } from '../options/training.js'
 import { cohortFindings } from './findings/cohort.js'
 import { dataFindings } from './findings/data.js'
 import { fitFindings } from './findings/fit.js'
+import { leakFindings } from './findings/leaks/index.js'
 import type { Progress } from './jobs.js'
 import { type Prepared, prepare } from './prepare/prepare.js'
 import { fitAndValidate } from './validation/outer.js'
@@ -95,7 +96,10 @@ export async function fitPrepared(prepared: Prepared, given: TrainOptions): Prom
     model.training.importance = await scorePrepared(prepared, { onProgress, signal })
   await pause(signal)
   const { training } = model
+  const leaks = await leakFindings(prepared, training, { onProgress, signal })
+  training.checks = leaks.checks
   training.findings = [
+    ...leaks.findings,
     ...dataFindings(prepared),
     ...cohortFindings(prepared.problem),
     ...(training.findings ?? []),

@@ -27,6 +27,8 @@ export interface Prepared {
   problem: Problem
   /** The table as it was read, before any counts were expanded. */
   table: Table
+  /** The options as the user gave them. */
+  given: GivenOptions
   /** With `--count`: the row of the table that each row of the problem copies. */
   origins?: Int32Array
   summary: Pick<Training, 'rows' | 'omitted' | 'columns' | 'options'>
@@ -201,5 +203,5 @@ export function prepare(original: Table, asked: GivenOptions, originalTest?: Tab
     columns: roles.all.map(summarize),
     options: Object.fromEntries(recorded.map((name) => [name, problem.options[name as 'seed']])),
   }
-  return { problem, table: original, origins, summary, notes, idle: idleWarnings(asked, settled) }
+  return { problem, table: original, given, origins, summary, notes, idle: idleWarnings(asked, settled) }
 }

@@ -126,11 +126,16 @@ async function measureInOuterFolds(prepared: Prepared, model: Trained, watchers:
   return { ...model, ...(support && { support }), training: { ...training, ...statistics } }
 }
 
-/** A model that reads no input is at chance by its nature, whatever its folds' trees happened to score. */
-function atChance(model: Trained): Trained {
+/**
+ * A model that reads no input is at chance by its nature, whatever its folds' trees happened to score. On later rows or a
+ * test sample that holds only for its ranking, since its level can be wrong.
+ */
+function atChance(model: Trained, { design, options }: Problem): Trained {
+  const ranksOnly = !!design.order || options.prune === 'test'
   const { calibrationSlope: _, ...heldOut } = model.training.heldOut ?? {}
   const intervals = { ...(heldOut.intervals as Record<string, unknown>) }
   for (const [key, chance] of Object.entries(CHANCE)) {
+    if (ranksOnly && chance === 0) continue
     if (typeof heldOut[key] === 'number') heldOut[key] = chance
     delete intervals[key]
   }
@@ -142,7 +147,7 @@ export async function fitAndValidate(prepared: Prepared, watchers: Watchers): Pr
   const model = (await fitModel(prepared, watchers)) as Trained
   if (!model.training.heldOut) return model
   if (seesLaterRows(problem)) return measureInOuterFolds(prepared, model, watchers)
-  if (model.inputs.length === 0 && !problem.design.order && problem.options.prune !== 'test') return atChance(model)
+  if (model.inputs.length === 0) return atChance(model, problem)
   if (!mayBeLuck(problem, model)) return model
   return measureInOuterFolds(prepared, model, watchers).catch((error) => {
     // The rows of a fold may be too few for options that the whole table can bear.
