@@ -1,6 +1,8 @@
 /** A model's profile of its training rows, and of its predictions for them. */
+import { rowEncoder } from '../../../shared/encode.js'
 import { InputError } from '../../../shared/errors.js'
 import type { Model } from '../../../shared/model.js'
+import type { Row } from '../../../shared/prediction.js'
 import {
   type Distribution,
   type InputProfile,
@@ -14,7 +16,7 @@ import { roundedBeside, watchedPredictor } from '../../../shared/watch.js'
 import type { Design } from '../../problem/design/design.js'
 import { correlationWithin, unitsOf } from '../../problem/design/variance.js'
 import { weightedCovariance, weightedMean } from '../../stats/metrics.js'
-import { countOf, gather, sum } from '../../stats/order.js'
+import { countOf, gather, indices, sum } from '../../stats/order.js'
 import { thinned } from '../../stats/random.js'
 import type { Variable } from '../../tree/variable.js'
 import type { Prepared } from '../prepare/prepare.js'
@@ -75,17 +77,17 @@ function sampleOf(design: Design, rows: Int32Array): Sample {
 
 function inputProfile(
   input: Model['inputs'][number],
-  variable: Variable,
+  column: Float64Array,
   all: Int32Array,
   sample: Sample,
 ): InputProfile {
-  const values = gather(variable.values, sample.rows)
+  const values = gather(column, sample.rows)
   if (input.kind !== 'categorical') {
     const cuts = cutsOf(values)
     return { cuts, ...sample.describe(values.map(inputBinner(input, { cuts })), cuts.length + 4, true) }
   }
   const counts = new Int32Array(input.levels.length)
-  for (let i = 0; i < all.length; i++) if (variable.values[all[i]] >= 0) counts[variable.values[all[i]]]++
+  for (let i = 0; i < all.length; i++) if (column[all[i]] >= 0) counts[column[all[i]]]++
   const levels = commonLevels(counts, all.length)
   const own = sample.describe(values.map(inputBinner(input, { levels })), levels.length + 3, false)
   // New rows have unseen levels about as often as training rows had levels that came only once (Good 1953).
@@ -100,9 +102,8 @@ function outputNames(model: Model): (string | undefined)[] {
   return 'responses' in model ? model.responses : [undefined]
 }
 
-function outputProfiles(model: Model, { table, origins }: Prepared, sample: Sample): OutputProfile[] {
+function outputProfiles(model: Model, rows: Row[], sample: Sample): OutputProfile[] {
   const { predictor, watch } = watchedPredictor(model)
-  const rows = rowsFor(model, table, origins ? sample.rows.map((row) => origins[row]) : sample.rows)
   const { result, seen } = watch(() => predictor.predictMany(rows, { times: [] }))
   const stride = model.inputs.length + 1
   const profiles = outputNames(model).map((of) => {
@@ -124,26 +125,65 @@ function outputProfiles(model: Model, { table, origins }: Prepared, sample: Samp
   return finite.filter((own) => kept.indexOf(own) < MOST_OUTPUTS)
 }
 
-/** `variables` are those that the model's inputs were made from. */
-export function profileFor(model: Model, variables: Variable[], prepared: Prepared): Profile | undefined {
-  const { rows, design, response, options } = prepared.problem
+/** The rows that a profile describes. */
+interface Population {
+  rows: Int32Array
+  design: Design
+  /** Each input's values by row, as the predictor encodes them. */
+  columns: Float64Array[]
+  rowsAt(rows: Int32Array): Row[]
+  /** The columns that say how the rows were sampled. */
+  named: Record<'weight' | 'count' | 'group', unknown>
+}
+
+function profileOf(model: Model, { rows, design, columns, rowsAt, named }: Population): Profile | undefined {
   if (rows.length < LEAST_PROFILED_ROWS) return undefined
-  // A restricted mean leaves out rows that were censored early, and the response's weights make up for them.
-  const weighted = response.weighted ? { ...design, weight: response.weight } : design
-  const sample = sampleOf(weighted, thinned(rows, MOST_ROWS))
-  const weight = prepared.summary.columns.find(({ role }) => role === 'w')?.name
-  const { count, group, subject } = options as Record<string, unknown>
-  const named = Object.entries({ weight: design.weight && weight, count, group: design.groups && (group ?? subject) })
+  const [sample, predicted] = [MOST_ROWS, MOST_PREDICTED].map((most) => sampleOf(design, thinned(rows, most)))
   let outputs: OutputProfile[] = []
   try {
-    outputs = outputProfiles(model, prepared, sampleOf(weighted, thinned(rows, MOST_PREDICTED)))
+    outputs = outputProfiles(model, rowsAt(predicted.rows), predicted)
   } catch (error) {
     // A training row so extreme that the predictor refuses it must not cost the model.
     if (!(error instanceof InputError)) throw error
   }
   return {
-    inputs: model.inputs.map((input, v) => inputProfile(input, variables[v], rows, sample)),
+    inputs: model.inputs.map((input, v) => inputProfile(input, columns[v], rows, sample)),
     outputs,
-    ...Object.fromEntries(named.filter(([, name]) => typeof name === 'string')),
+    ...Object.fromEntries(Object.entries(named).filter(([, name]) => typeof name === 'string')),
   }
+}
+
+/** `variables` are those that the model's inputs were made from. */
+export function profileFor(model: Model, variables: Variable[], prepared: Prepared): Profile | undefined {
+  const { problem, table, origins, summary } = prepared
+  const { rows, design, response, options } = problem
+  if (problem.inner) return undefined
+  const weight = summary.columns.find(({ role }) => role === 'w')?.name
+  const { count, group, subject } = options
+  return profileOf(model, {
+    rows,
+    // A restricted mean leaves out rows that were censored early, and the response's weights make up for them.
+    design: response.weighted ? { ...design, weight: response.weight } : design,
+    columns: variables.map(({ values }) => values),
+    rowsAt: (own) => rowsFor(model, table, origins ? own.map((row) => origins[row]) : own),
+    named: { weight: design.weight && weight, count, group: design.groups && (group ?? subject) },
+  })
+}
+
+/** For a model that has been fitted to a new population. */
+export function profileOfRows(
+  model: Model,
+  rows: Row[],
+  design: Design,
+  { weight, count, group }: Partial<Population['named']>,
+): Profile | undefined {
+  const encode = rowEncoder(model)
+  const values = new Float64Array(model.inputs.length + model.derived.length)
+  const columns = model.inputs.map(() => new Float64Array(rows.length))
+  rows.forEach((row, i) => {
+    encode(row, values, false)
+    for (let v = 0; v < columns.length; v++) columns[v][i] = values[v]
+  })
+  const rowsAt = (own: Int32Array): Row[] => Array.from(own, (i) => rows[i])
+  return profileOf(model, { rows: indices(rows.length), design, columns, rowsAt, named: { weight, count, group } })
 }
