@@ -4,13 +4,18 @@
  */
 import type { Common } from './model.js'
 
-type Featured = Pick<Common, 'boosting' | 'leafWeights'> & { causes?: string[]; periods?: number[] }
+type Featured = Pick<Common, 'boosting' | 'leafWeights'> & {
+  causes?: string[]
+  periods?: number[]
+  recalibration?: object
+}
 
 const FEATURES: Record<string, (model: Featured) => boolean> = {
   'boosting.range': ({ boosting }) => boosting?.range !== undefined,
   leafWeights: ({ leafWeights }) => leafWeights !== undefined,
   causes: ({ causes }) => causes !== undefined,
   periods: ({ periods }) => periods !== undefined,
+  recalibration: ({ recalibration }) => recalibration !== undefined,
 }
 
 export const KNOWN_FEATURES = Object.keys(FEATURES)

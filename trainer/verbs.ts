@@ -4,6 +4,7 @@ import { InputError } from '../shared/errors.js'
 import { type Model, stripTraining } from '../shared/model.js'
 import type { Source } from './data/io/source.js'
 import type { Data } from './data/objects.js'
+import type { RecalibrateOptions } from './fit/recalibrate/index.js'
 import type { CompareOptions, Comparison } from './fit/validation/compare.js'
 import type { EvaluateOptions, Evaluation } from './fit/validation/evaluate.js'
 import { readAsset } from './host/index.js'
@@ -40,6 +41,21 @@ export async function evaluate(
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
   return (await import('./fit/validation/evaluate.js')).evaluateModel(await checked(model, true), data, options)
+}
+
+/**
+ * The same trees, with their level and slope, or their baseline hazard, fitted to rows whose outcomes are known.
+ *
+ * @example
+ * const local = await recalibrate(model, rowsOfOurClinic)
+ */
+export async function recalibrate(
+  model: Model | string,
+  data: Data | Source,
+  options: RecalibrateOptions = {},
+): Promise<Model> {
+  const { recalibrateModel } = await import('./fit/recalibrate/index.js')
+  return (await recalibrateModel(await checked(model, true), data, options)).model
 }
 
 /**

@@ -12,7 +12,26 @@ export interface Classes {
   family: 'classification' | 'propensity'
   classes: string[]
   costs?: number[][]
+  /** Applied to the probabilities that the leaves give together. */
+  recalibration?: Recalibration
   leaves: (Shares | Neighborhood)[]
+}
+
+/** Class j's probability p becomes proportional to exp(shifts[j]) × p^slope. */
+export interface Recalibration {
+  shifts: number[]
+  slope: number
+}
+
+/** A forest can give a class no chance at all, which no level or slope would move. It counts as this. */
+export const LEAST_SHARE = 1e-6
+
+export function recalibrateShares(shares: Float64Array, { shifts, slope }: Recalibration): void {
+  const scores = shares.map((share, j) => shifts[j] + slope * Math.log(Math.max(LEAST_SHARE, share)))
+  const most = Math.max(...scores)
+  const masses = scores.map((score) => Math.exp(score - most))
+  const total = masses.reduce((a, b) => a + b)
+  for (let j = 0; j < shares.length; j++) shares[j] = masses[j] / total
 }
 
 /** The class of least expected cost. Ties, which rounding may blur, go to the first. */
@@ -53,7 +72,7 @@ function classIntervals(
 }
 
 export function reader(model: Common & Classes): LeafReader {
-  const { classes, costs, inputs, leaves: table, leafWeights, support, ensemble } = model
+  const { classes, costs, inputs, leaves: table, leafWeights, support, ensemble, recalibration } = model
   const byClass = keyedBy<number>(classes)
   const intervalsByClass = keyedBy<Interval>(classes)
   const isCategorical = (variable: number): boolean => inputs[variable]?.kind === 'categorical'
@@ -74,6 +93,7 @@ export function reader(model: Common & Classes): LeafReader {
       }
     }
     for (let j = 0; j < total.length; j++) total[j] /= weights
+    if (recalibration) recalibrateShares(total, recalibration)
     const predicted = cheapestClass(total, costs)
     const estimate = { prediction: classes[predicted], probabilities: byClass(total) }
     if (!level) return estimate
@@ -106,10 +126,11 @@ export const definition: SavedFamily<Classes> = {
     return {
       classes: names().check(z.minLength(1)),
       costs: z.optional(z.array(numbers())),
+      recalibration: z.optional(z.object({ shifts: numbers(), slope: positive })),
       leaves: bulk((leaf) => isNumbers(leaf) || neighborhood.safeParse(leaf).success),
     }
   },
-  fits({ classes: known, costs, leaves }, width) {
+  fits({ classes: known, costs, leaves, recalibration, boosting }, width) {
     const count = known.length
     const sharesFit = (shares: Shares): boolean =>
       shares.length > 0 &&
@@ -126,6 +147,7 @@ export const definition: SavedFamily<Classes> = {
       (rule.kind === 'neighbor' || rule.bandwidths.length === count)
     return (
       distinct(known) &&
+      (!recalibration || (recalibration.shifts.length === count && !boosting)) &&
       (!costs || [costs, ...costs].every((list) => list.length === count)) &&
       leaves.every((leaf) => (Array.isArray(leaf) ? sharesFit(leaf) : pointsFit(leaf)))
     )

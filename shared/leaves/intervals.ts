@@ -5,7 +5,9 @@ import type { Interval } from '../prediction.js'
 import type { LeafSupport, Support } from '../support.js'
 import { termValue } from './line.js'
 
-export function noInterval(reason = 'this model keeps nothing to make one from; train it again'): never {
+export function noInterval(
+  reason = 'this model keeps nothing to make one from, as it is old or was recalibrated; train it again',
+): never {
   throw new InputError(`level asks for an interval, but ${reason}`, 'no_interval', 'level')
 }
 

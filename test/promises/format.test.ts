@@ -79,9 +79,9 @@ test('a stored history can be rolled back', async () => {
 describe('format 3', () => {
   const newest = FROZEN.map(({ text }) => JSON.parse(text)).filter(({ features }) => features)
 
-  test('is the version of every model with leaf weights, a range, causes or periods, which earlier releases would ignore', () => {
+  test('is the version of every model with leaf weights, a range, causes, periods or a recalibration, which earlier releases would ignore', () => {
     expect(new Set(newest.flatMap(({ features }) => features))).toEqual(
-      new Set(['leafWeights', 'boosting.range', 'causes', 'periods']),
+      new Set(['leafWeights', 'boosting.range', 'causes', 'periods', 'recalibration']),
     )
     for (const model of newest) {
       expect(model.formatVersion).toBe(3)

@@ -12,8 +12,8 @@ const words = (text) => [...new Set(text.trim().split(/\s+/))].sort()
 
 const EXPORTS = {
   '.': [
-    'InputError compare compile evaluate importance readTable report train',
-    'CompareOptions Comparison CompileOptions EvaluateOptions Evaluation Importance Model ReadOptions ReportOptions Table TrainOptions',
+    'InputError compare compile evaluate importance readTable recalibrate report train',
+    'CompareOptions Comparison CompileOptions EvaluateOptions Evaluation Importance Model ReadOptions RecalibrateOptions ReportOptions Table TrainOptions',
   ],
   './predict': ['InputError loadModel', 'Model Prediction PredictOptions Predictor Row'],
   './edge': ['createApp', 'AppOptions AppType Bindings ErrorResponse ModelInfo PredictRequest PredictResponse'],
@@ -48,25 +48,28 @@ const FLAGS = {
   fit: `${TRAINING} ${READING} --test --json --out --report --text --latex --r-function --fitted --node-ids
     --probabilities --split-variables --variable-names --coefficients --leaf-values`,
   predict: `${READING} --times --quantiles --level --horizon --after --explain --strict --keep --format=csv|json --out`,
-  evaluate: `${READING} --times --target --time --event --competing --entry --weight --count --group --json --report`,
+  evaluate: `${READING} --times --target --time --event --competing --entry --weight --count --group --json --report --thresholds --by`,
+  recalibrate: `${READING} --target --time --event --competing --entry --weight --count --group --json --out`,
   compare: `${ROLES} ${READING} --outer-folds --variance-power --json --quantiles --priors=estimated|equal|FILE --costs --preset --seed --threads
     --family=classification|least-squares|lms|quantile|poisson|survival|multiresponse|longitudinal|propensity|logistic|restricted-mean`,
   show: '--format=text|html|svg|latex|dot --out --layout=top-down|outline --no-node-numbers --no-plots --no-color',
   compile:
-    '--to=json|js|ts|r|worker|sql --dialect=duckdb|postgres|sqlite|spark --table --keep --times --level --after --out --bucket --public --new-keys',
+    '--to=json|js|ts|r|sql|html|worker --dialect=duckdb|postgres|sqlite|spark --table --keep --times --level --after --out --bucket --public --new-keys',
   importance: `${TRAINING} ${READING} --json --text --scores --p-values --keep-selected --drop-selected`,
   convert: `${READING} --categorical --target --out
     --to=r|sas|text|statistica|systat|bmdp|datadesk|minitab|numbers|c45|arff`,
   run: '',
   init: `${ROLES} ${READING} --out`,
+  app: '--port --out',
   serve: '--port --origin --host --public',
-  publish: '--url --name --list --pin --rollback --json --retire --stage --check --yes',
+  publish: `${READING} --url --name --list --pin --rollback --json --retire --stage --check --data --yes`,
+  drift: `${READING} --report --json`,
 }
 
 const ROUTES = `GET:/ GET:/health GET:/openapi.json
   GET:/v1/models GET:/v1/models/:name POST:/v1/models/:name/predict
   PUT:/v1/models/:name POST:/v1/models/:name/pin POST:/v1/models/:name/rollback
-  GET:/v1/models/:name/versions POST:/v1/models/:name/versions POST:/v1/models/:name/retire
+  GET:/v1/models/:name/file GET:/v1/models/:name/versions POST:/v1/models/:name/versions POST:/v1/models/:name/retire
   GET:/v2 GET:/v2/health/live GET:/v2/health/ready
   GET:/v2/models/:name GET:/v2/models/:name/ready POST:/v2/models/:name/infer
   GET:/v2/models/:name/versions/:version GET:/v2/models/:name/versions/:version/ready

@@ -4,7 +4,7 @@ import { askingSpecs, sqlSpecs, TARGETS } from '../options/compile.js'
 import type { readingSpecs } from '../options/reading.js'
 import { choice, orElse, real, shares, text, toggle, type WithDefaults, whole } from '../options/spec.js'
 import type { trainingSpecs } from '../options/training.js'
-import { compareSpecs, evaluateSpecs, reviewSpecs } from '../options/verbs.js'
+import { compareSpecs, evaluateSpecs, recalibrateSpecs, reviewSpecs } from '../options/verbs.js'
 import { json, servingFlags } from './serving-flags.js'
 
 const test = text('FILE', 'test sample to prune by')
@@ -60,6 +60,7 @@ export const specs = {
     report: text('FILE.html', 'write the measures and their plots as HTML'),
     json,
   },
+  recalibrate: { out: text('FILE.json', 'write the recalibrated model here'), ...recalibrateSpecs, json },
   compare: {
     ...compareSpecs,
     json,

@@ -454,6 +454,10 @@ predicted <- local({
     result <- switch(model$family,
       classification = , propensity = {
         shares <- average(routes, x, length(model$classes), shares_at)
+        if (!is.null(model$recalibration)) {
+          masses <- sweep(pmax(shares, 1e-6)^model$recalibration$slope, 2, exp(model$recalibration$shifts), "*")
+          shares <- masses / rowSums(masses)
+        }
         cost <- if (is.null(model$costs)) 1 - shares else shares %*% t(do.call(rbind, model$costs))
         cheapest <- apply(cost, 1, function(own) which(own * (1 - 1e-12) <= min(own))[1])
         c(list(prediction = model$classes[cheapest]), columns("probabilities.", model$classes, shares),

@@ -1,6 +1,7 @@
 /** What held-out residuals say of a tree's spread. Each is measured in its own leaf's scale, since leaves differ in that. */
 import { clamp } from '../../shared/leaves/line.js'
 import type { Support } from '../../shared/support.js'
+import type { Design } from '../problem/design/design.js'
 import { newDrawQuantiles } from '../problem/design/new-draw.js'
 import type { Problem } from '../problem/problem.js'
 import { extent, gather, squaresAbout, sum } from '../stats/order.js'
@@ -40,11 +41,17 @@ function scaleRule({ response }: Problem, leaves: TreeNode[], power: number): (l
   }
 }
 
-/**
- * From held-out rows, their predictions and the scales of their residuals. So that an interval holds its own prediction,
- * no residual in the lower half of the table is above zero nor any in the upper half below, and the floor is no higher
- * than the predictions.
- */
+/** So that an interval holds its own prediction, none in the lower half is above zero nor any in the upper half below. */
+export function residualQuantiles(design: Design, rows: Int32Array, residuals: Float64Array): number[] {
+  const quantile = newDrawQuantiles(design, rows, residuals)
+  const count = Math.min(MOST_RESIDUALS, rows.length | 1)
+  return Array.from({ length: count }, (_, k) => {
+    const p = (k + 1) / (count + 1)
+    return Number(outward(quantile(p), p).toPrecision(4)) + 0
+  })
+}
+
+/** From held-out rows, their predictions and the scales of their residuals. The floor is no higher than the predictions. */
 export function residualTable(
   { response, design, rows: training }: Problem,
   rows: Int32Array,
@@ -54,13 +61,8 @@ export function residualTable(
   if (rows.length < 3) return {}
   const [y] = response.y
   const residuals = predictions.map((prediction, i) => (y[rows[i]] - prediction) / (scales?.[i] ?? 1))
-  const quantile = newDrawQuantiles(design, rows, residuals)
-  const count = Math.min(MOST_RESIDUALS, rows.length | 1)
   return {
-    residuals: Array.from({ length: count }, (_, k) => {
-      const p = (k + 1) / (count + 1)
-      return Number(outward(quantile(p), p).toPrecision(4)) + 0
-    }),
+    residuals: residualQuantiles(design, rows, residuals),
     ...(extent(y, training)[0] >= 0 && { floor: Math.min(0, extent(predictions)[0]) }),
   }
 }

@@ -1,4 +1,4 @@
-/** The options of `evaluate` and `compare` that the library and the command line share. */
+/** The options of `evaluate`, `recalibrate` and `compare` that the library and the command line share. */
 import { numbers, type OptionsOf, orElse, shares, text, texts, whole } from './spec.js'
 
 export const evaluateSpecs = {
@@ -14,6 +14,10 @@ export const evaluateSpecs = {
 }
 
 export type OutcomeOptions = OptionsOf<typeof evaluateSpecs>
+
+const { times: _, ...recalibrateSpecs } = evaluateSpecs
+
+export { recalibrateSpecs }
 
 /** What `evaluate` adds to its usual measures. */
 export const reviewSpecs = {

@@ -2,6 +2,7 @@
  * The last step, from a row's scores to the fields of its prediction. Each function follows its family's reader in
  * `shared/families`. A single tree with constant leaves never comes here, since the reader itself fills in its leaves.
  */
+import { LEAST_SHARE, type Recalibration } from '../../../shared/families/classification.js'
 import { normalHalfWidth, predictionInterval } from '../../../shared/leaves/intervals.js'
 import type { FamilyName, Model, ModelOf } from '../../../shared/model.js'
 import type { LeafSupport } from '../../../shared/support.js'
@@ -9,7 +10,20 @@ import { boundedExp, clamp, extreme, firstOf, sum } from './expressions.js'
 import { byKey, type Fields, type Scored } from './fields.js'
 import { survivalFields } from './survival.js'
 
-function classFields({ classes, costs }: ModelOf<'classification' | 'propensity'>, { sql, scores }: Scored): Fields {
+function recalibrated(sql: Scored['sql'], shares: string[], { shifts, slope }: Recalibration): string[] {
+  const masses = shares.map((p, j) =>
+    sql.define(
+      'recalibrated',
+      `${sql.number(Math.exp(shifts[j]))} * pow(${sql.greatest}(${p}, ${sql.number(LEAST_SHARE)}), ${sql.number(slope)})`,
+    ),
+  )
+  const total = sql.define('recalibrated total', sum(sql, masses))
+  return masses.map((mass) => sql.define('probability', `${mass} / ${total}`))
+}
+
+function classFields(model: ModelOf<'classification' | 'propensity'>, { sql, scores: shares }: Scored): Fields {
+  const { classes, costs, recalibration } = model
+  const scores = recalibration ? recalibrated(sql, shares, recalibration) : shares
   const expected = classes.map((name, i) =>
     costs
       ? sql.define(

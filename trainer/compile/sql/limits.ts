@@ -6,7 +6,7 @@ import type { DialectName } from '../../options/compile.js'
 import { type Dialect, dialectOf } from './dialects.js'
 
 /** The names from `shared/features.ts` that this folder honours. A model with any other would get wrong answers. */
-const HANDLED_FEATURES = ['boosting.range', 'leafWeights', 'causes', 'periods']
+const HANDLED_FEATURES = ['boosting.range', 'leafWeights', 'causes', 'periods', 'recalibration']
 
 const MOST_LEAVES = 200_000
 const MOST_BYTES = 16 * 2 ** 20

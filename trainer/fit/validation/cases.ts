@@ -69,13 +69,15 @@ function outcomeInputs(model: Model, targets: string[], times: string[]): Input[
   ]
 }
 
+/** With `withRows`, each case's inputs are given in `rows`, and no survival curve is read. */
 export async function readCases(
   model: Model,
   records: Records,
   given: OutcomeOptions & ReadOptions & { by?: string },
   notes: string[],
   warn: (message: string) => void,
-): Promise<{ cases: Case[]; sampling: Sampling }> {
+  withRows = false,
+): Promise<{ cases: Case[]; rows: Row[]; sampling: Sampling }> {
   const predictor = predictorFor(model)
   const { response } = definitionOf(model).roles
   const { targets, times, event } = outcomeColumns(model, given)
@@ -133,7 +135,7 @@ export async function readCases(
         const own = { predicted, observed: observed[r], times: when[r], entry, level: levelOf?.(kept[r][0]) }
         found.push(own)
         sampling.add(rows[r], () => place(r))
-        if (response === 'event') sources.set(own, { row: inputs[r], place: place(r) })
+        if (response === 'event' || withRows) sources.set(own, { row: inputs[r], place: place(r) })
       }
     })
   }
@@ -148,9 +150,10 @@ export async function readCases(
   if (unfollowed > 0) notes.push(`${unfollowed} of the rows have no follow-up after their entry, and were left out`)
   if (warned > 0) notes.push(`${warned} of the rows have a level unseen in training, or a value far outside its range`)
   const sampled = sampling.apply(found, records, notes)
-  if (!curves) return sampled
+  if (!curves && !withRows) return { ...sampled, rows: [] }
   const cases = entries.length > 0 ? withEntries(sampled.cases, entries[0], records, notes) : sampled.cases
   const rows = cases.map((own) => sourceOf(own).row)
-  await addCurves(cases, rows, { model, predictor }, { times: given.times, signal: records.signal }, notes)
-  return { ...sampled, cases }
+  if (!withRows)
+    await addCurves(cases, rows, { model, predictor }, { times: given.times, signal: records.signal }, notes)
+  return { ...sampled, cases, rows }
 }
