@@ -2,7 +2,7 @@
 //   --data FOLDER    the GUIDE manual's data and letter.csv; without it, simulated tables of the same shape stand in
 //   --dist FOLDER    the build that `accuracy`, `trees`, `ensembles`, `boosting*` and `worker-ensembles` measure;
 //                    by default the checkout's
-//   --rows COUNT     the rows of `scale` and `boosting-scale`; by default 1,000,000 and 2,000,000
+//   --rows COUNT     the rows of `scale`, `boosting-scale` and `app`; by default 1,000,000, 2,000,000 and 100,000
 // For `trees`, which is the second part of `accuracy`, `ensembles` and `boosting-defaults`:
 //   --options JSON   further training options for that build
 //   --baseline DIST  another build, or the same, to compare with at its defaults
@@ -30,6 +30,7 @@ const JOBS = {
   ...TIMINGS,
   accuracy: './accuracy.mjs',
   reading: './reading.mjs',
+  app: './app.mjs',
   trees: './compare/compare.mjs',
   ensembles: './compare/compare.mjs',
   alarms: './compare/alarms.mjs',
