@@ -1,6 +1,5 @@
 /** What a model keeps of its training rows, so that later rows can be compared with them. No answer depends on it. */
 import { isNumbers } from './leaves/shapes.js'
-import { countUpTo } from './leaves/sorted.js'
 import type { Input, Model } from './model.js'
 import type { Estimate, Prediction } from './prediction.js'
 
@@ -51,23 +50,31 @@ export interface Tally {
 /** Gives the bin of an encoded value. */
 export type Binner = (value: number) => number
 
-export function inputBinner(input: Input, bins: { cuts: number[] } | { levels: number[] }): Binner {
-  if ('levels' in bins) {
-    const other = bins.levels.length
-    const places = new Uint8Array((input as { levels: string[] }).levels.length).fill(other)
-    for (const [bin, level] of bins.levels.entries()) places[level] = bin
-    return (value) => (value >= 0 ? places[value] : value < 0 ? other + 1 : other + 2)
-  }
-  const { cuts } = bins
-  const [low, high] = (input as { range?: number[] }).range ?? [-Infinity, Infinity]
-  return (value) =>
-    value < low ? 0 : value <= high ? 1 + countUpTo(cuts, value) : cuts.length + (value > high ? 2 : 3)
+/** With so few cuts, comparing them all is faster than a search, whose branches cannot be predicted. */
+function cutsUpTo(cuts: Float64Array, value: number): number {
+  let count = 0
+  for (let k = 0; k < cuts.length; k++) count += +(cuts[k] <= value)
+  return count
 }
 
-export const outputBinner =
-  (cuts: number[]): Binner =>
-  (value) =>
-    Number.isFinite(value) ? countUpTo(cuts, value) : cuts.length + 1
+/** One function serves every kind of input, so that the engine can inline it in the loop over rows. */
+export function inputBinner(input: Input, bins: { cuts?: number[]; levels?: number[] }): Binner {
+  const { levels = [], range = [-Infinity, Infinity] } = input as { levels?: string[]; range?: number[] }
+  const other = bins.levels?.length ?? 0
+  const places = bins.levels && new Uint8Array(levels.length).fill(other)
+  for (let bin = 0; places && bin < other; bin++) places[(bins.levels as number[])[bin]] = bin
+  const cuts = Float64Array.from(bins.cuts ?? [])
+  const [low, high] = range
+  return (value) => {
+    if (places) return value >= 0 ? places[value] : value < 0 ? other + 1 : other + 2
+    return value < low ? 0 : value <= high ? 1 + cutsUpTo(cuts, value) : cuts.length + (value > high ? 2 : 3)
+  }
+}
+
+export function outputBinner(edges: number[]): Binner {
+  const cuts = Float64Array.from(edges)
+  return (value) => (Number.isFinite(value) ? cutsUpTo(cuts, value) : cuts.length + 1)
+}
 
 /** Rates and relative risks are profiled as their logarithms. */
 export const hasLogOutput = ({ family }: Model): boolean => family === 'poisson' || family === 'survival'
@@ -91,7 +98,9 @@ export function outputReader(model: Model, of = ''): (prediction: Prediction, le
       : 'responses' in model
         ? ({ prediction }) => (prediction as Record<string, number>)[of]
         : ({ prediction }) => prediction
-  return (prediction) => read(prediction.arms?.[arm as string] ?? prediction) as number
+  return (arm === undefined ? read : (prediction) => read(prediction.arms?.[arm] ?? prediction)) as (
+    prediction: Prediction,
+  ) => number
 }
 
 /** The model's profile, unless it has none or one that does not fit it. Loading a model never checks this part. */

@@ -9,37 +9,44 @@ export interface Watched {
   predictor: Predictor
   /**
    * Runs `work`, which calls the predictor. `seen` has, for each row that was answered in turn, its encoded inputs and
-   * then its leaf in the first tree.
+   * then its leaf in the first tree. It is overwritten by the next call for any model.
    */
-  watch<T>(work: () => T): { result: T; seen: number[] }
+  watch<T>(work: () => T): { result: T; seen: Float64Array }
 }
+
+/** Shared by all models, since `work` never waits. */
+let seen = new Float64Array(256)
 
 export function watchedPredictor(model: Model): Watched {
   const width = model.inputs.length
-  const { treatment = -1 } = model as { treatment?: number }
-  let seen: number[] | undefined
+  /** The next place in `seen`, or -1 when nobody is watching. */
+  let at = -1
   const { reader } = familyOf(model)
   const watching: ReaderMaker = (own) => {
     const read = reader(own)
     return (leaves, values, options, support) => {
-      // A reader overwrites the arm, as it tries each in turn.
-      const arm = treatment < 0 ? 0 : values[treatment]
-      const prediction = read(leaves, values, options, support)
-      if (seen) {
-        for (let v = 0; v < width; v++) seen.push(v === treatment ? arm : values[v])
-        seen.push(leaves[0])
+      if (at < 0) return read(leaves, values, options, support)
+      if (at + width >= seen.length) {
+        const larger = new Float64Array(2 * (at + width + 1))
+        larger.set(seen)
+        seen = larger
       }
+      // These are copied first, since a reader overwrites the arm as it tries each in turn.
+      for (let v = 0; v < width; v++) seen[at + v] = values[v]
+      seen[at + width] = leaves[0]
+      const prediction = read(leaves, values, options, support)
+      at += width + 1
       return prediction
     }
   }
   return {
     predictor: createPredictor(model, watching),
     watch(work) {
-      seen = []
+      at = 0
       try {
         return { result: work(), seen }
       } finally {
-        seen = undefined
+        at = -1
       }
     },
   }
@@ -47,7 +54,7 @@ export function watchedPredictor(model: Model): Watched {
 
 export interface Counter {
   /** Counts the rows that a watched predictor saw, given their predictions. */
-  add(seen: number[], predictions: Prediction[], weights?: number[]): void
+  add(seen: Float64Array, predictions: Prediction[], weights?: number[]): void
   /** What has been counted, if that is at least so many rows. Counting then starts again. */
   take(least: number): Tally | undefined
 }
@@ -67,16 +74,26 @@ export function counterFor(model: Model, { inputs, outputs }: Profile): Counter 
   })
   let tally = empty()
   return {
-    add(seen, predictions, weights) {
-      for (let r = 0, at = 0; r < predictions.length; r++, at += width + 1) {
-        const weight = weights ? weights[r] : 1
-        tally.rows += weight
-        for (let v = 0; v < width; v++) tally.inputs[v][inputBins[v](seen[at + v])] += weight
-        for (let k = 0; k < readers.length; k++) {
-          const value = readers[k](predictions[r], seen[at + width])
-          tally.outputs[k][outputBins[k](value)] += weight
-          tally.means[k] += weight * value
+    add(values, predictions, weights) {
+      const count = predictions.length
+      for (let r = 0; r < count; r++) tally.rows += weights ? weights[r] : 1
+      for (let v = 0; v < width; v++) {
+        const counts = tally.inputs[v]
+        const binOf = inputBins[v]
+        for (let r = 0; r < count; r++) counts[binOf(values[r * (width + 1) + v])] += weights ? weights[r] : 1
+      }
+      for (let k = 0; k < readers.length; k++) {
+        const counts = tally.outputs[k]
+        const binOf = outputBins[k]
+        const read = readers[k]
+        let total = 0
+        for (let r = 0; r < count; r++) {
+          const weight = weights ? weights[r] : 1
+          const value = read(predictions[r], values[r * (width + 1) + width])
+          counts[binOf(value)] += weight
+          total += weight * value
         }
+        tally.means[k] += total
       }
     },
     take(least) {
