@@ -27,7 +27,7 @@ import { Precision } from './precision.js'
 /** A profile of fewer rows would say too much about each, and too little about the next. */
 export const LEAST_PROFILED_ROWS = 30
 /** The rows that give the inputs' shares, and those that are predicted. More would slow training and add little. */
-const [MOST_ROWS, MOST_PREDICTED] = [5000, 1000]
+const MOST_ROWS = { inputs: 5000, tree: 1000, ensemble: 500 }
 const MOST_OUTPUTS = 10
 
 const rounded = (value: number): number => Number(value.toFixed(4))
@@ -138,7 +138,8 @@ interface Population {
 
 function profileOf(model: Model, { rows, design, columns, rowsAt, named }: Population): Profile | undefined {
   if (rows.length < LEAST_PROFILED_ROWS) return undefined
-  const [sample, predicted] = [MOST_ROWS, MOST_PREDICTED].map((most) => sampleOf(design, thinned(rows, most)))
+  const sample = sampleOf(design, thinned(rows, MOST_ROWS.inputs))
+  const predicted = sampleOf(design, thinned(rows, model.ensemble ? MOST_ROWS.ensemble : MOST_ROWS.tree))
   let outputs: OutputProfile[] = []
   try {
     outputs = outputProfiles(model, rowsAt(predicted.rows), predicted)
