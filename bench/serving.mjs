@@ -97,13 +97,13 @@ async function load(port, bodies, seconds) {
   return latencies.sort((a, b) => a - b)
 }
 
-async function serve(files, bodies) {
+function startWorkerd(files) {
   const modules = Object.entries(files).map(([name, contents]) => ({
     type: name.endsWith('.js') ? 'ESModule' : 'Text',
     path: `/${name}`,
     contents,
   }))
-  const miniflare = new Miniflare({
+  return new Miniflare({
     modulesRoot: '/',
     modules,
     compatibilityDate: '2026-04-26',
@@ -115,6 +115,10 @@ async function serve(files, bodies) {
     },
     unsafeDirectSockets: [{ host: '127.0.0.1' }],
   })
+}
+
+async function serve(files, bodies) {
+  const miniflare = startWorkerd(files)
   try {
     const { port } = await miniflare.unsafeGetDirectURL()
     await load(port, bodies, 0)
@@ -135,19 +139,43 @@ async function serve(files, bodies) {
   }
 }
 
-function echoWorker() {
-  const contents = `import { Hono } from 'hono'; export default new Hono().post('/v1/models/:name/predict', async (c) => c.json(await c.req.json()))`
-  const { outputFiles } = buildSync({ stdin: { contents, resolveDir: '.' }, bundle: true, format: 'esm', write: false })
-  return { 'index.js': outputFiles[0].text }
+/**
+ * The requests a second of two workers, and the first's as a share of the second's. To resolve a few percent they take
+ * short turns, and are started afresh several times. The share is the median over the starts, with its range.
+ */
+async function sideBySide(pair, bodies, starts = 7, turns = 20, seconds = 0.1) {
+  const rates = []
+  for (let start = 0; start < starts; start++) {
+    const workers = pair.map(startWorkerd)
+    try {
+      const ports = await Promise.all(workers.map(async (own) => (await own.unsafeGetDirectURL()).port))
+      for (const port of ports) await load(port, bodies, 2)
+      const turn = (port) => async () => {
+        const began = performance.now()
+        const { length } = await load(port, bodies, seconds)
+        return { rate: (1000 * length) / (performance.now() - began) }
+      }
+      rates.push((await inTurn(turns, ports.map(turn))).map(({ rate }) => rate))
+    } finally {
+      await Promise.all(workers.map((own) => own.dispose()))
+    }
+  }
+  rates.sort(([a, b], [c, d]) => a / b - c / d)
+  const [low, high] = [rates[0], rates.at(-1)].map(([ours, peer]) => short(ours / peer))
+  return [...rates[starts >> 1], '/s', `${low} to ${high} over ${starts} starts`]
 }
 
-/** The least that logging can cost: no framework and no model, only the echo and a line like the worker's. */
-const BARE_LOGGER = {
-  'index.js': `export default { async fetch(request) {
-    const response = Response.json(await request.json())
-    console.log(JSON.stringify({ id: '0'.repeat(36), status: 200, ms: 0, model: 'm', version: '0' }))
-    return response
-  } }`,
+/** With `logs`, it writes a line like the worker's for each request. */
+function echoWorker(logs = false) {
+  const line = `console.log(JSON.stringify({ id: '0'.repeat(36), status: 200, ms: 0, model: 'm', version: '0' }))`
+  const contents = `import { Hono } from 'hono'
+    export default new Hono().post('/v1/models/:name/predict', async (c) => {
+      const response = c.json(await c.req.json())
+      ${logs ? line : ''}
+      return response
+    })`
+  const { outputFiles } = buildSync({ stdin: { contents, resolveDir: '.' }, bundle: true, format: 'esm', write: false })
+  return { 'index.js': outputFiles[0].text }
 }
 
 const bundle = ({ training: _, ...model }, { log = 'false', dist = 'dist' } = {}) => ({
@@ -161,30 +189,39 @@ const mebibytes = (bytes) => short(bytes / 2 ** 20)
 const sizeOf = ({ 'm.json': text }) =>
   `model ${mebibytes(text.length)} MiB, ${mebibytes(gzipSync(text).length)} MiB gzipped`
 
+/** The worker as it is deployed, with its log on. A model without a profile is served without tallies. */
+export async function logging(tree, rows, ...effort) {
+  const [tallying, plain] = [tree, { ...tree, profile: undefined }].map((own) => bundle(own, { log: 'undefined' }))
+  const [singles, batch] = [oneRowBodies(tree, rows), [JSON.stringify({ rows: rows.map((row) => only(tree, row)) })]]
+  for (const [job, peer, bodies] of [
+    ['Worker, tree, one-row requests; Hono echo that logs a line', echoWorker(true), singles],
+    ['The same; the worker without tallies', plain, singles],
+    [`Requests of ${rows.length} rows; the worker without tallies`, plain, batch],
+  ])
+    report(job, ...(await sideBySide([tallying, peer], bodies, ...effort)))
+}
+
 export async function worker({ births, letters }) {
   const echo = echoWorker()
   const [tree, forest] = [
     await train(births, { target: 'y' }),
     await train(letters, { target: 'y', ensemble: 'forest' }),
   ]
+  await logging(tree, births.slice(0, 100))
   const [treeBody, forestBody] = [oneRowBodies(tree, [births[0]]), oneRowBodies(forest, [letters[0]])]
   const big = bundle(forest)
-  const [base, small, logged, bare, large] = await inTurn(5, [
+  const [base, small, large] = await inTurn(5, [
     () => serve(echo, treeBody),
     () => serve(bundle(tree), treeBody),
-    () => serve(bundle(tree, { log: 'undefined' }), treeBody),
-    () => serve(BARE_LOGGER, treeBody),
     () => serve(big, forestBody),
   ])
   report(
-    'Worker, tree, one-row requests; Hono echo',
+    'One-row requests with the log off; Hono echo without a log',
     small.rate,
     base.rate,
     '/s',
-    `99th percentile ${short(small.p99)} ms against ${short(base.p99)} ms; logging off`,
+    `99th percentile ${short(small.p99)} ms against ${short(base.p99)} ms`,
   )
-  report('The same, logging each request', logged.rate, base.rate, '/s', 'the log is read and discarded')
-  report('An echo without Hono that logs each request', bare.rate, base.rate, '/s')
   report('CPU per request, tree; echo', small.cpu, base.cpu, 'ms')
   report('CPU per request, 500-tree letter forest; echo', large.cpu, base.cpu, 'ms', 'the same row each time')
   report('CPU to start workerd and answer once, tree; echo', small.cold, base.cold, 'ms')
