@@ -98,6 +98,16 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
     expect(exec(process.execPath, ['program.js'])).toBe('high low\n')
   })
 
+  test('can be used from CommonJS TypeScript, in the two ways that the manual gives', () => {
+    const use = `console.log(loadModel(${read('steps.json')}).predict({ x: 0.9 }).prediction)`
+    write('required.cts', `import { loadModel } from 'guide-trees/predict'\n${use}`)
+    write('imported.cts', `import('guide-trees/predict').then(({ loadModel }) => ${use})`)
+    for (const [name, module] of Object.entries({ required: 'nodenext', imported: 'node16' })) {
+      exec(resolve('node_modules/.bin/tsc'), ['--strict', '--module', module, '--target', 'es2023', `${name}.cts`])
+      expect(exec(process.execPath, [`${name}.cjs`])).toBe('high\n')
+    }
+  })
+
   test('has a predictor that bundles for a browser and runs with no globals but the language’s', () => {
     const contents = `import { loadModel } from 'guide-trees/predict'
       answer(loadModel(${read('steps.json')}).predict({ x: 0.9 }).prediction)`
