@@ -20,7 +20,9 @@ test('the report shows types, tree, pruning, fit and the runner-up, and show rep
   expect(report).toMatch(
     /family least-squares.*\[2\] x ≤ .*chosen.*R² is .*second-best variable.*day +date +splits +0 +2024-01-10 to 2024-03-18/s,
   )
-  expect(ok('show', 'means.json')).toBe(report)
+  const [shown, printed] = [ok('show', 'means.json'), report].map((text) => text.split('To reproduce'))
+  expect(shown[0]).toBe(printed[0])
+  expect(shown[1]).toContain('guide-train DATA --target y')
 })
 
 test('the report says why a column was excluded', () => {
@@ -49,7 +51,7 @@ test('the printed command reproduces the model byte for byte', () => {
   )
   exec('sh', [
     '-c',
-    `"${process.execPath}" "${CLI}" data.csv ${/guide-train DATA (.*)/.exec(printed)[1]} --out second.json`,
+    `"${process.execPath}" "${CLI}" ${/guide-train (data\.csv .*)/.exec(printed)[1]} --out second.json`,
   ])
   expect(read('second.json')).toBe(read('first.json'))
 })

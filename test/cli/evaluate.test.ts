@@ -206,7 +206,7 @@ describe('weights, counts and groups', () => {
     const { weighted, models } = json('compare', ...flags, '--json')
     expect([weighted, models[0].measures.errorRate]).toEqual([true, expect.closeTo(0.05, 9)])
     expect(ok(...flags, '--ensemble', 'boosting')).toMatch(
-      /counted by their weights.*against 0.50 and 5(\.0)?%.*well +10\.0 +190\.0/s,
+      /counted by their weights.*misclassifies [\d.]+%, against 5%.*well +10\.0 +190\.0/s,
     )
   })
 

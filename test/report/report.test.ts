@@ -1,8 +1,9 @@
 // @module-tag slow
 import { pathToFileURL } from 'node:url'
-import { train } from 'guide-trees'
+import { evaluate, train } from 'guide-trees'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { stripTraining } from '../../shared/model.js'
+import { evaluationPage } from '../../trainer/report/evaluation/index.js'
 import { renderers } from '../../trainer/report/index.js'
 import { CHROMIUM, HOSTILE, launch, watchedPage } from '../support/browser.js'
 import { KINDS, mixedRows, sized } from '../support/kinds.js'
@@ -66,10 +67,25 @@ describe.skipIf(!CHROMIUM)('the HTML report', () => {
       const text = await page.textContent('body')
       expect(text).not.toMatch(/NaN|undefined|Infinity/)
       if (name === 'hostile')
-        for (const part of [HOSTILE, 'Note 1', 'Importance', 'Pruning', '--seed 1']) expect(text).toContain(part)
+        for (const part of [HOSTILE, 'Note 1', 'Importance', 'Pruning', '--permutations 20'])
+          expect(text).toContain(part)
       await page.close()
     },
   )
+
+  test.each(['hostile', 'boosted-classes', 'competing-tree'])('so does the page of an evaluation: %s', async (name) => {
+    const [rows, by] = name === 'hostile' ? [hostileRows, NASTY] : [mixedRows(300, 2), 'g']
+    const result = await evaluate(models[name], rows, { by, thresholds: [0.3], plots: true })
+    const { page, requests, faults } = await watchedPage(browser)
+    await page.goto(pathToFileURL(write('evaluation.html', evaluationPage(models[name], result, NASTY))).href)
+    expect([
+      requests.length,
+      faults,
+      await page.locator('img, script').count(),
+      await page.evaluate(collisions),
+    ]).toEqual([1, [], 0, []])
+    await page.close()
+  })
 })
 
 describe('options of a diagram', () => {

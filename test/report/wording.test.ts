@@ -19,7 +19,7 @@ const rulesOf = (model) =>
 test('a rule has one condition for a variable, in whole numbers where the column is', async () => {
   const model = await grown(stepped(1))
   expect(rulesOf(model)).toEqual(['x ≤ 19', 'x 20 to 69', 'x ≥ 70'])
-  expect(ruleSection(model).notes).toEqual([expect.stringMatching(/no missing value.*x 20 to 69/)])
+  expect(ruleSection(model).notes).toEqual(['A missing value follows the larger branch.'])
   expect(rulesOf(await grown(stepped(0.5)))).toEqual(['x ≤ 9.75', 'x > 9.75 and ≤ 34.75', 'x > 34.75'])
   expect(rulesOf(await grown(simulate(40, 1, (_, i) => ({ sex: i % 2, y: i % 2 }))))).toEqual(['sex is 0', 'sex is 1'])
 })
@@ -72,7 +72,10 @@ test('the rules part the whole numbers as routing does', async () => {
 
 test('the text report opens with how good the model is, as new rows bear out', async () => {
   const model = await train(mixedRows(1500, 1), KINDS.means)
-  const [, , said] = /^(.*\n){3}Summary\n.*1500 rows.*\n.*R² is ([\d.]+), against 0/.exec(renderers.text(model))
+  const [, , said] =
+    /^(.*\n){3}Summary\n.*1500 rows.*\n.*R² is ([\d.]+) \(95% interval [\d.]+ to [\d.]+\), against 0/.exec(
+      renderers.text(model),
+    )
   const rows = mixedRows(3000, 2)
   const squares = (guess) => rows.reduce((total, row) => total + (row.y - guess(row)) ** 2, 0)
   const [{ predict }, mean] = [loadModel(model), rows.reduce((total, { y }) => total + y, 0) / rows.length]

@@ -61,7 +61,10 @@ function curveWarning(models: Compared[]): string[] {
 
 export async function run([data]: [string], flags: Flags<'compare'> & JobFlags): Promise<void> {
   const { table, options } = await loadJob(data, flags, [])
-  const { folds, weighted, grouped, span, models } = await compare(table, { ...options, outerFolds: flags.outerFolds })
+  const { folds, weighted, grouped, ordered, span, models } = await compare(table, {
+    ...options,
+    outerFolds: flags.outerFolds,
+  })
   const specs = { ...trainingSpecs, ...readingSpecs }
   const given = Object.entries(pickOptions(specs, flags)).filter(
     ([name, value]) => value !== undefined && value !== (specs[name as 'seed'] as { fallback?: unknown }).fallback,
@@ -70,11 +73,12 @@ export async function run([data]: [string], flags: Flags<'compare'> & JobFlags):
     ...rest,
     command: ['guide-train', shellWord(data), ...flagWords({ ...Object.fromEntries(given), ...own }).flags].join(' '),
   }))
-  if (flags.json) return emit(`${JSON.stringify({ folds, weighted, grouped, span, models: results })}\n`)
+  if (flags.json) return emit(`${JSON.stringify({ folds, weighted, grouped, ordered, span, models: results })}\n`)
   const notes = [
     `Each figure is a mean over ${folds} folds, with its standard error. Sizes are of one fold's model.`,
     ...(weighted ? ['Rows count by their weights.'] : []),
     ...(grouped ? ['Each group is held out whole.'] : []),
+    ...(ordered ? [`Each fold is predicted by models that were fitted to rows of earlier ${options.order}.`] : []),
     ...curveNotes(span, 'competing' in options && options.competing ? options.event : undefined),
     ...curveWarning(models),
   ]
@@ -83,5 +87,7 @@ export async function run([data]: [string], flags: Flags<'compare'> & JobFlags):
     table: results.map(({ name, command }) => [name, command]),
     textColumns: [0, 1],
   }
-  await emit(`${layOut({ title: 'On held-out rows', table: tableOf(models), notes })}\n\n${layOut(commands)}\n`)
+  await emit(
+    `${layOut({ title: ordered ? 'On later rows' : 'On held-out rows', table: tableOf(models), notes })}\n\n${layOut(commands)}\n`,
+  )
 }

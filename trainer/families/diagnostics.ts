@@ -125,7 +125,7 @@ export function survivalDiagnostics({ causes }: { causes?: string[] }, cases: Ca
     })
   return againstDiagonal(
     `${CALIBRATION}${from > 0 ? `, given no event by ${formatNumber(from)}` : ''}`,
-    `predicted ${causes ? `incidence of ${causes[0]}` : 'survival'}${series.length === 1 ? ` ${series[0].name}` : ''}`,
+    `predicted ${causes ? `incidence of cause ${causes[0]}` : 'survival'}${series.length === 1 ? ` ${series[0].name}` : ''}`,
     `${causes ? 'Aalen-Johansen incidence' : 'Kaplan-Meier survival'}, in groups of rows`,
     series,
   )

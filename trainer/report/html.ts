@@ -1,40 +1,40 @@
 /** The report as a web page. */
 
 import type { Model } from '../../shared/model.js'
-import { importanceScene } from './diagram/importance.js'
 import { pruningScene } from './diagram/pruning.js'
 import { survivalScene } from './diagram/survival.js'
 import { toSvg } from './diagram/svg.js'
 import { treeScene } from './diagram/tree.js'
 import { pageMarkup, sectionMarkup, wideMarkup } from './markup.js'
 import { boostingSections } from './sections/boosting.js'
-import { reproduceSection } from './sections/command.js'
-import { timesSection } from './sections/curves.js'
-import { dataSection } from './sections/data.js'
+import { entryNotes } from './sections/curves.js'
+import { dataSection, designUse } from './sections/data.js'
 import { balanceSection, coefficientSection, effectSection } from './sections/estimates.js'
-import { fitSection, heldOutSection } from './sections/fit.js'
+import { fitSection, heldOutSections } from './sections/fit.js'
 import { importanceSections } from './sections/importance.js'
 import { findingSection, summarySection } from './sections/opening.js'
 import { pruningPoints, pruningSection } from './sections/pruning.js'
+import { type Origin, reproduceSection } from './sections/reproduce.js'
 import { ruleSection } from './sections/rules.js'
 import { sizeOf, titleOf } from './wording.js'
 
-export function htmlReport(model: Model): string {
+export function htmlReport(model: Model, origin?: Origin): string {
   const { training } = model
   const curves = model.ensemble ? undefined : survivalScene(model)
   const parts = model.ensemble
     ? boostingSections(model, true).map((section) => sectionMarkup(section))
     : [
         sectionMarkup({ title: 'Tree' }, { picture: wideMarkup(treeScene(model)) }),
-        sectionMarkup(curves, { picture: curves && wideMarkup(curves) }),
+        sectionMarkup(curves && { title: curves.title, notes: entryNotes(model) }, {
+          picture: curves && wideMarkup(curves),
+        }),
         sectionMarkup(ruleSection(model), { open: true }),
       ]
   if (training) {
     const points = pruningPoints(model, training)
-    const [scores, dif] = training.importance ? importanceSections(training.importance) : []
-    const bars = training.importance?.scores.length ? toSvg(importanceScene(training.importance.scores)) : ''
+    const heldOut = heldOutSections(model, training).map((section) => sectionMarkup(section))
     const excluded = training.columns
-      .filter(({ role }) => role === 'x')
+      .filter(({ role, name }) => role === 'x' && !designUse(training.options, name))
       .map(({ name, reason }) => `${name} (${reason ?? 'as asked'})`)
     const data = dataSection(training, Number.POSITIVE_INFINITY)
     const kinds = ['numeric', 'date', 'categorical'].map(
@@ -50,10 +50,10 @@ export function htmlReport(model: Model): string {
     parts.unshift(
       sectionMarkup(summarySection(model, training), { style: 'lead' }),
       sectionMarkup(findingSection(training)),
+      ...(model.ensemble ? heldOut : []),
     )
     parts.push(
-      sectionMarkup(heldOutSection(model, training)),
-      sectionMarkup(timesSection('On held-out rows, at each time', training.heldOut ?? {})),
+      ...(model.ensemble ? [] : heldOut),
       sectionMarkup(effectSection(model, training), { open: true }),
       sectionMarkup(balanceSection(training), { open: true }),
       sectionMarkup(coefficientSection(model, training), { open: true }),
@@ -61,10 +61,11 @@ export function htmlReport(model: Model): string {
       sectionMarkup(pruningSection(model, training, Number.POSITIVE_INFINITY), {
         picture: points.length > 0 ? toSvg(pruningScene(points)) : '',
       }),
-      sectionMarkup(scores && { ...scores, table: scores.table?.map((row) => row.slice(0, 3)) }, { picture: bars }),
-      sectionMarkup(dif),
+      ...(training.importance ? importanceSections(training.importance, true) : []).map((section) =>
+        sectionMarkup(section),
+      ),
       sectionMarkup(data),
-      sectionMarkup(reproduceSection(training), { style: 'command' }),
+      sectionMarkup(reproduceSection(model, training, origin), { style: 'command' }),
     )
   }
   return pageMarkup(titleOf(model), sizeOf(model), parts)

@@ -9,8 +9,8 @@ import { textReport } from './text.js'
 
 /** Every way to show a model. */
 export const renderers = {
-  text: textReport,
-  html: htmlReport,
+  text: (model: Model): string => textReport(model),
+  html: (model: Model): string => htmlReport(model),
   svg: (model: Model, options?: DiagramOptions): string => toSvg(treeScene(model, options)),
   latex: (model: Model, options?: DiagramOptions): string => toLatex(treeScene(model, options, spellForLatex)),
   dot: toDot,

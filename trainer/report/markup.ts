@@ -1,7 +1,8 @@
 /** Sections as one HTML file, with no script and nothing to fetch. */
 
-import { printable, type Section } from '../format.js'
+import { plural, printable, type Section } from '../format.js'
 import { type Chart, chartScene } from './diagram/chart.js'
+import { type Bars, barScene } from './diagram/importance.js'
 import type { Scene } from './diagram/scene.js'
 import { escapeMarkup, toSvg } from './diagram/svg.js'
 
@@ -37,7 +38,8 @@ function tableMarkup({ table = [], textColumns = [0] }: Section): string {
         .join('\n')}</table></div>`
 }
 
-export type Illustrated = Section & { charts?: Chart[] }
+/** A page draws `charts` after the notes, and `bars` in place of the table. */
+export type Illustrated = Section & { charts?: Chart[]; bars?: Bars[] }
 
 const chartsMarkup = (charts: Chart[] = []): string => charts.map((chart) => toSvg(chartScene(chart))).join('')
 
@@ -47,12 +49,13 @@ export function sectionMarkup(
   { picture = '', style = '', open = false } = {},
 ): string {
   if (!section) return ''
+  const drawn = picture + (section.bars ?? []).map((bars) => toSvg(barScene(bars))).join('')
   const count = (section.table?.length ?? 1) - 1
   const table =
-    !open && count > (picture ? 0 : 25)
-      ? `<details><summary>Table of ${count} rows</summary>${tableMarkup(section)}</details>`
+    !open && count > (drawn ? 0 : 25)
+      ? `<details><summary>Show the table of ${plural(count, 'row')}</summary>${tableMarkup(section)}</details>`
       : tableMarkup(section)
-  return `<section class="${style}"><h2>${text(section.title)}</h2>\n${picture}${table}${(section.notes ?? []).map((note) => `<p>${text(note)}</p>`).join('\n')}${chartsMarkup(section.charts)}</section>\n`
+  return `<section class="${style}"><h2>${text(section.title)}</h2>\n${drawn}${table}${(section.notes ?? []).map((note) => `<p>${text(note)}</p>`).join('\n')}${chartsMarkup(section.charts)}</section>\n`
 }
 
 /** A wide picture scrolls on a phone, rather than shrink until it cannot be read. */

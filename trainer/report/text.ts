@@ -5,14 +5,13 @@ import { describeLast } from '../../shared/wording.js'
 import { layOut, plural, printable } from '../format.js'
 import { type ViewNode, viewTree } from '../tree/view/nodes.js'
 import { boostingSections } from './sections/boosting.js'
-import { reproduceSection } from './sections/command.js'
-import { timesSection } from './sections/curves.js'
 import { dataSection } from './sections/data.js'
 import { balanceSection, coefficientSection, effectSection } from './sections/estimates.js'
-import { fitSection } from './sections/fit.js'
+import { fitSection, heldOutSections } from './sections/fit.js'
 import { importanceSections } from './sections/importance.js'
 import { findingSection, summarySection } from './sections/opening.js'
 import { pruningSection } from './sections/pruning.js'
+import { type Origin, reproduceSection } from './sections/reproduce.js'
 import { missingNotes } from './sections/rules.js'
 import { nodePhrases, sizeOf, titleOf } from './wording.js'
 
@@ -30,7 +29,7 @@ function treeLines(model: Model, node: ViewNode, lead: string, indent: string): 
   ]
 }
 
-export function textReport(model: Model): string {
+export function textReport(model: Model, origin?: Origin): string {
   const { training } = model
   const tree = model.ensemble
     ? []
@@ -41,22 +40,24 @@ export function textReport(model: Model): string {
           ...missingNotes(model).map((note) => `  ${printable(note)}`),
         ].join('\n'),
       ]
+  const boosted = boostingSections(model, false)
   const after = training && [
     findingSection(training),
+    ...heldOutSections(model, training),
+    ...boosted,
     pruningSection(model, training, 3),
     coefficientSection(model, training),
     effectSection(model, training),
     balanceSection(training),
     fitSection(model, training),
-    timesSection('On held-out rows, at each time', training.heldOut ?? {}),
     ...(training.importance ? importanceSections(training.importance) : []),
     dataSection(training, 70),
-    reproduceSection(training),
+    reproduceSection(model, training, origin),
   ]
   const parts = [
     `${printable(titleOf(model))}\n  ${sizeOf(model)}`,
     ...(training ? [layOut(summarySection(model, training))] : []),
     ...tree,
   ]
-  return `${[...parts, ...[...boostingSections(model, false), ...(after ?? [])].filter((section) => section !== undefined).map(layOut)].join('\n\n')}\n`
+  return `${[...parts, ...(after ?? boosted).filter((section) => section !== undefined).map(layOut)].join('\n\n')}\n`
 }

@@ -1,5 +1,6 @@
 /** A model and its nodes in a few words. */
 import type { Model } from '../../shared/model.js'
+import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
 import { formatNumber, plural } from '../format.js'
 import { leafCount, type ViewNode } from '../tree/view/nodes.js'
@@ -54,3 +55,10 @@ export const rangeText = (limits: number[] | undefined, format = (limit: number)
 
 /** A message as a sentence. */
 export const sentence = (message: string): string => `${message[0].toUpperCase()}${message.slice(1)}.`
+
+/** What the rows are called that a model was validated on. */
+export const heldRows = ({ options }: Training): string =>
+  options.order === undefined ? 'held-out rows' : 'later rows'
+
+/** Models of earlier releases have none. */
+export const intervalsOf = (heldOut: Training['heldOut']): Partial<Record<string, number[]>> => heldOut?.intervals ?? {}

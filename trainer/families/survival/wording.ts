@@ -2,7 +2,7 @@
 import { hasEnded } from '../../../shared/leaves/cautions.js'
 import { failureTime } from '../../../shared/leaves/hazards.js'
 import { incidenceAt } from '../../../shared/leaves/incidence.js'
-import type { ModelOf } from '../../../shared/model.js'
+import type { Model, ModelOf } from '../../../shared/model.js'
 import type { NodeSummary } from '../../../shared/training.js'
 import { formatNumber, formatShare, plural } from '../../format.js'
 import { armsOf } from '../../tree/view/nodes.js'
@@ -29,7 +29,7 @@ function incidencePhrases(model: Survival, causes: string[], { id }: NodeSummary
   const time = hasEnded(curve, usual) ? usual : Math.min(usual, curve.lastFollowUp)
   return causes.map((cause, c) => {
     const share = formatShare(incidenceAt(curve, c, time, Number.NEGATIVE_INFINITY))
-    return `cause ${cause}: ${share} by ${formatNumber(time, 6)}`
+    return c === 0 ? `incidence ${share} by time ${formatNumber(time, 6)}` : `competing cause ${cause}: ${share}`
   })
 }
 
@@ -56,14 +56,23 @@ export function survivalPhrases(model: Survival, node: NodeSummary): string[] {
   ]
 }
 
-/** The corners of a step function that has the height `before` until its first time. */
-const steps = (times: number[], heights: number[], before: number): [number, number][] =>
-  times.flatMap((time, k): [number, number][] => [
-    [time, heights[k - 1] ?? before],
-    [time, heights[k]],
-  ])
+/** Where plots over time begin: with delayed entry, at the last round time before anyone had entered. */
+export function firstPlotted({ training }: Model): number {
+  const marks = training?.nodes?.[0].kaplanMeier?.[0].atRisk ?? []
+  const entry = training?.columns.find(({ name }) => name === training.options.entry)?.range?.[0] ?? 0
+  return marks.findLast(([time]) => time <= entry)?.[0] ?? 0
+}
 
-const stackedIncidences = (causes: string[]): Plot => ({
+/** The corners of a step function that has the height `before` until its first time. */
+const steps = (model: Survival, times: number[], heights: number[], before: number): [number, number][] =>
+  times
+    .map((time, k) => (k === 0 ? Math.max(time, firstPlotted(model)) : time))
+    .flatMap((time, k): [number, number][] => [
+      [time, heights[k - 1] ?? before],
+      [time, heights[k]],
+    ])
+
+const stackedIncidences = (model: Survival, causes: string[]): Plot => ({
   kind: 'stack',
   caption:
     'Bands stack the Aalen-Johansen incidence of each cause, with the first at the bottom. The space above them is freedom from all.',
@@ -73,17 +82,18 @@ const stackedIncidences = (causes: string[]): Plot => ({
     let tops = times.map(() => 0)
     return incidence.map((own) => {
       tops = tops.map((below, k) => below + own[k])
-      return steps(times, tops, 0)
+      return steps(model, times, tops, 0)
     })
   },
 })
 
 export const survivalPlot = (model: Survival): Plot =>
   model.causes
-    ? stackedIncidences(model.causes)
+    ? stackedIncidences(model, model.causes)
     : {
         kind: 'curves',
         caption: `Curves are Kaplan-Meier estimates of survival${armsOf(model).length > 0 ? ', by arm' : ''}.`,
         levels: [0, 1],
-        seriesOf: ({ summary }) => (summary?.kaplanMeier ?? []).map(({ times, survival }) => steps(times, survival, 1)),
+        seriesOf: ({ summary }) =>
+          (summary?.kaplanMeier ?? []).map(({ times, survival }) => steps(model, times, survival, 1)),
       }

@@ -1,6 +1,7 @@
 /** The leaves' curves of survival, or of the first cause's incidence, in one plot, with the numbers at risk beneath. */
 import type { Model } from '../../../shared/model.js'
 import { definitionOf } from '../../families/index.js'
+import { firstPlotted } from '../../families/survival/wording.js'
 import { formatNumber, formatShare, printable } from '../../format.js'
 import { extent } from '../../stats/order.js'
 import { armsOf, leavesIn, viewTree } from '../../tree/view/nodes.js'
@@ -18,6 +19,7 @@ export function survivalScene(model: Model): Scene | undefined {
   const leaves = leavesIn(viewTree(model)).filter(({ summary }) => summary?.kaplanMeier?.[0].atRisk)
   if (!('seriesOf' in plot) || leaves.length === 0) return undefined
   const cause = plot.kind === 'stack' ? shortened(printable(plot.names[0]), 160) : undefined
+  const start = firstPlotted(model)
   const largest = leaves
     .toSorted((a, b) => (b.summary?.rows ?? 0) - (a.summary?.rows ?? 0))
     .slice(0, Math.max(1, Math.floor(MOST_CURVES / Math.max(1, arms.length))))
@@ -30,13 +32,13 @@ export function survivalScene(model: Model): Scene | undefined {
         .map((points, k) => ({
           points,
           name: `leaf ${leaf.id}${arms[k] ? `, ${arms[k]}` : ''}`,
-          atRisk: leaf.summary?.kaplanMeier?.[k].atRisk ?? [],
+          atRisk: (leaf.summary?.kaplanMeier?.[k].atRisk ?? []).filter(([time]) => time >= start),
         })),
     )
   const [left, right, top, bottom] = arms.length > 0 ? [190, 700, 30, 300] : [130, 600, 30, 300]
   const times = curves[0].atRisk.map(([time]) => time)
   const x = scale(
-    [0, extent([...times, ...curves.flatMap(({ points }) => points.map(([time]) => time))])[1]],
+    [start, extent([...times, ...curves.flatMap(({ points }) => points.map(([time]) => time))])[1]],
     left,
     right,
   )

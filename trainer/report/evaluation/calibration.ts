@@ -1,7 +1,7 @@
 /** Observed beside expected, with the calibration curves. */
 import type { Model } from '../../../shared/model.js'
 import type { Calibration } from '../../families/evaluation.js'
-import { extent } from '../../stats/order.js'
+import { extent, sum } from '../../stats/order.js'
 import type { Chart } from '../diagram/chart.js'
 import type { Point } from '../diagram/scene.js'
 import type { Illustrated } from '../markup.js'
@@ -77,6 +77,15 @@ function ratioCharts(model: Model, { column, parts }: Parts): Chart[] {
   })
 }
 
+const gapNotes = ({ parts }: Parts): string[] =>
+  parts.some(({ rows, calibration = [] }) =>
+    calibration.some(({ curve }) => curve.length > 0 && sum(curve.map((group) => group.rows)) < rows),
+  )
+    ? [
+        'A calibration curve leaves out any group of rows whose outcome is unknown, as when none was followed that long.',
+      ]
+    : []
+
 export function calibrationSection(model: Model, all: Parts): Illustrated | undefined {
   const entries = all.parts.flatMap(({ calibration = [] }) => calibration)
   if (entries.length === 0) return undefined
@@ -108,7 +117,7 @@ export function calibrationSection(model: Model, all: Parts): Illustrated | unde
   return {
     title: titled('Observed and expected', all),
     ...table,
-    notes: [...(all.column === undefined ? meaning : []), ...dashNotes(table), ...cutNotes(curves)],
+    notes: [...(all.column === undefined ? meaning : []), ...dashNotes(table), ...gapNotes(all), ...cutNotes(curves)],
     charts: [...ratioCharts(model, all), ...curves.slice(0, MOST_CHARTS)],
   }
 }

@@ -1,6 +1,5 @@
 /** Options as a command line that a shell reads back unchanged. */
-import type { Training } from '../../../shared/training.js'
-import type { Section } from '../../format.js'
+
 import { flagOf } from '../../options/spec.js'
 
 export const shellWord = (text: string): string =>
@@ -24,11 +23,4 @@ export function flagWords(options: Record<string, unknown>): { flags: string[]; 
     return [`${flagOf(name)} ${shellWord(parts.join(','))}`]
   })
   return { flags, files }
-}
-
-/** The flags that give the same model from the same data. */
-export function reproduceSection({ options }: Training): Section {
-  const { flags, files } = flagWords(options)
-  if (options.prune === 'test' && !options.testFraction) flags.push('--test TEST')
-  return { title: 'To reproduce', notes: [`guide-train DATA ${flags.join(' ')}`, ...files] }
 }

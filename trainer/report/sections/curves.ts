@@ -1,8 +1,13 @@
 /** The measures of a survival model's curves. */
 import type { Model } from '../../../shared/model.js'
+import type { NodeSummary } from '../../../shared/training.js'
+import { listed } from '../../../shared/wording.js'
 import type { Span } from '../../families/measures.js'
 import { causesOf } from '../../families/survival/forecasts.js'
 import { formatNumber, type Section } from '../../format.js'
+
+/** A fall in survival at one time that is this large needs a word. */
+const STEEP = 0.2
 
 type Scores = { time: number; score: number | null }[]
 
@@ -26,6 +31,26 @@ export function curveNotes(span: Span | undefined, cause?: string): string[] {
 }
 
 export const notesOnCurves = (model: Model, { span }: CurveMeasures): string[] => curveNotes(span, causesOf(model)?.[0])
+
+/** With delayed entry, the first few to enter can take a leaf's whole curve down with them. */
+export function entryNotes({ training }: Model): string[] {
+  if (!training?.options.entry) return []
+  const isThin = ({ times, survival, atRisk = [] }: NonNullable<NodeSummary['kaplanMeier']>[number]): boolean => {
+    const [fullest] = atRisk.reduce((most, own) => (own[1] > most[1] ? own : most), [0, 0])
+    return survival.some((alive, k) => times[k] < fullest && survival[k - 1] - alive >= STEEP)
+  }
+  const thin = (training.nodes ?? []).filter(
+    ({ variable, kaplanMeier }) => variable === undefined && kaplanMeier?.some(isThin),
+  )
+  return [
+    'The numbers at risk rise at first, as rows enter.',
+    ...(thin.length > 0
+      ? [
+          `In ${thin.length > 1 ? 'leaves' : 'leaf'} ${listed(thin.map(({ id }) => String(id)))} the curve moves steeply before most rows had entered. That step rests on very few rows, so the curve after it says little.`,
+        ]
+      : []),
+  ]
+}
 
 export function timesSection(title: string, { span, brier = [], auc = [] }: CurveMeasures): Section | undefined {
   if (!span || brier.length === 0) return undefined

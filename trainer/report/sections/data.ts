@@ -22,6 +22,10 @@ const ROLE_NAMES: Record<string, string> = {
   z: 'offset',
 }
 
+/** The option that names a column which is no predictor, and yet is used. */
+export const designUse = (options: Training['options'], name: string): string | undefined =>
+  ['count', 'group', 'subject', 'entry', 'order'].find((option) => options[option] === name)
+
 export function dataSection({ columns, omitted, options }: Training, most: number): Section {
   const linear = hasLinearLeaves(options)
   const telling = columns.length > most ? columns.filter(({ role, reason }) => role !== 'x' || reason) : columns
@@ -32,7 +36,7 @@ export function dataSection({ columns, omitted, options }: Training, most: numbe
   const rows = shown.map(({ name, kind, role, missing, levels, range }) => [
     name,
     kind,
-    (role === 'x' && ['count', 'group', 'subject', 'entry'].find((option) => options[option] === name)) ||
+    (role === 'x' && designUse(options, name)) ||
       (!linear && 'bn'.includes(role) ? 'splits' : (ROLE_NAMES[role] ?? role)),
     String(missing),
     levels === undefined

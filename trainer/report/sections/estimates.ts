@@ -78,6 +78,7 @@ export function effectSection(
   ]
   const notes = [
     `Effects are ${words.logOf ? `${words.logOf.ratio}s` : 'differences in means'}, against the reference arm.`,
+    "A leaf's limits are for the average effect in that leaf, and not for the effect on any one person in it.",
     heterogeneity &&
       `Whether the effect varies: ${statedP(heterogeneity.p)}, allowing for a search of ${plural(heterogeneity.variables, 'variable')}; the strongest is ${heterogeneity.variable}.`,
     calibrated && 'The last column is calibrated by the bootstrap.',

@@ -5,8 +5,8 @@ import { definitionOf } from '../../families/index.js'
 import { formatNumber, type Section, statedP } from '../../format.js'
 import { sum } from '../../stats/order.js'
 import type { Illustrated } from '../markup.js'
-import { measureName } from '../wording.js'
-import { notesOnCurves } from './curves.js'
+import { heldRows, intervalsOf, measureName, rangeText } from '../wording.js'
+import { notesOnCurves, timesSection } from './curves.js'
 
 /** Shows the table by weight, where there is one. */
 export function confusionSection(
@@ -44,11 +44,13 @@ export function fitSection(
     secondBest,
     regressorFactor,
     proportionality,
-    heldOut = {},
+    heldOut,
+    outerFolds,
     heldOutWeighted,
   }: Training,
 ): Section | undefined {
-  const title = model.boosting ? 'Fit to held-out rows' : model.ensemble ? 'Out-of-bag fit' : 'Fit to the training rows'
+  const outOfBag = !!model.ensemble && !model.boosting && !outerFolds
+  const title = outOfBag ? 'Out-of-bag fit' : model.ensemble ? 'Fit to held-out rows' : 'Fit to the training rows'
   const section: Section =
     confusion && 'classes' in model ? confusionSection(title, model.classes, confusion, weightedConfusion) : { title }
   const notes = [
@@ -56,15 +58,9 @@ export function fitSection(
     weightedErrorRate !== undefined &&
       !weightedConfusion &&
       `The table counts rows; by weight, ${formatNumber(100 * weightedErrorRate, 3)}% are misclassified.`,
-    rSquared !== undefined && `R² is ${formatNumber(rSquared)}.`,
+    rSquared !== undefined && !(model.ensemble && heldOut) && `R² is ${formatNumber(rSquared)}.`,
     oobLoss !== undefined && `Out-of-bag loss (${definitionOf(model).words.loss}) is ${formatNumber(oobLoss)}.`,
-    ...['auc', 'logLoss', 'rmse', 'concordance', 'integratedBrier', 'checkLoss', 'meanDeviance'].map(
-      (key) =>
-        !!model.ensemble &&
-        typeof heldOut[key] === 'number' &&
-        `The ${measureName(key)} is ${formatNumber(heldOut[key] as number)}.`,
-    ),
-    !!heldOutWeighted && (!!model.ensemble || rSquared !== undefined) && 'These figures are weighted.',
+    !!heldOutWeighted && (oobLoss !== undefined || rSquared !== undefined) && 'These figures are weighted.',
     proportionality !== undefined &&
       `Test of proportional hazards: ${statedP(proportionality.p)}, allowing for the leaves and each variable.`,
     secondBest !== undefined && `The second-best variable at the root is ${secondBest}.`,
@@ -74,21 +70,41 @@ export function fitSection(
   return notes.length > 0 ? { ...section, notes } : undefined
 }
 
-export function heldOutSection(
-  model: Model,
-  { heldOut, heldOutWeighted, diagnostics }: Training,
-): Illustrated | undefined {
-  if (!heldOut) return undefined
+/** How the rows were kept apart from the fit. */
+function methodOf({ ensemble, boosting }: Model, { outerFolds, options: { order, group } }: Training): string[] {
+  const tuned = boosting ? 'depth and rounds' : ensemble ? 'settings' : 'size'
+  return [
+    order === undefined
+      ? `Each row is predicted by trees that ${group === undefined ? 'did not see it' : `saw no row of its ${group}`}.`
+      : `Each row is predicted by trees that were fitted to rows of earlier ${order}.`,
+    ...(outerFolds
+      ? [
+          `The whole fit was repeated in ${outerFolds} folds, so the choice of the model's ${tuned} does not flatter these figures.`,
+        ]
+      : boosting || !ensemble
+        ? [`The same rows chose the model's ${tuned}, which flatters it a little; guide-train compare does not.`]
+        : []),
+  ]
+}
+
+export function heldOutSections(model: Model, training: Training): Illustrated[] {
+  const { heldOut, heldOutWeighted, diagnostics } = training
+  if (!heldOut) return []
+  const intervals = intervalsOf(heldOut)
   const rows = Object.entries(heldOut).flatMap(([key, value]) =>
-    typeof value === 'number' ? [[measureName(key), formatNumber(value)]] : [],
+    typeof value === 'number' ? [[measureName(key), formatNumber(value), rangeText(intervals[key])]] : [],
   )
-  return {
-    title: 'On held-out rows',
-    charts: diagnostics,
-    table: [['measure', 'value'], ...rows],
+  const measures = {
+    title: `On ${heldRows(training)}`,
+    table: [['measure', 'value', '95% interval'], ...rows].map((row) =>
+      row.slice(0, Object.keys(intervals).length > 0 ? 3 : 2),
+    ),
     notes: [
-      `Each row counts ${heldOutWeighted ? 'by its weight' : 'once'}, and is predicted by trees that did not see it. The same rows chose the model's size, which flatters it a little; guide-train compare does not.`,
+      methodOf(model, training).join(' '),
+      ...(heldOutWeighted ? ['Each row counts by its weight.'] : []),
       ...notesOnCurves(model, heldOut),
     ],
+    charts: diagnostics,
   }
+  return [measures, timesSection(`On ${heldRows(training)}, at each time`, heldOut) ?? []].flat()
 }

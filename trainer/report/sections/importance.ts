@@ -1,22 +1,39 @@
 /** Importance scores, and the tests of differential item functioning. */
 import type { Importance } from '../../../shared/training.js'
-import { formatNumber, plural, type Section } from '../../format.js'
+import { formatNumber, plural } from '../../format.js'
+import type { Illustrated } from '../markup.js'
 
-export function importanceSections({ scores, dif }: Importance): Section[] {
-  const bar = (score: number): string => '█'.repeat(Math.round((40 * score) / Math.max(1, scores[0].score)))
+export const MARGINAL =
+  'Importance is marginal: it shows what predicts the response, and not what causes it. A proxy can outrank the cause that it stands for.'
+
+/** A terminal has bars of characters, in a column of the table. */
+export const textBar = (value: number, most: number, mark = '█'): string =>
+  mark.repeat(Math.round((30 * value) / most || 0))
+
+export function importanceSections({ scores, dif }: Importance, onPage = false): Illustrated[] {
   const rows = scores.map(({ variable, score, important }) => [
     variable,
     score.toFixed(2),
     important ? 'yes' : 'no',
-    important ? bar(score) : bar(score).replaceAll('█', '░'),
+    ...(onPage ? [] : [textBar(score, Math.max(1, scores[0].score), important ? '█' : '░')]),
   ])
+  const bars = scores.map(({ variable, score, important }) => ({
+    name: variable,
+    value: score,
+    text: score.toFixed(2),
+    faint: !important,
+  }))
   const count = scores.filter(({ important }) => important).length
-  const sections: Section[] = [
+  const sections: Illustrated[] = [
     {
       title: 'Importance',
-      table: [['variable', 'score', 'important', ''], ...rows],
+      table: [['variable', 'score', 'important', ...(onPage ? [] : [''])], ...rows],
       textColumns: [0, 2, 3],
-      notes: [`${count} of ${plural(scores.length, 'variable')} score above the threshold of 1.`],
+      bars: bars.length > 0 ? [{ title: 'Importance scores', bars, threshold: 1 }] : [],
+      notes: [
+        `${count} of ${plural(scores.length, 'variable')} ${count === 1 ? 'scores' : 'score'} above the threshold of 1.`,
+        MARGINAL,
+      ],
     },
   ]
   if (!dif) return sections

@@ -8,7 +8,8 @@ import type { Span } from '../../families/measures.js'
 import { causesOf } from '../../families/survival/forecasts.js'
 import { formatNumber, formatShare, plural, type Section, statedP } from '../../format.js'
 import { leafCount } from '../../tree/view/nodes.js'
-import { sentence } from '../wording.js'
+import { heldRows, intervalsOf, measureName, rangeText, sentence } from '../wording.js'
+import { onChecks, onStability } from './checks.js'
 import { pruningPoints } from './pruning.js'
 import { onScores } from './scores.js'
 
@@ -16,10 +17,11 @@ const MOST_NAMES = 5
 
 function whatItIs(model: Model, { rows, nodes, columns, options }: Training): string {
   const time = 'observed' in model ? model.observed?.time : undefined
-  const [cause, ...others] = causesOf(model) ?? []
-  const curve = cause === undefined ? 'survival' : `the incidence of cause ${cause}, competing with ${listed(others)}`
+  const cause = causesOf(model)?.[0]
   const subject = time
-    ? `${curve} (${time}, with events in ${model.target})`
+    ? cause === undefined
+      ? `survival (${time}, with events in ${model.target})`
+      : `the incidence of cause ${cause}`
     : 'quantiles' in model
       ? `the ${listed(model.quantiles.toSorted((a, b) => a - b).map(String))} quantile${model.quantiles.length > 1 ? 's' : ''} of ${model.target}`
       : model.target
@@ -36,23 +38,45 @@ function whatItIs(model: Model, { rows, nodes, columns, options }: Training): st
   return `${form} ${subject} from ${by}. It was fitted to ${plural(rows, options.subject ? 'subject' : 'row')}${events === undefined ? '' : ` with ${plural(events, 'event')}${cause === undefined ? '' : ` of cause ${cause}`}`}.`
 }
 
-function measured(measures: Record<string, number>, model: Model): string | undefined {
+function onFollowUp(model: Model): string[] {
+  const { time, entry } = ('baseline' in model && model.observed) || {}
+  const [, ...others] = causesOf(model) ?? []
+  return [
+    ...(others.length > 0
+      ? [
+          `The times are in the column ${time} and the causes in ${model.target}; ${others.length > 1 ? `causes ${listed(others)} compete` : `cause ${others[0]} competes`} with that one.`,
+        ]
+      : []),
+    ...(entry ? [`Entry is delayed: each row is at risk only after its ${entry}.`] : []),
+  ]
+}
+
+function measured(heldOut: NonNullable<Training['heldOut']>, model: Model): string | undefined {
+  const measures = heldOut as Record<string, number>
   const { auc, errorRate, nullErrorRate, concordance, devianceExplained, checkLossExplained, intervalCoverage, rmse } =
     measures
-  const rSquared = measures.rSquared ?? measures.meanRSquared
   const two = (value: number): string => value.toFixed(2).replace('-0.00', '0.00')
+  const interval = (limits: number[] | undefined, format: (limit: number) => string): string =>
+    limits ? ` (95% interval ${rangeText(limits, format)})` : ''
+  const figure = (key: string): string => `${two(measures[key])}${interval(intervalsOf(heldOut)[key], two)}`
   if (typeof auc === 'number')
-    return `its AUC is ${two(auc)} and it misclassifies ${formatShare(errorRate)}, against 0.50${nullErrorRate === undefined ? '' : ` and ${formatShare(nullErrorRate)}`} with no predictors`
-  if (concordance !== undefined) return `its concordance is ${two(concordance)}, against 0.50 with no predictors`
-  const lower = (share: number): string =>
-    `${formatShare(Math.abs(share))} ${share < 0 ? 'higher' : 'lower'} than with no predictors`
-  if (devianceExplained !== undefined) return `its deviance is ${lower(devianceExplained)}`
+    return `its AUC is ${figure('auc')}, against 0.50 with no predictors. It misclassifies ${formatShare(errorRate)}${nullErrorRate === undefined ? '' : `, against ${formatShare(nullErrorRate)}`}`
+  if (concordance !== undefined) return `its concordance is ${figure('concordance')}, against 0.50 with no predictors`
+  const lower = (key: string): string => {
+    const sign = measures[key] < 0 ? -1 : 1
+    const limits = intervalsOf(heldOut)
+      [key]?.map((limit) => sign * limit)
+      .sort((a, b) => a - b)
+    return `${formatShare(sign * measures[key])} ${sign < 0 ? 'higher' : 'lower'}${interval(limits, formatShare)} than with no predictors`
+  }
+  if (devianceExplained !== undefined) return `its deviance is ${lower('devianceExplained')}`
   if (checkLossExplained !== undefined && 'quantiles' in model) {
     const nominal = formatShare(Math.max(...model.quantiles) - Math.min(...model.quantiles))
-    return `its check loss is ${lower(checkLossExplained)}${intervalCoverage === undefined ? '' : `, and ${model.ensemble ? '' : 'before widening '}its ${nominal} interval covers ${formatShare(intervalCoverage)}`}`
+    return `its check loss is ${lower('checkLossExplained')}${intervalCoverage === undefined ? '' : `, and ${model.ensemble ? '' : 'before widening '}its ${nominal} interval covers ${formatShare(intervalCoverage)}`}`
   }
-  if (rSquared === undefined) return undefined
-  return `its ${rmse === undefined ? 'mean ' : ''}R² is ${two(rSquared)}, against 0 with no predictors${rmse === undefined ? '' : `, and its RMSE is ${formatNumber(rmse, 3)}`}`
+  const key = ['rSquared', 'meanRSquared'].find((own) => measures[own] !== undefined)
+  if (key === undefined) return undefined
+  return `its ${measureName(key)} is ${figure(key)}, against 0 with no predictors${rmse === undefined ? '' : `, and its RMSE is ${formatNumber(rmse, 3)}`}`
 }
 
 function howGood(model: Model, training: Training): string {
@@ -60,10 +84,10 @@ function howGood(model: Model, training: Training): string {
   const chosen = points.find((point) => point.chosen)
   const byLoss =
     chosen &&
-    `its loss (${definitionOf(model).words.loss}) is ${formatNumber(chosen.loss, 3)}, against ${formatNumber(points[points.length - 1].loss, 3)} with no split`
-  const verdict = (training.heldOut && measured(training.heldOut as Record<string, number>, model)) ?? byLoss
+    `its loss (${definitionOf(model).words.loss}) is ${formatNumber(chosen.loss, 3)} (standard error ${formatNumber(chosen.se, 2)}), against ${formatNumber(points[points.length - 1].loss, 3)} with no split`
+  const verdict = (training.heldOut && measured(training.heldOut, model)) ?? byLoss
   if (model.inputs.length === 0) return 'Every row gets the same prediction.'
-  const rows = training.heldOutWeighted ? 'held-out rows, counted by their weights,' : 'held-out rows'
+  const rows = `${heldRows(training)}${training.heldOutWeighted ? ', counted by their weights,' : ''}`
   return verdict ? `On ${rows} ${verdict}.` : 'No rows were held out, so its accuracy on new rows is unknown.'
 }
 
@@ -88,25 +112,29 @@ function onTreatment({ heterogeneity, averageEffects = [] }: Training): string[]
   )
 }
 
-export function summarySection(model: Model, training: Training): Section {
-  const { findings = [], stability = [] } = training
-  const recurring = stability.map(
-    ({ node, variable, agreeing }) => `${agreeing} split on ${variable} ${node === 1 ? 'first' : 'next'}`,
+function onRecalibration({ recalibration, nodes }: Training): string[] {
+  if (!recalibration) return []
+  const { rows, shift, slope } = recalibration
+  const moves = Object.entries({ slope, shift }).flatMap(([name, value]) =>
+    value === undefined ? [] : [`a ${name} of ${formatNumber(value, 3)}`],
   )
+  return [
+    `It was then recalibrated on ${plural(rows, 'new row')}${moves.length > 0 ? `, with ${listed(moves)}` : ''}. The figures from training${nodes ? ", the leaves' among them," : ''} describe the model before that; guide-train evaluate measures it as it is now.`,
+  ]
+}
+
+export function summarySection(model: Model, training: Training): Section {
   return {
     title: 'Summary',
     notes: [
-      whatItIs(model, training),
-      ...onScores(model),
+      [whatItIs(model, training), ...onFollowUp(model)].join(' '),
+      ...onRecalibration(training),
       ...(training.balance ? [] : [howGood(model, training)]),
       ...onCurves(model, training),
+      ...onScores(model),
       ...onTreatment(training),
-      ...(recurring.length > 0
-        ? [`Of the ${stability[0].folds} folds' own trees, ${listed([...new Set(recurring)])}.`]
-        : []),
-      findings.length > 0
-        ? `Read the ${findings.length > 1 ? `${findings.length} findings` : 'finding'} below before you use it.`
-        : 'Training noticed nothing amiss.',
+      ...onStability(training),
+      ...onChecks(training),
     ],
   }
 }

@@ -34,7 +34,7 @@ export function pruningSection(model: Model, training: Training, reach: number):
   const how =
     options.prune === 'test'
       ? 'on the test sample'
-      : `by ${options.folds}-fold cross-validation${options.cvStatistic === 'median' ? ', median of the folds' : ''}`
+      : `${options.order === undefined ? `by ${options.folds}-fold cross-validation` : `on later rows, in ${options.folds} folds`}${options.cvStatistic === 'median' ? ', median of the folds' : ''}`
   const why = options.leaves
     ? `The size was set by --leaves ${options.leaves}.`
     : paired

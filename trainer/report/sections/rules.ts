@@ -11,8 +11,10 @@ export function missingNotes(model: Model): string[] {
     path.length > 0 && hidesMissing(model, path) ? [describeLast(model, path, 4)] : [],
   )
   if (ways.length === 0) return []
-  const where = ways.length > 4 ? 'the larger side of each split' : ways.join('; ')
-  return [`Where training had no missing value, one would go with ${where}.`]
+  // A compiled model does not show which branch is the larger.
+  if (!model.training && ways.length <= 4) return [`A missing value goes with ${ways.join('; ')}.`]
+  const stated = model.inputs.some(({ complete }) => !complete)
+  return [`A missing value follows the larger branch${stated ? ', unless a rule says where it goes' : ''}.`]
 }
 
 export function ruleSection(model: Model): Section {
