@@ -57,6 +57,12 @@ test("with plenty of rows, the error rate's interval is Wilson's", async () => {
   expect(Math.abs((intervals.errorRate[1] - intervals.errorRate[0]) / wilson - 1)).toBeLessThan(0.3)
 })
 
+test('one wild response does not hide a plain signal', async () => {
+  const rows = simulate(200, 3, (r, i) => ({ x: i % 2, y: i === 7 ? 30 : 4 * (i % 2) + r.normal() / 2 }))
+  const { findings } = (await fit(named('least-squares, boosting')[0], rows)).model.training
+  expect(findings.map(({ code }) => code)).not.toContain('no_signal')
+})
+
 test('a weak signal is no finding in many rows, and the same signal is one in few', async () => {
   const [column] = named('least-squares, boosting')
   const codes = async (count) => {

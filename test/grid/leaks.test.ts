@@ -67,6 +67,16 @@ test('a cause of death that only the dead have, and a time that is copied, give 
     expect(await found(TIMES, cohort(more))).toEqual(naming('gives_response_away', '--exclude later'))
 })
 
+test('two related columns that nearly give away one of two classes are both named', async () => {
+  const rows = simulate(600, 7, (r, i) => {
+    const spent = i % 3 && r.uniform() < 0.98 ? r.exponential() : 0
+    return { ...noise(r, 2), spent, share: spent * r.uniform(), y: i % 3 ? 'yes' : 'no' }
+  })
+  expect(await found(CLASSES, rows)).toEqual([
+    expect.objectContaining({ message: expect.stringMatching(/--exclude s\w+,s/) }),
+  ])
+})
+
 test('a subject that is a predictor is known by its name, or by a measurement that never changes within it', async () => {
   for (const name of ['Patient No', 'chick'])
     expect(await found(MEANS, visits(MEANS, name))).toEqual(naming('shared_subject', name))

@@ -2,6 +2,7 @@
 import { quote } from '../../../shared/errors.js'
 import type { Finding, NodeSummary, Training } from '../../../shared/training.js'
 import { statedP } from '../../format.js'
+import { effectiveEvents } from '../../problem/information.js'
 import type { Problem } from '../../problem/problem.js'
 import type { Intervals } from '../validation/measure-intervals.js'
 import { skillOf } from '../validation/skill.js'
@@ -68,10 +69,16 @@ function unsupportedSubgroups({ options }: Problem, { nodes = [], heterogeneity 
   }
 }
 
+/** On pure noise, a held-out share explained rarely passes this over the number of events. */
+const BY_CHANCE = 12
+
 /** A tree that was pruned to its root has `root_only` in its place, and a treatment has a test of its own. */
-function noSignal({ treatment, options }: Problem, { heldOut, nodes }: Training): Finding | undefined {
+function noSignal(problem: Problem, { heldOut, nodes }: Training): Finding | undefined {
+  const { treatment, options, design } = problem
   const skill = skillOf(heldOut)
   if (!skill || skill.low > skill.chance || treatment !== undefined || nodes?.length === 1) return undefined
+  // A few wild responses make the interval wide, although the signal is plain.
+  if (skill.chance === 0 && !design.order && skill.value > BY_CHANCE / effectiveEvents(problem)) return undefined
   // Where hazards cross, a model can predict well and still rank no better than chance.
   const { nullIntegratedBrier = 0, intervals } = heldOut as { nullIntegratedBrier?: number; intervals?: Intervals }
   if ((intervals?.integratedBrier?.[1] ?? 1) < nullIntegratedBrier) return undefined

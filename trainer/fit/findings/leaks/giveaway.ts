@@ -11,8 +11,8 @@ import { hasEvents, likeness, midranks, type Scores, scoresOf, screenedRows } fr
 const [LEAST_ROWS, LEAST_OF_A_CLASS] = [40, 10]
 /** The share of the variance, of ranks or of classes, that one predictor rarely explains by honest means. */
 const [OF_RANKS, OF_CLASSES] = [0.98, 0.95]
-/** A smaller share of the classes' variance is suspect too, where no other predictor comes near it. */
-const [ALONE, RUNNER_UP] = [0.85, 0.6]
+/** A smaller share of the classes' variance is suspect too, where the other predictors come nowhere near it. */
+const [APART, RUNNER_UP] = [0.85, 0.6]
 
 /** A part of the response that could be given away. */
 interface Secret extends Scores {
@@ -43,8 +43,9 @@ function culprits({ variables }: Problem, { rows, columns, areClasses }: Secret)
     .filter(({ splits, fits }) => splits || fits)
     .map(({ name, values }) => ({ name, ...likeness(columns, orderOf(gather(values, rows))) }))
     .sort((a, b) => b.share - a.share)
-  const alone = areClasses && shares.length > 1 && shares[1].share < RUNNER_UP
-  const least = alone ? ALONE : areClasses ? OF_CLASSES : OF_RANKS
+  // Between two classes, a leak often comes as a few related columns.
+  const rival = shares.slice(1, columns.length > 2 ? 2 : 4).find(({ share }) => share < APART)
+  const least = areClasses && rival && rival.share < RUNNER_UP ? APART : areClasses ? OF_CLASSES : OF_RANKS
   // A table with one predictor was made to show what that predictor does.
   return shares.length > 1 ? shares.filter(({ share }) => share >= least).map(({ name }) => name) : []
 }
