@@ -1,7 +1,7 @@
 // @module-tag slow
 // Today's models and commands against each released build: it refuses a model, or gives exactly today's answers.
 import { pathToFileURL } from 'node:url'
-import { train } from 'guide-trees'
+import { recalibrate, train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { constant } from '../support/constants.js'
@@ -25,7 +25,12 @@ const NOTATIONS = {
     { dateOrder: 'dmy' },
   ],
 }
+const RECALIBRATED = [
+  ...['classification', 'forest', 'boosted-classes', 'logistic', 'means', 'multiple', 'regression-forest', 'quantile'],
+  ...['poisson', 'boosted-rates', 'survival', 'own-curves', 'survival-forest', 'boosted-survival'],
+]
 const CASES = {
+  ...Object.fromEntries(RECALIBRATED.map((name) => [`recalibrated ${name}`, [same, KINDS[name]]])),
   ...Object.fromEntries(Object.entries(KINDS).map(([name, options]) => [name, [same, options]])),
   ...Object.fromEntries(
     Object.entries(NOTATIONS).map(([name, [rewrite, options]]) => [name, [rewrite, { ...KINDS.means, ...options }]]),
@@ -34,6 +39,11 @@ const CASES = {
 
 const models = {}
 const rowsFor = (name, count, seed) => mixedRows(count, seed).map(CASES[name][0])
+
+async function modelFor(name) {
+  const model = await train(rowsFor(name, 300, 1), sized(CASES[name][1]))
+  return name.startsWith('recalibrated') ? recalibrate(model, rowsFor(name, 300, 4)) : model
+}
 
 /** The numbers and classes of `now` that an earlier release also gave. Wording may change, and fields may be added. */
 function shared(now, then) {
@@ -48,8 +58,7 @@ describe.skipIf(!hasReleases).each(RELEASES)('release $commit', ({ commit, forma
   let worker
   let dist
   beforeAll(async () => {
-    for (const [name, [, options]] of Object.entries(CASES))
-      models[name] ??= JSON.parse(JSON.stringify(await train(rowsFor(name, 300, 1), sized(options))))
+    for (const name of Object.keys(CASES)) models[name] ??= JSON.parse(JSON.stringify(await modelFor(name)))
     dist = buildRelease(commit, path(commit))
     released = await import(pathToFileURL(`${dist}/predict.js`).href)
     worker = await startWorker({ dist, r2Buckets: ['MODELS'], bindings: { PUBLIC: 'true', PUBLISH_KEY: 'key' } })
