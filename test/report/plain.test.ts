@@ -1,5 +1,5 @@
 /** What a report says of how far to trust the model. All data is simulated. */
-import { evaluate, train } from 'guide-trees'
+import { evaluate, recalibrate, train } from 'guide-trees'
 import { describe, expect, test } from 'vitest'
 import { evaluationPage, evaluationReport } from '../../trainer/report/evaluation/index.js'
 import { renderers } from '../../trainer/report/index.js'
@@ -36,17 +36,20 @@ describe('the summary', () => {
     )
   })
 
-  test('says how the figure was found, and what it describes', () => {
+  test('says how the figure was found', () => {
     expect(textWith({ outerFolds: 5 })).toContain('whole fit was repeated in 5 folds')
     expect(textWith({ outerFolds: undefined })).toContain('flatters it a little')
     expect(textWith({ options: { ...tree.training.options, order: 'day' } })).toMatch(
       /On later rows its R².*earlier day/s,
     )
-    expect(textWith({ recalibration: { rows: 80, slope: 0.5 } })).toMatch(
-      /80 new rows, with a slope of 0\.5\. .*before that/,
-    )
     expect(textWith({ heldOut: { rSquared: 0.5, rmse: 2 } })).toContain('R² is 0.50, against 0')
   })
+})
+
+test('a recalibrated model says so, and quotes no figure from training', async () => {
+  const text = renderers.text(await recalibrate(tree, mixedRows(80, 2)))
+  expect(text).toMatch(/recalibrated on 80 new rows, with a slope of [\d.]+ and a shift of /)
+  expect(text).not.toMatch(/R²|No rows were held out/)
 })
 
 test('held-out measures are in view on the page', () => {

@@ -21,7 +21,8 @@ export const titled = (title: string, { column }: Parts): string =>
   column === undefined ? title : `${title}, by ${column}`
 
 /** A percentage, to the precision that a sample can give it. */
-export const percent = (share: number): string => `${formatNumber(100 * share, Math.abs(share) < 0.1 ? 2 : 3)}%`
+export const percent = (share: number): string =>
+  `${formatNumber(Number((100 * share).toFixed(4)), Math.abs(share) < 0.1 ? 2 : 3)}%`
 
 export const figure = (value: number): string => formatNumber(value, 3)
 

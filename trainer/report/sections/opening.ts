@@ -112,14 +112,14 @@ function onTreatment({ heterogeneity, averageEffects = [] }: Training): string[]
   )
 }
 
-function onRecalibration({ recalibration, nodes }: Training): string[] {
+function onRecalibration({ recalibration }: Training): string[] {
   if (!recalibration) return []
   const { rows, shift, slope } = recalibration
   const moves = Object.entries({ slope, shift }).flatMap(([name, value]) =>
     value === undefined ? [] : [`a ${name} of ${formatNumber(value, 3)}`],
   )
   return [
-    `It was then recalibrated on ${plural(rows, 'new row')}${moves.length > 0 ? `, with ${listed(moves)}` : ''}. The figures from training${nodes ? ", the leaves' among them," : ''} describe the model before that; guide-train evaluate measures it as it is now.`,
+    `It was then recalibrated on ${plural(rows, 'new row')}${moves.length > 0 ? `, with ${listed(moves)}` : ''}. The figures from training no longer apply, and are left out; guide-train evaluate measures it on other rows.`,
   ]
 }
 
@@ -129,7 +129,7 @@ export function summarySection(model: Model, training: Training): Section {
     notes: [
       [whatItIs(model, training), ...onFollowUp(model)].join(' '),
       ...onRecalibration(training),
-      ...(training.balance ? [] : [howGood(model, training)]),
+      ...(training.balance || training.recalibration ? [] : [howGood(model, training)]),
       ...onCurves(model, training),
       ...onScores(model),
       ...onTreatment(training),

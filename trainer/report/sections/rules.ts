@@ -11,8 +11,8 @@ export function missingNotes(model: Model): string[] {
     path.length > 0 && hidesMissing(model, path) ? [describeLast(model, path, 4)] : [],
   )
   if (ways.length === 0) return []
-  // A compiled model does not show which branch is the larger.
-  if (!model.training && ways.length <= 4) return [`A missing value goes with ${ways.join('; ')}.`]
+  // Without the nodes' rows, a reader cannot see which branch is the larger.
+  if (!model.training?.nodes && ways.length <= 4) return [`A missing value goes with ${ways.join('; ')}.`]
   const stated = model.inputs.some(({ complete }) => !complete)
   return [`A missing value follows the larger branch${stated ? ', unless a rule says where it goes' : ''}.`]
 }
