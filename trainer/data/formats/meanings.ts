@@ -60,6 +60,9 @@ export const decimals = (precision: number, scale: number): Meaning => ({
   },
 })
 
+/** Day 0 in SAS and Stata, in days since 1970. */
+export const START_OF_1960 = -3653
+
 /** `origin` is the file's day 0, in days since 1970. */
 export const dates = (secondsPerTick: number, origin = 0): Meaning => ({
   ...stored('date'),

@@ -1,5 +1,6 @@
 /** The part of an SPSS system file that describes its variables. A case is a run of slots of 8 bytes. */
 import { Buffer } from '../../host/index.js'
+import { Cursor } from './cursor.js'
 import { Damaged, paddedText } from './decoding.js'
 
 export interface SpssColumn {
@@ -37,25 +38,6 @@ const CODE_PAGES: Record<number, string> = {
   65001: 'utf-8',
 }
 
-interface Cursor {
-  at: number
-  take(length: number): Buffer
-  int(): number
-}
-
-function cursorOn(bytes: Buffer, littleEndian: boolean, at = 0): Cursor {
-  const cursor: Cursor = {
-    at,
-    take(length) {
-      if (length < 0 || cursor.at + length > bytes.length) throw new Damaged('it is cut short')
-      cursor.at += length
-      return bytes.subarray(cursor.at - length, cursor.at)
-    },
-    int: () => (littleEndian ? cursor.take(4).readInt32LE() : cursor.take(4).readInt32BE()),
-  }
-  return cursor
-}
-
 function encodingOf(named: Buffer | undefined, codePage: number): string {
   if (named) return named.toString('latin1')
   if (codePage === 874 || (codePage >= 1250 && codePage <= 1258)) return `windows-${codePage}`
@@ -65,10 +47,9 @@ function encodingOf(named: Buffer | undefined, codePage: number): string {
 
 export function readDictionary(bytes: Buffer, source: string, encoding: string | undefined): Dictionary {
   const littleEndian = [2, 3].includes(bytes.readInt32LE(64))
-  const double = (code: Buffer): number => (littleEndian ? code.readDoubleLE() : code.readDoubleBE())
-  const file = cursorOn(bytes, littleEndian, 72)
+  const file = new Cursor(bytes, littleEndian, 72)
   const compression = (['none', 'bytecode', 'zlib'] as const)[file.int()]
-  const [weightSlot, cases, bias] = [file.int() - 1, file.int(), double(file.take(8))]
+  const [weightSlot, cases, bias] = [file.int() - 1, file.int(), file.double()]
   if (!compression) throw new Damaged('its header is damaged')
   file.take(84)
 
@@ -89,7 +70,7 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
         missingCodes: [],
         labels: [],
       }
-      if (missing < 0) variable.missingRange = [double(file.take(8)), double(file.take(8))]
+      if (missing < 0) variable.missingRange = [file.double(), file.double()]
       for (let k = missing < 0 ? -missing - 2 : missing; k > 0; k--) variable.missingCodes.push(file.take(8))
       // A width of -1 continues the text before it.
       if (width < 0) continue
@@ -114,7 +95,7 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
   if (bySlot.size === 0) throw new Damaged('it has no variables')
 
   const machine = extensions.get(EXTENSION.machine)
-  const codePage = machine ? cursorOn(machine, littleEndian, 28).int() : 0
+  const codePage = machine ? new Cursor(machine, littleEndian, 28).int() : 0
   const text = paddedText(encoding ?? encodingOf(extensions.get(EXTENSION.encoding), codePage), source)
   // Short names may end in half a character, so they are matched as bytes.
   const pairs = (extension: number): Map<string, string> =>
@@ -139,7 +120,7 @@ export function readDictionary(bytes: Buffer, source: string, encoding: string |
   const byName = new Map(variables.map((variable) => [variable.name, variable]))
   const forEachEntry = (extension: number, read: (entry: Cursor, variable?: SpssColumn) => void): void => {
     const data = extensions.get(extension) ?? Buffer.alloc(0)
-    for (const entry = cursorOn(data, littleEndian); entry.at < data.length; )
+    for (const entry = new Cursor(data, littleEndian); entry.at < data.length; )
       read(entry, byName.get(text(entry.take(entry.int()))))
   }
   forEachEntry(EXTENSION.textLabels, (entry, variable) => {

@@ -4,6 +4,7 @@ import { quote } from '../../../shared/errors.js'
 import { Buffer, inflate } from '../../host/index.js'
 import { tooLargeUnpacked } from '../io/bytes.js'
 import type { Batch } from '../records.js'
+import { doubleIn } from './cursor.js'
 import { batchRows, bytesOf, Damaged, type Hints, type Job, type Step } from './decoding.js'
 import { cellBy, dates, durations, instants, type Meaning, stored } from './meanings.js'
 import { type Dictionary, readDictionary, type SpssColumn } from './spss-dictionary.js'
@@ -73,7 +74,7 @@ function* casesIn(data: Buffer, { slots, compression, bias, littleEndian }: Dict
 /** Only codes that stay numbers can be declared missing by a hint, so those of texts and dates become null here. */
 function columnOf(variable: SpssColumn, { text, littleEndian }: Dictionary): Meaning & { read(row: Buffer): unknown } {
   const { width, slot, labels, missingCodes, missingRange } = variable
-  const double = (bytes: Buffer, at = 0): number => (littleEndian ? bytes.readDoubleLE(at) : bytes.readDoubleBE(at))
+  const double = (bytes: Buffer, at = 0): number => doubleIn(bytes, littleEndian, at)
   const { hint, convert } = width > 0 ? stored('text') : numberMeaning(variable.format)
   if (labels.length > 0)
     hint.labels = new Map(labels.map(([code, label]) => [width ? text(code) : String(double(code)), text(label)]))

@@ -2,6 +2,7 @@
 
 import { InputError } from '../../../shared/errors.js'
 import type { Buffer } from '../../host/index.js'
+import { Cursor, unsignedIn } from './cursor.js'
 import { Damaged } from './decoding.js'
 
 export type NumberType = 'byte' | 'int' | 'long' | 'float' | 'double'
@@ -33,49 +34,6 @@ const BINARY_TEXT = 129
 
 /** What follows the first zero is left over from earlier values. */
 export const untilZero = (bytes: Buffer): Buffer => bytes.subarray(0, bytes.includes(0) ? bytes.indexOf(0) : undefined)
-
-export function unsignedIn(bytes: Buffer, littleEndian: boolean): number {
-  const ordered = littleEndian ? [...bytes].reverse() : [...bytes]
-  return ordered.reduce((value, byte) => 256 * value + byte, 0)
-}
-
-class Cursor {
-  littleEndian = true
-
-  constructor(
-    readonly bytes: Buffer,
-    public at = 0,
-  ) {}
-
-  take(length: number): Buffer {
-    if (this.at + length > this.bytes.length) throw new Damaged('it is cut short')
-    this.at += length
-    return this.bytes.subarray(this.at - length, this.at)
-  }
-
-  unsigned(length: number): number {
-    return unsignedIn(this.take(length), this.littleEndian)
-  }
-
-  list(count: number, length: number): Buffer[] {
-    const all = this.take(count * length)
-    return Array.from({ length: count }, (_, k) => all.subarray(k * length, (k + 1) * length))
-  }
-
-  /** Moves past the text if it comes next. */
-  passes(text: string): boolean {
-    const found = this.bytes.toString('latin1', this.at, this.at + text.length) === text
-    if (found) this.at += text.length
-    return found
-  }
-
-  expect(text: string): this {
-    if (this.passes(text)) return this
-    throw new Damaged(
-      this.at + text.length > this.bytes.length ? 'it is cut short' : `it is damaged at byte ${this.at}`,
-    )
-  }
-}
 
 function variablesOf(codes: number[], numberOf: (code: number) => number, ...texts: Buffer[][]): StataColumn[] {
   if (codes.length === 0) throw new Damaged('it has no variables')

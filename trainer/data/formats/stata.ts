@@ -3,12 +3,10 @@
 import { quote } from '../../../shared/errors.js'
 import { Buffer } from '../../host/index.js'
 import { BINARY, dayText, markUnusable } from './cells.js'
+import { unsignedIn } from './cursor.js'
 import { batchRows, bytesOf, Damaged, guessedText, inBatches, type Job, paddedText, type Step } from './decoding.js'
-import { cellBy, dates, durations, floats, instants, type Meaning, periods, stored } from './meanings.js'
-import { type NumberType, readLayout, type StataColumn, type StataFile, unsignedIn, untilZero } from './stata-layout.js'
-
-/** 1 January 1960, in days since 1970. */
-const ORIGIN = -3653
+import { cellBy, dates, durations, floats, instants, type Meaning, periods, START_OF_1960, stored } from './meanings.js'
+import { type NumberType, readLayout, type StataColumn, type StataFile, untilZero } from './stata-layout.js'
 
 /** From `missing` up, a type's values are the codes ".", and ".a" to ".z". */
 const NUMBERS: Record<NumberType, { missing: number; read(view: DataView, at: number, little: boolean): number }> = {
@@ -36,8 +34,8 @@ function halfYearText(count: number): string {
 function meaningOf({ type, format }: StataColumn): Meaning {
   if (type === 'text' || type === 'long text') return stored('text')
   const [, unit = '', details = ''] = /^%-?(?:t|(?=d))([cCdwmqh])(.*)/.exec(format) ?? []
-  if (/c/i.test(unit)) return /^[Hh][HhMmSs:._ apAP]*$/.test(details) ? clockOfDay : instants(0.001, ORIGIN)
-  if (unit === 'd') return dates(86_400, ORIGIN)
+  if (/c/i.test(unit)) return /^[Hh][HhMmSs:._ apAP]*$/.test(details) ? clockOfDay : instants(0.001, START_OF_1960)
+  if (unit === 'd') return dates(86_400, START_OF_1960)
   if (unit === 'm' || unit === 'q') return periods(unit === 'm' ? 12 : 4, 1960)
   if (unit) return { ...stored('date'), convert: unit === 'w' ? weekText : halfYearText }
   return type === 'float' ? floats(24) : stored(type === 'double' ? 'double' : 'int32')

@@ -3,11 +3,9 @@
 import { InputError } from '../../../shared/errors.js'
 import type { Buffer } from '../../host/index.js'
 import { batchRows, bytesOf, Damaged, guessedText, inBatches, type Job, type Step } from './decoding.js'
-import { cellBy, dates, durations, instants, type Meaning, stored } from './meanings.js'
+import { cellBy, dates, durations, instants, type Meaning, START_OF_1960, stored } from './meanings.js'
 
 const RECORD = 80
-/** 1 January 1960, in days since 1970. */
-const ORIGIN = -3653
 
 const DATETIME = /^(DATETIME|DATEAMPM|MDYAMPM|NLDATM.*|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|[BE]8601D[NTXZ]|IS8601D[NTZ])$/
 const TIME = /^(TIME|TIMEAMPM|TOD|HHMM|HOUR|MMSS|NLTIME|([BE]|IS)8601(T[MZ]|LZ))$/
@@ -15,8 +13,8 @@ const DATE =
   /^(DATE|DAY|DOWNAME|JULIAN|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|MON(NAME|TH|YY)|YYMON|YEAR|QTRR?|WEEK(DATE|DATX|DAY)|WORDDAT[EX]|NLDATE.*|([BE]|IS)8601DA)$/
 
 function numberMeaning(format: string): Meaning {
-  if (DATETIME.test(format)) return instants(1, ORIGIN)
-  if (DATE.test(format)) return dates(86_400, ORIGIN)
+  if (DATETIME.test(format)) return instants(1, START_OF_1960)
+  if (DATE.test(format)) return dates(86_400, START_OF_1960)
   return TIME.test(format) ? durations(0) : stored('double')
 }
 
