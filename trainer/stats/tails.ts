@@ -1,5 +1,8 @@
 /** Tail probabilities in log space, where the huge statistics of large nodes do not underflow. */
 
+/** A perfect fit has an infinite statistic, which counts as this. */
+const LARGEST_STATISTIC = 1e290
+
 /** Stirling's series, after shifting the argument up to where it is accurate. */
 function logGamma(x: number): number {
   let product = 1
@@ -29,7 +32,7 @@ function continuedFraction(b0: number, term: (k: number) => [number, number]): n
 export function logChiSquareTail(statistic: number, df: number): number {
   if (!(statistic > 0)) return 0
   const a = df / 2
-  const x = statistic / 2
+  const x = Math.min(statistic, LARGEST_STATISTIC) / 2
   const logFront = a * Math.log(x) - x - logGamma(a)
   if (x > a + 1) return logFront - Math.log(continuedFraction(x + 1 - a, (k) => [k * (a - k), x + 2 * k + 1 - a]))
   let sum = 1 / a
@@ -53,7 +56,7 @@ function logBeta(x: number, y: number, a: number, b: number): number {
 
 export function logFTail(statistic: number, df1: number, df2: number): number {
   if (!(statistic > 0)) return 0
-  const scaled = df1 * Math.min(statistic, 1e290)
+  const scaled = df1 * Math.min(statistic, LARGEST_STATISTIC)
   return logBeta(df2 / (df2 + scaled), scaled / (df2 + scaled), df2 / 2, df1 / 2)
 }
 

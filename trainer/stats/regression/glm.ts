@@ -16,6 +16,8 @@ interface Likelihood {
   evaluate(eta: Float64Array, weights: Float64Array, residuals: Float64Array): number
   /** What Firth's penalty adds to a row's score, for each unit of leverage. */
   bias(i: number, eta: number): number
+  /** Whether the penalty also adds to a row's weight, as many trials as its leverage. */
+  addsTrials?: true
 }
 
 export function poissonRegression(sample: Sample, exposure: Float64Array, forTest = false): Solver {
@@ -49,7 +51,7 @@ export function tweedieRegression(sample: Sample, exposure: Float64Array, power:
     let total = 0
     for (let i = 0; i < y.length; i++) {
       const mu = exposure[i] * Math.exp(eta[i])
-      const curvature = ((power - 1) * y[i]) / mu + 2 - power
+      const curvature = ((power - 1) * y[i]) / mu + (2 - power)
       weights[i] = weight[i] * mu ** (2 - power) * curvature
       residuals[i] = (y[i] / mu - 1) / curvature
       total += weight[i] * tweedieDeviance(y[i], mu, power)
@@ -78,7 +80,12 @@ export function logisticRegression(sample: Sample, offset?: Float64Array, forTes
     return 2 * total
   }
   const bias = (i: number, eta: number): number => 0.5 - 1 / (1 + Math.exp(-eta - (offset?.[i] ?? 0)))
-  return newton(sample, { constant: Math.log(events / (scale - events)), scale, evaluate, bias }, forTest, 0)
+  return newton(
+    sample,
+    { constant: Math.log(events / (scale - events)), scale, evaluate, bias, addsTrials: true },
+    forTest,
+    0,
+  )
 }
 
 /**
@@ -92,7 +99,7 @@ function newton(
   forTest: boolean,
   bulk: number,
 ): Solver {
-  const { constant, scale, evaluate, bias } = likelihood
+  const { constant, scale, evaluate, bias, addsTrials } = likelihood
   const n = y.length
   const eta = new Float64Array(n)
   const expected = new Float64Array(n)
@@ -122,10 +129,13 @@ function newton(
         const leverage = expected[i] * sumOfSquares(cholesky.forward(columns.map((column) => design[column][i])))
         const excess = expected[i] * residual[i] + leverage * bias(i, eta[i])
         for (let k = 0; k < columns.length; k++) score[k] += excess * design[columns[k]][i]
+        if (addsTrials && leverage > 0) expected[i] *= 1 + leverage / weight[i]
       }
+      // Without those trials, the step overshoots wherever a row of small weight has a large leverage.
+      if (addsTrials && !information(columns)) return undefined
       const step = cholesky.backward(cholesky.forward(score))
       const longest = Math.max(...step.map(Math.abs))
-      // Full steps can swing about the answer, since the penalty's own curvature is left out.
+      // Full steps can swing about the answer, since the leverages move with it.
       const length = Math.min(round < 10 ? 1 : 0.6, 1 / longest)
       for (let k = 0; k < step.length; k++) coefficients[k] += length * step[k]
       if (longest < 1e-9) break
