@@ -56,6 +56,19 @@ describe('files written by haven', () => {
     expect((await read(fixture('v5.xpt'))).rows).toEqual(expected.map((row) => row.slice(0, -1)))
   })
 
+  const v5With = (from, to): Buffer => Buffer.from(fixture('v5.xpt').toString('latin1').replace(from, to), 'latin1')
+
+  test('a transport file stays UTF-8 where the width of a field cuts a character in two', async () => {
+    const { rows, notes } = await read(v5With('Oslo   ', 'Oslo, \xc3'))
+    expect([rows[0][2], rows[1][2], notes]).toEqual(['Zürich', 'Oslo, ', []])
+  })
+
+  test('but is Windows-1252 where only a last byte, or only a name, says so', async () => {
+    expect((await read(v5With(/Z..rich/g, 'Yaound\xe9'))).rows[0][2]).toBe('Yaoundé')
+    const named = v5With(/Z..rich|site/g, (found) => (found === 'site' ? 'cit\xe9' : 'Zurich '))
+    expect((await read(named)).names[2]).toBe('cité')
+  })
+
   test('value labels and missing codes are passed on', async () => {
     const { hints } = await read(fixture('bytecode.sav'))
     expect(Object.fromEntries(hints[1]?.labels ?? [])).toEqual({ 1: 'placebo', 2: 'drüg', '-99': 'refused' })
@@ -98,6 +111,16 @@ describe.each(['xlsx', 'xls', 'ods'] as const)('%s', (bookType) => {
     const { rows, hints } = await read(book([['rate', 'clock', 'zip', 'day'], row]))
     expect(rows).toEqual([[0.05, '13:15:00', '02134', '2020-02-29T00:00:00.000Z']])
     expect([hints[0]?.percent, hints[1]?.percent]).toEqual([true, undefined])
+  })
+
+  test('dates before March 1900 keep their day', async () => {
+    const days = ['1900-01-01', '1900-02-28', '1900-03-01', ...(bookType === 'ods' ? ['1850-06-01', '1899-12-31'] : [])]
+    // Excel numbers those days 1, 59 and 61. An ods file spells them out.
+    const cells = days.map((day, k) =>
+      bookType === 'ods' ? { t: 'd', v: new Date(day), z: 'yyyy-mm-dd' } : shown([1, 59, 61][k], 'yyyy-mm-dd'),
+    )
+    const { rows } = await read(book([['day', 'x'], ...cells.map((cell) => [cell, 1])]))
+    expect(rows.map(([day]) => day)).toEqual(days.map((day) => `${day}T00:00:00.000Z`))
   })
 
   test('merged cells are filled, but a merged title is passed over', async () => {

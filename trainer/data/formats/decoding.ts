@@ -1,7 +1,7 @@
 /** What the decoder of a binary format is given, and what it yields. Decoders run in the thread of `decoder.ts`. */
 
 import { InputError, quote } from '../../../shared/errors.js'
-import { type Buffer, fileBytes, isUtf8 } from '../../host/index.js'
+import { type Buffer, fileBytes, isAscii, isUtf8 } from '../../host/index.js'
 import type { ReadOptions } from '../../options/reading.js'
 import { bufferOf } from '../io/bytes.js'
 import type { Batch, Cell, Hint } from '../records.js'
@@ -78,16 +78,33 @@ export function paddedText(encoding: string, source: string): (bytes: Buffer) =>
   }
 }
 
+/** Whether the bytes would be UTF-8 but for a last character that the field's width cut short. */
+function isCutUtf8(bytes: Buffer): boolean {
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream: true })
+    return true
+  } catch {
+    return false
+  }
+}
+
+/** A text such as café in Windows-1252 also looks cut, so that counts only beside whole characters of several bytes. */
+function areUtf8(texts: Iterable<Buffer>): boolean {
+  let [cut, whole] = [false, false]
+  for (const bytes of texts) {
+    if (isUtf8(bytes)) whole ||= !isAscii(bytes)
+    else if (isCutUtf8(bytes)) cut = true
+    else return false
+  }
+  return whole || !cut
+}
+
 /** For a format that does not store its encoding: UTF-8 if all of `texts` is, and otherwise Windows-1252. */
 export function guessedText(
   texts: Iterable<Buffer>,
   { source, options: { encoding } }: Job,
 ): { text(bytes: Buffer): string; notes: string[] } {
-  if (!encoding)
-    for (const bytes of texts) {
-      if (isUtf8(bytes)) continue
-      const note = `${source} is not UTF-8, so it was read as Windows-1252; --encoding names another`
-      return { text: paddedText('windows-1252', source), notes: [note] }
-    }
-  return { text: paddedText(encoding ?? 'utf-8', source), notes: [] }
+  if (encoding || areUtf8(texts)) return { text: paddedText(encoding ?? 'utf-8', source), notes: [] }
+  const note = `${source} is not UTF-8, so it was read as Windows-1252; --encoding names another`
+  return { text: paddedText('windows-1252', source), notes: [note] }
 }

@@ -33,8 +33,19 @@ function styleOf({ z: format }: CellObject): Style {
   return styles.get(format) as Style
 }
 
-/** `epoch` is the day number of 1 January 1970. */
-function cellOf(cell: CellObject | undefined, epoch: number): Cell {
+/**
+ * Turns a workbook's day numbers into days since 1970. Excel counts a 29 February 1900, so the days before it are one
+ * lower. It has none before 1900, but the library numbers all earlier dates of an ods file in that way.
+ */
+function calendarOf(book: WorkBook, { format }: Job): (serial: number) => number {
+  if (book.Workbook?.WBProps?.date1904) return (serial) => serial - 24_107
+  return (serial) => serial - 25_569 + Number(serial < 60 && (serial >= 1 || format === 'ods'))
+}
+
+/** 1 January 10000, in days since 1970. */
+const END_OF_DATES = 2_932_897
+
+function cellOf(cell: CellObject | undefined, dayOf: (serial: number) => number): Cell {
   const value = cell?.v
   if (!cell || value === undefined || value === null) return null
   // An error, such as #DIV/0!, is a missing value.
@@ -47,8 +58,8 @@ function cellOf(cell: CellObject | undefined, epoch: number): Cell {
   // A clock of 24:00 or more is hours, unless it is so large as to be a date whose day is hidden.
   if (Math.abs(value) < (style === 'duration' ? 1e5 : style === 'clock' ? 366 : 0))
     return clockText(Math.round(value * 864e5) / 1000)
-  const dated = (style === 'date' || style === 'clock') && value > -6e5 && value < 2_958_466 - 25_569 + epoch
-  return dated ? instantText((value - epoch) * 86_400) : value
+  const dated = (style === 'date' || style === 'clock') && value > -6e5 && dayOf(value) < END_OF_DATES
+  return dated ? instantText(dayOf(value) * 86_400) : value
 }
 
 const isFilled = (cell: CellObject | undefined): boolean =>
@@ -154,7 +165,7 @@ export async function* decodeWorkbook(job: Job): AsyncGenerator<Step> {
     })
   yield { kind: 'layout', hints: votes.map((vote) => (vote > 0 ? { percent: true } : undefined)), notes }
 
-  const epoch = book.Workbook?.WBProps?.date1904 ? 24_107 : 25_569
+  const dayOf = calendarOf(book, job)
   const size = Math.max(batchRows(width), HEAD_ROWS + (job.options.skip ?? 0))
-  yield* inBatches(Math.max(0, top), height, size, (r) => votes.map((_, c) => cellOf(grid[r]?.[c], epoch)))
+  yield* inBatches(Math.max(0, top), height, size, (r) => votes.map((_, c) => cellOf(grid[r]?.[c], dayOf)))
 }

@@ -70,7 +70,10 @@ export function* decodeXport(job: Job): Generator<Step> {
   const field = (row: number, { offset, length }: { offset: number; length: number }): Buffer =>
     bytes.subarray(start + row * width + offset, start + row * width + offset + length)
   function* texts(): Generator<Buffer> {
-    for (const variable of variables) if (!variable.numeric) for (let r = 0; r < rows; r++) yield field(r, variable)
+    for (const variable of variables) {
+      yield variable.name
+      if (!variable.numeric) for (let r = 0; r < rows; r++) yield field(r, variable)
+    }
   }
   const { text, notes } = guessedText(texts(), job)
   const declared = variables.map(({ meaning }) => meaning.hint)
