@@ -2,7 +2,8 @@
 //   --data FOLDER    the GUIDE manual's data and letter.csv; without it, simulated tables of the same shape stand in
 //   --dist FOLDER    the build that `accuracy`, `trees`, `ensembles`, `boosting*` and `worker-ensembles` measure;
 //                    by default the checkout's
-//   --rows COUNT     the rows of `scale`, `boosting-scale` and `app`; by default 1,000,000, 2,000,000 and 100,000
+//   --rows COUNT     the rows of `scale` (by default 1,000,000), `boosting-scale` (2,000,000), `app` (100,000)
+//                    and `sql` (10,000,000)
 // For `trees`, which is the second part of `accuracy`, `ensembles` and `boosting-defaults`:
 //   --options JSON   further training options for that build
 //   --baseline DIST  another build, or the same, to compare with at its defaults
@@ -38,6 +39,7 @@ const JOBS = {
   'boosting-scale': './boosting.mjs',
   'boosting-defaults': './compare/default-run.mjs',
   'worker-ensembles': './serving.mjs',
+  sql: './sql.mjs',
 }
 
 const camelCase = (name) => name.replace(/-(.)/g, (_, letter) => letter.toUpperCase())
