@@ -107,6 +107,13 @@ test('too many columns are refused, or draw a warning for D1', async () => {
   expect(notes).toEqual([expect.stringContaining('Cloudflare D1 cannot')])
 })
 
+test('only a large query for PostgreSQL draws advice on its compiler', async () => {
+  const notes = []
+  for (const tree of [STUMP, balanced(0, 1023)])
+    await sqlOf(built([tree]), { dialect: 'postgres', onWarning: (note) => notes.push(note) })
+  expect(notes).toEqual([expect.stringContaining('SET jit = off')])
+})
+
 test('inputs that an engine would take for one column are refused', async () => {
   const [cased, long] = [['dose', 'Dose'], ['1', '2'].map((end) => 'x'.repeat(63) + end)].map((names) =>
     built([balanced(0, 3)], names),

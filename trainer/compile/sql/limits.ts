@@ -10,6 +10,8 @@ const HANDLED_FEATURES = ['boosting.range', 'leafWeights', 'causes', 'periods', 
 
 const MOST_LEAVES = 200_000
 const MOST_BYTES = 16 * 2 ** 20
+/** Beyond this, PostgreSQL can spend seconds on turning a query into machine code. */
+const SLOW_JIT_BYTES = 30_000
 const D1 = { bytes: 100_000, columns: 100 }
 
 const INSTEAD = 'score the rows with guide-train predict'
@@ -74,6 +76,8 @@ export function checkStatement(
   if (long) warn(`${title} cuts names to ${mostNameBytes} bytes, and so will shorten the column ${quote(long)}`)
   const twins = twinsAmong(names, dialectOf(dialect))
   if (twins) warn(`${title} takes ${twins} for one name, so read those columns of the result by position`)
+  if (dialect === 'postgres' && bytes > SLOW_JIT_BYTES)
+    warn('run SET jit = off before this query, or PostgreSQL may take far longer to compile it than to score the rows')
   if (dialect === 'sqlite' && (bytes > D1.bytes || width > D1.columns))
     warn(
       `SQLite can run this query, but Cloudflare D1 cannot: it has ${counted(bytes)} bytes and ${width} columns, and D1 allows ${counted(D1.bytes)} and ${D1.columns}`,
