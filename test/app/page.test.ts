@@ -54,6 +54,16 @@ describe.skipIf(!CHROMIUM)('the page for training', () => {
     app.expectSilent()
   })
 
+  test('reads letters beyond ASCII that first come late in a long file', async () => {
+    const text = `n,name\n${'1,plain\n'.repeat(60_000)}2,Zoë €\n`
+    const app = await visit()
+    await app.open(write('utf-8.csv', `${text}3,男😀\n`))
+    const names = async () => (await app.page.locator('.values').last().innerText()).split(', ').sort()
+    expect(await names()).toEqual(['Zoë €', 'plain', '男😀'])
+    await app.open(write('windows.csv', Buffer.from(text.replace('€', '\x80'), 'latin1')))
+    expect(await names()).toEqual(['Zoë €', 'plain'])
+  })
+
   test('takes a dropped file', async () => {
     const app = await visit()
     const dataTransfer = await app.page.evaluateHandle((text) => {

@@ -1,11 +1,10 @@
 /** What `index.ts` is to Node, for a browser or its workers. There are no paths and no threads. */
-// The package of that name, which the build bundles.
-import { Buffer } from 'buffer'
 import { gzipSync, unzlibSync } from 'fflate'
 import { InputError, quote } from '../../shared/errors.js'
+import { Buffer, isAscii } from './browser-buffer.js'
 import type * as node from './index.js'
 
-export { Buffer }
+export { Buffer, isAscii }
 
 function noFiles(path: string): never {
   throw new InputError(`a browser cannot open ${quote(path)} by its name; give the file's bytes, or a Blob`)
@@ -24,8 +23,6 @@ export const {
   fileSlice: noFiles,
   besideFile: (_, name) => name,
 }
-
-export const isAscii = (bytes: Uint8Array): boolean => bytes.every((byte) => byte < 0x80)
 
 export function isUtf8(bytes: Uint8Array): boolean {
   try {
