@@ -14,7 +14,8 @@ import { assignRoles } from '../../trainer/problem/roles.js'
 import { countOf } from '../../trainer/stats/order.js'
 
 /** A browser closes the tab that runs out of memory, and every choice would go with it. */
-const MOST_FILE_BYTES = 2 ** 30
+const MOST_MEBIBYTES = 256
+const MOST_FILE_BYTES = MOST_MEBIBYTES * 2 ** 20
 const MOST_VALUES = 30
 const LEAST_FOR_RANGE = 5
 
@@ -60,7 +61,7 @@ export async function tableOf({ id, file, options }: Reading): Promise<Table> {
   const key = JSON.stringify([id, options])
   if (kept?.key !== key) {
     kept = undefined
-    kept = { key, table: await readTable(file, options) }
+    kept = { key, table: await readTable(file, { maxUnpacked: MOST_MEBIBYTES, ...options }) }
   }
   return kept.table
 }
