@@ -105,7 +105,7 @@ describe.skipIf(!CHROMIUM)('the page for training', () => {
     await app.choose(write('parts.csv.gz', Buffer.concat([gzipSync(csv), gzipSync('1,2,f,ill\n')])))
     await app.page.getByText('Read parts.csv.gz another way').waitFor()
     expect(await app.problem()).toMatch(/several parts; unpack it first/)
-    truncateSync(write('huge.csv', csv), 2 ** 30 + 2 ** 28)
+    truncateSync(write('huge.csv', csv), 300 * 2 ** 20)
     await app.choose(path('huge.csv'))
     await app.page.getByText('Read huge.csv another way').waitFor()
     expect(await app.problem()).toMatch(/huge\.csv is .*, over this page's limit of .*; train on a sample/)
@@ -128,6 +128,44 @@ describe.skipIf(!CHROMIUM)('the page for training', () => {
     await app.press('Treat “see notes” as missing and train again')
     await app.heading('Your model')
     expect(await app.command()).toMatch(/--missing '[^']*,see notes'/)
+  })
+
+  test('cures each kind of leak with the button below its finding', async () => {
+    const levels = simulate(60, 4, (r) => r.normal())
+    const leaky = {
+      'Hold out each patient id whole': [
+        simulate(600, 5, (r) => {
+          const id = Math.floor(60 * r.uniform())
+          return { 'patient id': id, height: 150 + ((id * 37) % 60), y: 3 * levels[id] + r.normal() }
+        }),
+        "--group 'patient id'",
+      ],
+      'Test on the latest rows by seen on': [
+        simulate(600, 6, (r) => {
+          const day = Math.floor(900 * r.uniform())
+          const date = new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10)
+          return { 'seen on': date, x: r.uniform(), y: day / 100 + r.normal() }
+        }),
+        "--order 'seen on'",
+      ],
+      'Leave out final bill': [
+        simulate(600, 7, (r) => {
+          const [x, error] = [r.normal(), r.normal()]
+          return { x, 'final bill': 2 * (x + error), y: x + error }
+        }),
+        "--exclude 'final bill'",
+      ],
+    }
+    for (const [cure, [data, flag]] of Object.entries(leaky)) {
+      const app = await visit()
+      await app.open(write('leaky.csv', toCsv(data)))
+      await app.ask('An amount', { 'holds the amount': 'y' })
+      await app.train()
+      await app.train(cure)
+      await app.button(cure).waitFor({ state: 'detached' })
+      await app.heading('Your model')
+      expect(await app.command()).toContain(flag)
+    }
   })
 
   test('offers a smaller tree in place of one too large to read', async () => {
