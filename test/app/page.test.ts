@@ -130,6 +130,17 @@ describe.skipIf(!CHROMIUM)('the page for training', () => {
     expect(await app.command()).toMatch(/--missing '[^']*,see notes'/)
   })
 
+  test('reads a refused file another way', async () => {
+    const app = await visit()
+    await app.choose(write('footer.csv', `${csv}1,2,f,ill,extra\n`))
+    await app.page.getByText('Set skip footer').click()
+    await app.page.getByLabel('Skip footer', { exact: true }).fill('1')
+    await app.press('Apply')
+    await ask(app)
+    await app.train()
+    expect(await app.command()).toContain('--skip-footer 1')
+  })
+
   test('cures each kind of leak with the button below its finding', async () => {
     const levels = simulate(60, 4, (r) => r.normal())
     const leaky = {
@@ -201,14 +212,11 @@ describe.skipIf(!CHROMIUM)('the page for training', () => {
     await page.getByText('More settings').click()
     await page.getByLabel('Setting', { exact: true }).selectOption('order')
     await page.getByLabel('Order', { exact: true }).selectOption('dose')
-    await app.press('Apply')
     await page.getByLabel('Setting', { exact: true }).selectOption('minNode')
     await page.getByLabel('Min node', { exact: true }).fill('few')
-    await app.press('Apply')
     expect(await page.locator('.setting [role=alert]').innerText()).toMatch(/must be a whole number/)
     await app.expectAccessible()
     await page.getByLabel('Min node', { exact: true }).fill('12')
-    await app.press('Apply')
     await app.train()
     await app.goTo('Download')
     const { training } = JSON.parse(readFileSync(await app.download('Download Model'), 'utf8'))

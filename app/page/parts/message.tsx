@@ -20,6 +20,7 @@ function wording(said: Settings): string {
   const text = Array.isArray(value) ? value.join(', ') : asText(value)
   const plain: Record<string, string> = {
     exclude: `Leave out ${text}`,
+    dateOrder: { dmy: 'Read the day first', mdy: 'Read the month first' }[text] ?? '',
     event: `Take “${text}” to mean the event`,
     leaves: `Keep at most ${text} leaves`,
     group: `Hold out each ${text} whole`,

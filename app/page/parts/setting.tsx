@@ -23,6 +23,8 @@ export interface Controls extends Known {
   apply(change: Settings): void
   /** What else happens then, such as "and train again". */
   andThen?: string
+  /** Set where a change costs nothing, so that it is made at once and cannot be lost for want of pressing Apply. */
+  isLive?: boolean
 }
 
 export function controlsOf(session: Session): Controls {
@@ -73,8 +75,9 @@ interface Props {
 export function Setting({ name, controls, hints = [] }: Props): VNode {
   const { specs, settings, apply, andThen } = controls
   const spec = specs[name]
+  const isLive = controls.isLive && !!spec.argument
   const now = settings[name] ?? (name === 'missing' ? USUAL_MISSING : undefined)
-  const [text, setText] = useState(asText(now))
+  const [typed, setTyped] = useState(asText(now))
   const [fault, setFault] = useState('')
   const id = useId()
   const label = capital(labelOf(name))
@@ -84,12 +87,23 @@ export function Setting({ name, controls, hints = [] }: Props): VNode {
       ? controls.columns
       : (controls.valuesFor(name) ?? choicesOf(spec))
 
-  function submit(event: Event): void {
-    event.preventDefault()
-    const value = text === '' && spec.argument ? (name === 'missing' ? [''] : undefined) : spec.fromText(text)
+  const text = isLive && values ? asText(now) : typed
+
+  function commit(own: string): void {
+    const value = own === '' && spec.argument ? (name === 'missing' ? [''] : undefined) : spec.fromText(own)
     const isSound = value === undefined || spec.accepts(value)
     setFault(isSound ? '' : `This must be ${spec.expected}.`)
-    if (isSound) apply({ [name]: value })
+    if (isSound || isLive) apply({ [name]: isSound ? value : undefined })
+  }
+
+  function setText(own: string): void {
+    setTyped(own)
+    if (isLive) commit(own)
+  }
+
+  function submit(event: Event): void {
+    event.preventDefault()
+    commit(text)
   }
 
   return (
@@ -132,16 +146,18 @@ export function Setting({ name, controls, hints = [] }: Props): VNode {
           {fault}
         </p>
       )}
-      <div class="actions">
-        <button type="submit" class="small">
-          {spec.argument ? 'Apply' : 'Turn on'} {andThen}
-        </button>
-        {name in settings && (
-          <button type="button" class="small plain" onClick={() => apply({ [name]: undefined })}>
-            Remove {andThen}
+      {!isLive && (
+        <div class="actions">
+          <button type="submit" class="small">
+            {spec.argument ? 'Apply' : 'Turn on'} {andThen}
           </button>
-        )}
-      </div>
+          {name in settings && (
+            <button type="button" class="small plain" onClick={() => apply({ [name]: undefined })}>
+              Remove {andThen}
+            </button>
+          )}
+        </div>
+      )}
     </form>
   )
 }
@@ -180,22 +196,6 @@ export function MoreSettings({ title, groups, controls, asked = [] }: MoreProps)
     .filter((own) => own in controls.settings && !asked.includes(own))
   return (
     <div class="more">
-      {set.length > 0 && (
-        <ul class="chips" aria-label="Settings in use">
-          {set.map((own) => (
-            <li key={own}>
-              {describe({ [own]: controls.settings[own] })}
-              <button
-                type="button"
-                aria-label={`Remove ${labelOf(own)}`}
-                onClick={() => controls.apply({ [own]: undefined })}
-              >
-                ×
-              </button>
-            </li>
-          ))}
-        </ul>
-      )}
       <details>
         <summary>{title}</summary>
         <div class="field">
@@ -213,8 +213,33 @@ export function MoreSettings({ title, groups, controls, asked = [] }: MoreProps)
             ))}
           </select>
         </div>
-        {name && <Setting key={name + asText(controls.settings[name])} name={name} controls={controls} />}
+        {name && (
+          <Setting
+            key={controls.isLive ? name : name + asText(controls.settings[name])}
+            name={name}
+            controls={controls}
+          />
+        )}
       </details>
+      {set.length > 0 && (
+        <ul class="chips" aria-label="Settings in use">
+          {set.map((own) => (
+            <li key={own}>
+              {describe({ [own]: controls.settings[own] })}
+              <button
+                type="button"
+                aria-label={`Remove ${labelOf(own)}`}
+                onClick={() => {
+                  if (own === name) setName('')
+                  controls.apply({ [own]: undefined })
+                }}
+              >
+                ×
+              </button>
+            </li>
+          ))}
+        </ul>
+      )}
     </div>
   )
 }

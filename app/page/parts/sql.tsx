@@ -45,7 +45,7 @@ export function Sql({ result: { stem, signature }, make, controls }: Props): VNo
       <MoreSettings
         title="Columns to keep, and more"
         groups={{ Query: specs }}
-        controls={fileControls(specs, asked, (change) => setAsked(changed(asked, change)))}
+        controls={{ ...fileControls(specs, asked, (change) => setAsked(changed(asked, change))), isLive: true }}
       />
     </Offer>
   )

@@ -103,7 +103,7 @@ export function QuestionStep({ session }: { session: Session }): VNode {
           <MoreSettings
             title="More settings, such as weights or repeated patients"
             groups={trainingGroups}
-            controls={controls}
+            controls={{ ...controls, isLive: true }}
             asked={asked}
           />
         </section>
