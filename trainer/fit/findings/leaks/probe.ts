@@ -50,8 +50,11 @@ export async function fallUnder(
   const trained = async (more: GivenOptions): Promise<Training> =>
     (await fitAndValidate(prepare(part, { ...options, ...more }), watchers)).training
   try {
-    const usual = figureOf(positions ? await trained({}) : training)
-    const strict = usual && figureOf(await trained(stricter))
+    const plain = positions ? await trained({}) : training
+    // The question is how a tree of this size fares, and stricter folds might choose another.
+    const leaves = plain.heldOut && plain.nodes?.filter(({ variable }) => variable === undefined).length
+    const usual = figureOf(plain)
+    const strict = usual && figureOf(await trained({ ...stricter, ...(leaves && { leaves, se: undefined }) }))
     if (!strict || 1 - strict.value < LEAST_GROWTH * (1 - usual.value)) return undefined
     // The rows have already been shown to be alike, so a fall of one standard error is enough.
     if (!(usual.value > (strict.value + strict.high) / 2)) return undefined
