@@ -12,7 +12,7 @@ const contentsOf = (page) => JSON.parse(/<script id="contents".*?>(.*?)<\/script
 
 test('a calculator page holds the model without its training section, and says what it was fitted to', async () => {
   const page = await compile(model, { to: 'html' })
-  expect(contentsOf(page).model).toEqual(stripTraining(model))
+  expect(contentsOf(page).model).toEqual({ ...stripTraining(model), profile: undefined })
   expect(contentsOf(page).about.join(' ')).toContain('300')
   expect(ok('compile', write('model.json', model), '--out', 'page.html')).toMatch(/^page\.html: [\d.]+ KiB\n$/)
   expect(read('page.html')).toBe(page)

@@ -1,5 +1,5 @@
 // What a model keeps of its training rows.
-import { train } from 'guide-trees'
+import { compile, train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { describe, expect, test } from 'vitest'
 import { profileOf } from '../../shared/profile.js'
@@ -51,6 +51,13 @@ test('it is small, however many rows and levels there are', async () => {
   const { inputs, profile } = await train(rows, { target: 'y', leaves: 8, prune: 'none', categorical: ['g'] })
   expect(inputs).toHaveLength(2)
   expect(JSON.stringify(profile).length).toBeLessThan(700)
+})
+
+test('it is compiled into JSON, and into nothing that only predicts', async () => {
+  const model = await train(mixedRows(100, 1), sized(KINDS.means))
+  expect(JSON.parse(await compile(model, { to: 'json' })).profile).toEqual(model.profile)
+  for (const to of ['js', 'ts', 'r', 'html'])
+    expect(await compile(model, { to })).toBe(await compile({ ...model, profile: undefined }, { to }))
 })
 
 test('a damaged profile costs the tallies, and not the predictions', async () => {

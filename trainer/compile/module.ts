@@ -22,7 +22,7 @@ export function compileModule(model: Model, runtime: string, typed: boolean, com
     '}\n',
     runtime,
     // Engines parse JSON several times faster than the same data as source.
-    `const general = runtime.build(JSON.parse(${literal(JSON.stringify(model))}))\n`,
+    `const general = runtime.build(JSON.parse(${literal(JSON.stringify({ ...model, profile: undefined }))}))\n`,
     ...(commonJs ? ['exports.predict = predict\nexports.predictMany = predictMany\n'] : []),
   ].join('\n')
 }

@@ -49,7 +49,7 @@ if (file.exists("newdata.txt")) {
 `
 
 export function compileR(model: Model, runtime: string, likeGuide = false): string {
-  const { training: _, ignored: __, ...rest } = model
+  const { training: _, ignored: __, profile: ___, ...rest } = model
   const optional = optionalInputs(model)
   const plausible = plausibleRanges(model)
   const data = {

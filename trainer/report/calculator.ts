@@ -32,7 +32,7 @@ export function timeNameOf(model: Model): string | undefined {
 /** `template` is the asset calculator.html. A `caution` is shown above the form. */
 export function calculatorPage(model: Model, template: string, caution?: string): string {
   const contents: CalculatorContents = {
-    model: stripTraining(model),
+    model: { ...stripTraining(model), profile: undefined },
     about: aboutModel(model),
     time: timeNameOf(model),
     caution,
