@@ -1,6 +1,8 @@
 // What tables hold in practice: awkward names, many types of column, and values that training never saw.
 import { readFileSync } from 'node:fs'
 import { compile, train } from 'guide-trees'
+import { loadModel } from 'guide-trees/predict'
+import Papa from 'papaparse'
 import { expect, test } from 'vitest'
 import { inEachEngine } from '../support/engines.js'
 import { simulate } from '../support/simulate.js'
@@ -92,6 +94,34 @@ inEachEngine((engine, { usual, slow }) => {
     const { tenths: _, ...fewer } = types
     await expect(scoring(fewer)).rejects.toThrow('tenths')
   })
+
+  test.for([
+    ['yes', 'no'],
+    ['T', 'F'],
+  ])('%s and %s are found where the engine has loaded them as booleans', usual, async (words) => {
+    const rows = simulate(100, 1, (r, k) => ({ smokes: words[k % 2], y: (k % 2) + r.normal() / 10 }))
+    const model = await train(rows, { target: 'y' })
+    expect(namesOf(model)).toEqual(['smokes'])
+    const asked = [...rows.slice(0, 2), {}]
+    expect(await differences(engine, model, asked, { types: { smokes: 'BOOLEAN' } })).toEqual([])
+    expect(await differences(engine, model, [...asked, { smokes: 'true' }])).toEqual([])
+  })
+
+  if (engine.name === 'DuckDB')
+    test('scores a CSV file by its path, or a table loaded from it, as the library scores its text', async () => {
+      const path = 'examples/trial.csv'
+      const { data: rows } = Papa.parse(readFileSync(path, 'utf8').trim(), { header: true })
+      const model = await train(rows, { target: 'died', time: 'days', exclude: ['arm'] })
+      const nodes = loadModel(model)
+        .predictMany(rows)
+        .map(({ node }) => node)
+      expect(namesOf(model)).toContain('chf')
+      await engine.run(`CREATE TABLE trial AS FROM '${path}'`)
+      for (const table of [path, 'trial']) {
+        const got = await engine.run(await compile(model, { to: 'sql', dialect: 'duckdb', table }))
+        expect(got.rows.map((row) => row[got.names.indexOf('node')])).toEqual(nodes)
+      }
+    })
 
   test('a tree without a split gives every row its answer', usual, async () => {
     const model = await typedModel({ leaves: 1 })

@@ -20,6 +20,8 @@ export interface Dialect {
   readFlag(column: string): string
   /** A date or a timestamp as whole milliseconds since 1970. Without a zone it is UTC. */
   readDate(column: string): string
+  /** Absent where there is no such type. */
+  isBoolean?(column: string): string
   /** Whether any column can hold text, which the three readers above then give as NULL. */
   untyped?: true
   /** The number that a text spells, or NULL. */
@@ -90,6 +92,7 @@ const duckdb: Dialect = {
   greatest: 'greatest',
   readNumber: duckdbNumber,
   readFlag: duckdbNumber,
+  isBoolean: (column) => `typeof(${column}) = 'BOOLEAN'`,
   readDate: (column) => `round(epoch(${column}) * 1000)`,
   numberIn: (text) => `CASE WHEN ${text} ~ ${DECIMAL} THEN ${text}::DOUBLE END`,
   trim: (text) => `trim(${text}, E' \\t\\r\\n')`,
@@ -115,6 +118,7 @@ const postgres: Dialect = {
     `nullif(CASE WHEN pg_typeof(${column}) = 'real'::regtype THEN ${column}::text::float8 ELSE ${column}::float8 END, 'NaN')`,
   readFlag: (column) =>
     `nullif(CASE ${column}::text WHEN 'true' THEN 1 WHEN 'false' THEN 0 ELSE ${column}::text::float8 END, 'NaN')`,
+  isBoolean: (column) => `pg_typeof(${column}) = 'boolean'::regtype`,
   readDate: (column) => `round(extract(epoch FROM ${column}) * 1000)::float8`,
   numberIn: (text) => `CASE WHEN ${text} ~ ${DECIMAL} THEN ${text}::float8 END`,
   trim: (text) => `btrim(${text}, E' \\t\\r\\n')`,
@@ -173,6 +177,7 @@ const spark: Dialect = {
   greatest: 'greatest',
   readNumber: sparkNumber,
   readFlag: sparkNumber,
+  isBoolean: (column) => `typeof(${column}) = 'boolean'`,
   // A plain cast would put a date, or a time without a zone, in the session's zone.
   readDate: (column) =>
     `unix_millis(CASE typeof(${column}) WHEN 'timestamp' THEN CAST(${column} AS TIMESTAMP) ELSE to_timestamp(concat(CAST(${column} AS STRING), CASE typeof(${column}) WHEN 'date' THEN ' 00:00:00Z' ELSE 'Z' END)) END)`,

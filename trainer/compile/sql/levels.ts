@@ -4,7 +4,7 @@ import { foldCase, isWord, levelFinder } from '../../../shared/notation/levels.j
 import { missingRule } from '../../../shared/notation/missing.js'
 import { parseDecimal, UNSEEN } from '../../../shared/values.js'
 import type { Dialect } from './dialects.js'
-import { chain, firstOf } from './expressions.js'
+import { asText, chain, firstOf } from './expressions.js'
 
 export type Categorical = Input & { kind: 'categorical' }
 
@@ -25,6 +25,21 @@ export const withinAny = (sql: Dialect, value: string, ranges: [number, number][
         : `${value} BETWEEN ${sql.threshold(low)} AND ${sql.threshold(high)}`,
     ),
   )
+
+/** A column's trimmed text. Engines load a file's yes and no as booleans, so those get their words back. */
+export function levelText(sql: Dialect, { levels, aliases }: Categorical, column: string): string {
+  const text = asText(sql, column)
+  const find = levelFinder(levels, aliases)
+  const words = Object.entries({ true: /^(yes|y|t)$/i, false: /^(no|n|f)$/i }).flatMap(
+    ([truth, pattern]): [string, string][] => {
+      const found = levels.filter((level) => pattern.test(level))
+      return found.length === 1 && find(truth) === undefined ? [[sql.text(truth), sql.text(found[0])]] : []
+    },
+  )
+  if (!sql.isBoolean || words.length < 2) return sql.trim(text)
+  // DuckDB may cast as it reads a CSV file, and then gives the file's own words although the type is boolean.
+  return firstOf([[sql.isBoolean(column), firstOf(words, text, text)]], sql.trim(text))
+}
 
 /** At full width a text is no level's exact spelling, so finding it shows what all its loose spellings mean. */
 const widened = (text: string): string =>

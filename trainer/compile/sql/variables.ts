@@ -6,7 +6,7 @@ import { isFlag } from '../../../shared/notation/input.js'
 import { missingRule } from '../../../shared/notation/missing.js'
 import { DAY, UNSEEN } from '../../../shared/values.js'
 import { asText, chain, firstOf } from './expressions.js'
-import { type Categorical, levelLiteral, levelOf, withinAny } from './levels.js'
+import { type Categorical, levelLiteral, levelOf, levelText, withinAny } from './levels.js'
 import type { Query } from './query.js'
 
 export interface Variables {
@@ -57,7 +57,7 @@ function readInputs(sql: Query, model: Model): Read[] {
 
   function readLevel(input: Categorical): Read {
     const untrimmed = asText(sql, sql.source(input.name))
-    const text = sql.define(`${input.name} text`, sql.trim(untrimmed))
+    const text = sql.define(`${input.name} text`, levelText(sql, input, sql.source(input.name)))
     const level = levelOf(sql, model, input, text, () => sql.define(`${input.name} untrimmed`, untrimmed))
     const value = sql.define(input.name, level)
     const unseen = levelLiteral(sql, model, input, UNSEEN)
