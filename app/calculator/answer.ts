@@ -35,7 +35,7 @@ function timesTable(result: Prediction, causes: string[] | undefined, time: stri
     ),
   )
   const limits = columns[0][1].some(({ lower }) => lower !== undefined)
-    ? `, with ${100 * LEVEL}% confidence limits`
+    ? `, with ${100 * LEVEL}% confidence limits for the group's average`
     : ''
   const caption = `${causes ? 'Chance of each outcome by' : 'Chance of no event up to'} each time${limits}`
   return html('table', { class: 'times' }, html('caption', {}, caption), html('tr', {}, ...heads), ...rows)

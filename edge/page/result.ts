@@ -109,7 +109,7 @@ function uncertainty({ interval: limits, prediction, rate, relativeRisk, probabi
   if (!limits) return []
   const of =
     rate !== undefined ? 'rate' : relativeRisk !== undefined ? 'relative risk' : probabilities && 'probabilities'
-  const caption = `${100 * LEVEL}% ${of ? `confidence limits of the ${of}, taking the tree as given` : 'of new responses fall in this interval'}.`
+  const caption = `${100 * LEVEL}% ${of ? `confidence limits of the leaf's average ${of}, taking the tree as given` : 'of new responses fall in this interval'}.`
   const picture = probabilities ? [] : [interval([limits.lower, rate ?? (prediction as number), limits.upper], 'An')]
   return [...picture, html('p', { class: 'quiet' }, caption)]
 }
