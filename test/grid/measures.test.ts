@@ -176,7 +176,11 @@ test.each(TREES)('$name: counts, and whole weights, give the figures of the expa
 })
 
 test("a forest's out-of-bag loss and R² are weighted as its other measures are", async () => {
-  const rows = simulate(200, 1, (r, i) => ({ x: i % 2, y: 30 * (i % 2) + (1 + 3 * (i % 2)) * r.normal(), w: 1 + 9 * (i % 2) }))
+  const rows = simulate(200, 1, (r, i) => ({
+    x: i % 2,
+    y: 30 * (i % 2) + (1 + 3 * (i % 2)) * r.normal(),
+    w: 1 + 9 * (i % 2),
+  }))
   const { training } = await train(rows, { target: 'y', weight: 'w', ensemble: 'forest', trees: 3 })
   expect([training.oobLoss, training.rSquared]).toEqual(near([training.heldOut.rmse ** 2, training.heldOut.rSquared]))
 })

@@ -178,6 +178,7 @@ test('the command writes a model whose drift is judged by the new rows', () => {
   expect(ok('recalibrate', 'old.json', 'new.csv', '--out', 'new.json')).toMatch(
     /new prediction = 1\S* × old \+ (7|6\.9)/,
   )
+  expect(ok('show', 'new.json')).toMatch(/predicts (5|4\.9).*\n.*predicts (9|8\.9)/)
   write('later.csv', table(3, 1))
   expect(['old.json', 'new.json'].map((model) => run(['drift', model, 'later.csv']).status > 0)).toEqual([true, false])
 })

@@ -4,9 +4,11 @@ import type { Training } from '../../shared/training.js'
 import { definitionOf } from '../families/index.js'
 import { formatNumber, plural } from '../format.js'
 import { leafCount, type ViewNode } from '../tree/view/nodes.js'
+import { leafValues } from './leaf-values.js'
 
-export function nodePhrases(model: Model, { summary }: ViewNode, withEffects = true): string[] {
-  if (!summary) return []
+export function nodePhrases(model: Model, node: ViewNode, withEffects = true): string[] {
+  const { summary } = node
+  if (!summary) return leafValues(model, node)
   const { phrases, words } = definitionOf(model)
   const shown = (x: number): string => formatNumber(words.logOf ? Math.exp(x) : x, 3)
   const effects = (summary.effects ?? []).map(({ arm, estimate, interval, calibrated, estimable }) => {
