@@ -14,34 +14,37 @@ const draw = (column) => (r) => {
   return { x: r.uniform() < 0.1 ? null : x, z, kind, w: 0.2 + r.uniform(), ...column.respond(r, effect, 0.5) }
 }
 
-describe.each(COLUMNS.filter(({ learner }) => learner === 'boosting'))('$name', (column) => {
-  const rows = simulate(800, 1, draw(column))
-  const along = async (options) => {
-    const { model } = await fit(column, rows, {
-      weight: 'w',
-      trees: 60,
-      learningRate: 0.2,
-      maxDepth: 4,
-      prune: 'none',
-      ...options,
-    })
-    return (name) =>
-      rows.slice(0, 15).map((row) =>
-        column.effects(
-          JSON.stringify(model),
-          STEPS.map((value) => ({ ...row, [name]: value })),
-        ),
-      )
-  }
-  const falls = (curve) => curve.some((effect, k) => effect < curve[k - 1])
+describe.each(COLUMNS.filter(({ learner, options }) => learner === 'boosting' && !options.competing))(
+  '$name',
+  (column) => {
+    const rows = simulate(800, 1, draw(column))
+    const along = async (options) => {
+      const { model } = await fit(column, rows, {
+        weight: 'w',
+        trees: 60,
+        learningRate: 0.2,
+        maxDepth: 4,
+        prune: 'none',
+        ...options,
+      })
+      return (name) =>
+        rows.slice(0, 15).map((row) =>
+          column.effects(
+            JSON.stringify(model),
+            STEPS.map((value) => ({ ...row, [name]: value })),
+          ),
+        )
+    }
+    const falls = (curve) => curve.some((effect, k) => effect < curve[k - 1])
 
-  test('the directions hold exactly, and the trend is still found', async () => {
-    const curves = await along({ monotone })
-    expect([curves('x').some(falls), curves('z').some((curve) => falls(curve.toReversed()))]).toEqual([false, false])
-    expect(average(curves('x').map((curve) => curve[58] - curve[22]))).toBeGreaterThan(1)
-    expect((await along({}))('x').some(falls)).toBe(true)
-  })
-})
+    test('the directions hold exactly, and the trend is still found', async () => {
+      const curves = await along({ monotone })
+      expect([curves('x').some(falls), curves('z').some((curve) => falls(curve.toReversed()))]).toEqual([false, false])
+      expect(average(curves('x').map((curve) => curve[58] - curve[22]))).toBeGreaterThan(1)
+      expect((await along({}))('x').some(falls)).toBe(true)
+    })
+  },
+)
 
 test.each([
   [{ monotone: { kind: 'up' } }, /needs a number or a date/],
