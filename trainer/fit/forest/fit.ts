@@ -9,6 +9,7 @@ import { runJob, type Watchers } from '../jobs.js'
 import { sizeFinding, sizeShare, tooSmall, withFinding } from '../model/size.js'
 import type { Prepared } from '../prepare/prepare.js'
 import { Forest } from './forest.js'
+import { choosesLeafSize, withBestLeafSize } from './leaf-size.js'
 import { type Member, membersJob } from './members.js'
 
 /** The size of the whole is foreseen from this many trees. */
@@ -102,7 +103,7 @@ async function fitWithin(problem: Problem, limit: number, plant: () => Forest, w
   )
 }
 
-export async function fitForest(prepared: Prepared, watchers: Watchers): Promise<Model> {
+async function fitOnce(prepared: Prepared, watchers: Watchers): Promise<Model> {
   const { problem } = prepared
   const loss = await loadLoss(problem)
   if ((problem.options.trees as number) < loss.outputs && loss.on(problem.rows).rates)
@@ -114,4 +115,20 @@ export async function fitForest(prepared: Prepared, watchers: Watchers): Promise
   const plant = (): Forest => new Forest(prepared, loss)
   const { maxSize } = problem.options
   return maxSize ? fitWithin(problem, maxSize, plant, watchers) : fitWhole(problem, plant(), watchers)
+}
+
+export async function fitForest(given: Prepared, watchers: Watchers): Promise<Model> {
+  if (!choosesLeafSize(given)) return fitOnce(given, watchers)
+  // The choice needs the out-of-bag measures, even in a fit that only serves to measure another.
+  const prepared = { ...given, problem: { ...given.problem, inner: undefined } }
+  let warned = false
+  const onWarning = (message: string): void => {
+    warned = true
+    watchers.onWarning?.(message)
+  }
+  const first = await fitOnce(prepared, { ...watchers, onWarning })
+  const best = await withBestLeafSize(prepared, first, (own) => fitOnce(own, { ...watchers, onWarning: undefined }))
+  if (warned && best !== first)
+    watchers.onWarning?.('larger leaves did better out of bag, so the forest is smaller than was foreseen')
+  return best
 }
