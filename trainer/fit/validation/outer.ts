@@ -74,7 +74,7 @@ function ranksWithinFolds(folds: Case[][], measure: (cases: Case[]) => Numbers):
 
 /**
  * A share explained compares the loss with that of the rows' own mean. The mean of the other folds, which is all that a
- * model could know, has a larger loss by this factor, and is the fair thing to compare with (Hawinkel et al. 2024).
+ * model could know, has a larger loss by this factor, and is the fair thing to compare with (Hawinkel et al. 2023).
  */
 function againstHeldOutMean(values: Numbers, rows: number, folds: number): Numbers {
   const factor = (1 + folds / (folds - 1) / rows) / (1 - 1 / rows)
