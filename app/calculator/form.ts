@@ -1,15 +1,9 @@
 /** A field for each of a model's inputs, and the row that they hold. */
-import { html, short } from '../../edge/page/dom.js'
+
+import { html } from '../../edge/page/dom.js'
+import { rangeOf, written } from '../../edge/page/inputs.js'
 import type { Input } from '../../shared/model.js'
 import type { Row } from '../../shared/prediction.js'
-
-const written = ({ kind }: Input, value: number): string =>
-  kind === 'date' ? new Date(value * 864e5).toISOString().slice(0, 10) : short(value)
-
-const rangeOf = (input: Input): string =>
-  input.kind !== 'categorical' && input.range
-    ? ` (${input.range.map((end) => written(input, end)).join(' to ')} in training)`
-    : ''
 
 export interface Form {
   fields: HTMLElement[]

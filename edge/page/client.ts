@@ -1,8 +1,8 @@
 /** The script of the page: builds a form from a model's inputs, and sends it. */
 
 import type { ErrorResponse, ModelInfo, PredictRequest, PredictResponse } from '../../shared/api.js'
-import type { Input } from '../../shared/model.js'
-import { html, short } from './dom.js'
+import { html } from './dom.js'
+import { rangeOf, written } from './inputs.js'
 import { LEVEL, showPrediction } from './result.js'
 
 const CURVE_POINTS = 100
@@ -42,14 +42,6 @@ const reporting =
       reveal(byId('problem'))
     })
   }
-
-const written = ({ kind }: Input, value: number): string =>
-  kind === 'date' ? new Date(value * 864e5).toISOString().slice(0, 10) : short(value)
-
-const rangeOf = (input: Input): string =>
-  input.kind !== 'categorical' && input.range
-    ? ` (${input.range.map((end) => written(input, end)).join(' to ')} in training)`
-    : ''
 
 /** Each column's own typical value, so that the row is no one's. */
 function fillTypical(): void {
