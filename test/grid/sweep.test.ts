@@ -1,7 +1,7 @@
 // @module-tag slow
 // Random options on awkward small tables, all simulated. SWEEP=5000 runs that many cases, and SWEEP_FROM the first.
 import { readFileSync } from 'node:fs'
-import { importance, train } from 'guide-trees'
+import { evaluate, importance, recalibrate, train } from 'guide-trees'
 import { loadModel } from 'guide-trees/predict'
 import { expect, test } from 'vitest'
 import { compileModule } from '../../trainer/compile/module.js'
@@ -38,6 +38,7 @@ const FLAWS = {
   'zero weights': put(['w', 'copies', 'span'], (own, i) => (i % 3 ? 0 : own)),
   'a huge weight': put(['w', 'span'], (own, i) => (i === 2 ? 1e12 : own)),
   'one big group': put(['ward'], (_, i) => +(i > 1)),
+  'two dates': put(['day'], (_, i) => +(i > 1)),
   'one group': put(['ward'], () => 1),
   'a predictor all missing': put(['x'], () => null),
   'much missing': put(['x', 'z', 'site', 'y2'], (own, _, r) => (r.uniform() < 0.6 ? null : own)),
@@ -59,6 +60,7 @@ const ROLES = {
   weight: ['w', (r) => r.exponential()],
   count: ['copies', (r) => r.pick([1, 1, 3])],
   group: ['ward', (r) => r.pick([1, 2, 3, 4, 5])],
+  order: ['day', (r) => r.pick([1, 2, 3, 4, 5, 6, 7, null])],
   exposure: ['span', (r) => r.exponential()],
   entry: ['entered', (r, row) => r.uniform() * row.time],
 }
@@ -197,6 +199,15 @@ function checkModel(trained, rows) {
   }
 }
 
+/** The same rows, spoiled as they are, stand in for a new population. */
+async function checkLaterUse(model, rows) {
+  const onWarning = (message) => checkText('a message', message)
+  const local = await unlessRefused((own, options) => recalibrate(model, own, options), rows, {}, onWarning)
+  if (local) checkModel(local, rows)
+  const measures = await unlessRefused((own, options) => evaluate(local ?? model, own, options), rows, {}, onWarning)
+  checkText('an evaluation', JSON.stringify(measures ?? {}))
+}
+
 for (let start = FROM; start < FROM + COUNT; start += BATCH)
   test(`cases from ${start} give a sound result, or are refused`, async () => {
     const faults = []
@@ -208,6 +219,7 @@ for (let start = FROM; start < FROM + COUNT; start += BATCH)
         if (result) answered++
         if (result && job === train) checkModel(result, rows)
         else checkNumbers('importance', result)
+        if (result && job === train) await checkLaterUse(result, rows)
       } catch (error) {
         const where = error.stack.split('\n').find((line) => line.startsWith('    at '))
         faults.push(

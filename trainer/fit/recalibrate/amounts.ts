@@ -1,5 +1,6 @@
 /** Recalibrates means, quantiles and counts: each by the regression that minimises its own loss. */
 import type { Curve } from '../../../shared/families/longitudinal.js'
+import { boundedExp } from '../../../shared/leaves/line.js'
 import type { Line, Model, ModelOf } from '../../../shared/model.js'
 import type { Support } from '../../../shared/support.js'
 import { definitionOf } from '../../families/index.js'
@@ -161,8 +162,9 @@ export function ofCounts(occasion: Occasion, all: Case[]): Recalibrated {
   const slope = trustedSlope(occasion, scores, { events, what: 'responses above zero' }, () =>
     slopeBy((own) => tweedieRegression(own, exposure, power), { scores, observed, weights }),
   )
-  const means = scores.map((score, i) => exposure[i] * Math.exp(slope * score))
+  const [, top] = extent(scores)
+  const means = scores.map((score, i) => exposure[i] * boundedExp(slope * (score - top)))
   const scaled = weights.map((weight, i) => weight * means[i] ** (1 - power))
-  const move = { shift: Math.log(weightedMean(observed, scaled) / weightedMean(means, scaled)), slope }
+  const move = { shift: Math.log(weightedMean(observed, scaled) / weightedMean(means, scaled)) - slope * top, slope }
   return { model: { ...withMovedScore(occasion.model, move), support: undefined }, moves: [move] }
 }
