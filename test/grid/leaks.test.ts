@@ -1,5 +1,5 @@
 /** What makes held-out rows too easy is named, in every family and learner, and nothing else is. All data is simulated. */
-import { train } from 'guide-trees'
+import { compare, train } from 'guide-trees'
 import { describe, expect, test } from 'vitest'
 import { noise, simulate } from '../support/simulate.js'
 import { COLUMNS, fit, TREES } from './columns.js'
@@ -100,6 +100,12 @@ test('the cure ends the check', async () => {
   const checksOf = async (rows, options) => (await train(rows, { target: 'y', ...options })).training.checks
   expect(await checksOf(visits(MEANS, 'who'), { group: 'who' })).not.toContain('shared_subject')
   expect(await checksOf(rising(MEANS, 'seen'), { order: 'seen' })).not.toContain('changes_with_date')
+})
+
+test('compare warns too', { tags: 'slow' }, async () => {
+  const heard = []
+  await compare(visits(MEANS, 'who'), { target: 'y', exclude: 'who', onWarning: (message) => heard.push(message) })
+  expect(heard).toEqual([expect.stringContaining('--group who')])
 })
 
 test('a large table is judged on a sample of whole subjects', { tags: 'slow' }, async () => {

@@ -16,6 +16,7 @@ import { varianceOf } from '../../problem/design/variance.js'
 import { weightedMean } from '../../stats/metrics.js'
 import { gather, indices, sum } from '../../stats/order.js'
 import { seededRandom } from '../../stats/random.js'
+import { leakFindings } from '../findings/leaks/index.js'
 import type { Watchers } from '../jobs.js'
 import type { Prepared } from '../prepare/prepare.js'
 import { prepareFrom, type TrainOptions } from '../train.js'
@@ -138,13 +139,18 @@ export async function compareModels(data: Data, { outerFolds, ...given }: Compar
   const heldRows = Array.from(indices(folds.count), (fold) => splitFold(problem.rows, folds, fold).held)
   const schedule = scheduleFor(problem, heldRows)
   const models: Compared[] = []
+  let last = plain
   for (const [name, options] of Object.entries(contenders(plain))) {
     const prepared = await prepareFrom(table, { ...given, ...options, onWarning: undefined }).catch((error) => {
       if (!(error instanceof InputError)) throw error
       if (error.field !== 'ensemble') given.onWarning?.(`${name} was left out: ${error.message}`)
     })
-    if (prepared) models.push({ name, options, ...(await measureOn(prepared, folds, schedule, name, given)) })
+    if (!prepared) continue
+    models.push({ name, options, ...(await measureOn(prepared, folds, schedule, name, given)) })
+    last = prepared
   }
+  // The most flexible model gains most from held-out rows that are too easy.
+  for (const { message } of (await leakFindings(last, undefined, given)).findings) given.onWarning?.(message)
   return {
     folds: folds.count,
     weighted: !!problem.design.weight,

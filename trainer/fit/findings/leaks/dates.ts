@@ -69,7 +69,7 @@ function suspect({ table, origins, problem, summary }: Prepared): { name: string
 
 export async function changesWithDate(
   prepared: Prepared,
-  training: Training,
+  training: Training | undefined,
   watchers: Watchers,
 ): Promise<Finding | undefined> {
   const found = suspect(prepared)

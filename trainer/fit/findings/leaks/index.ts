@@ -7,17 +7,18 @@ import { changesWithDate } from './dates.js'
 import { giveaway } from './giveaway.js'
 import { sharedSubject } from './subjects.js'
 
-/** The findings, and the codes of the checks that were made. */
+/** The findings, and the codes of the checks that were made. Without `training`, the model is fitted if a check needs it. */
 export async function leakFindings(
   prepared: Prepared,
-  training: Training,
+  training: Training | undefined,
   { onProgress, signal }: Watchers,
 ): Promise<{ findings: Finding[]; checks: string[] }> {
   const { problem } = prepared
   const { design, options } = problem
   if (definitionOf(problem).roles.response === 'arm') return { findings: [], checks: [] }
   // A test file is the user's own choice of held-out rows.
-  const heldOut = !!(training.heldOut ?? training.pruning) && (options.prune !== 'test' || !!options.testFraction)
+  const heldOut =
+    (!training || !!(training.heldOut ?? training.pruning)) && (options.prune !== 'test' || !!options.testFraction)
   const watchers: Watchers = { signal, onProgress: onProgress && ((own) => onProgress({ ...own, stage: 'checks' })) }
   const made = {
     ...(heldOut && !design.groups && { shared_subject: await sharedSubject(prepared, training, watchers) }),

@@ -39,7 +39,7 @@ function figureOf({ heldOut, pruning }: Training): { name: string; value: number
 export async function fallUnder(
   stricter: Pick<GivenOptions, 'group' | 'order'>,
   { table, given, problem }: Prepared,
-  training: Training,
+  training: Training | undefined,
   positions: Int32Array | undefined,
   watchers: Watchers,
 ): Promise<string | undefined> {
@@ -50,7 +50,7 @@ export async function fallUnder(
   const trained = async (more: GivenOptions): Promise<Training> =>
     (await fitAndValidate(prepare(part, { ...options, ...more }), watchers)).training
   try {
-    const plain = positions ? await trained({}) : training
+    const plain = positions || !training ? await trained({}) : training
     // The question is how a tree of this size fares, and stricter folds might choose another.
     const leaves = plain.heldOut && plain.nodes?.filter(({ variable }) => variable === undefined).length
     const usual = figureOf(plain)

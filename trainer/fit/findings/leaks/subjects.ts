@@ -103,7 +103,7 @@ function sampleOf(column: Column, rowCount: number): Int32Array | undefined {
 
 export async function sharedSubject(
   prepared: Prepared,
-  training: Training,
+  training: Training | undefined,
   watchers: Watchers,
 ): Promise<Finding | undefined> {
   for (const column of suspects(prepared).slice(0, MOST_PROBES)) {
