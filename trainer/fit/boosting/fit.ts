@@ -16,7 +16,10 @@ import { boostAll, type OnRound, type Trial, taskOf, trialsJob, tryDepth } from 
 /** The depths that are tried first. One more is tried beyond whichever does better. */
 const DEPTHS = [4, 2]
 const DEEPEST = 7
-/** Trees of one split need many rounds, and with more events than this seldom do better. */
+/**
+ * Trees of one split need many rounds, and with more events than this seldom do better. With weights they are not tried:
+ * a weighted loss can prefer them although a stratum of light rows then gets the heavy rows' effects.
+ */
 const MOST_EVENTS_FOR_STUMPS = 600
 /** Scores times variables, beyond which trying several depths takes too long. */
 const MOST_CELLS = 1e6
@@ -45,7 +48,8 @@ async function bestTrial(task: Task, onRound: OnRound, watchers: Watchers): Prom
   }
   await runJob(trialsJob, { ...problem, costly: true }, { setup: depths, count: depths.length, consume, ...watchers })
   if (best?.depth === DEPTHS[0]) consume(await tryDepth(task, DEEPEST, onRound))
-  else if (effectiveEvents(problem) <= MOST_EVENTS_FOR_STUMPS) consume(await tryDepth(task, 1, onRound))
+  else if (!problem.design.weight && effectiveEvents(problem) <= MOST_EVENTS_FOR_STUMPS)
+    consume(await tryDepth(task, 1, onRound))
   return best
 }
 
