@@ -49,8 +49,12 @@ export function proportionality(leaves: Fitted[], sets: RiskSets, hazard: Hazard
   if (sets.times.length < 2) return {}
   const rows = joined(leaves.map((leaf) => leaf.rows))
   const residuals = driftResiduals(leaves, sets, hazard, problem)
-  const test = needsSandwich(problem)
-    ? robustResidualTest(problem, rows, residuals)
+  const { ensemble } = problem.options
+  // The options that turn robust tests off are for single trees.
+  const robust: Problem = { ...problem, options: { ...problem.options, standardErrors: 'robust', testWeights: 'use' } }
+  const tested = ensemble ? robust : problem
+  const test = needsSandwich(tested)
+    ? robustResidualTest(tested, rows, residuals)
     : scoreTest(rows, residuals, rules.weight)
   const tests: { score: number; variable?: string }[] = []
   if (leaves.length > 1)
@@ -67,7 +71,6 @@ export function proportionality(leaves: Fitted[], sets: RiskSets, hazard: Hazard
   const p = Math.min(1, tests.length * Math.exp(logChiSquareTail(score, 1)))
   const result = { proportionality: { p, ...(variable !== undefined && { variable }) } }
   if (p >= LEVEL || score < LEAST_PER_EVENT * sum(gather(response.y[0], rows))) return result
-  const { ensemble } = problem.options
   const cure = ensemble
     ? '--hazard-periods 4 lets hazard ratios change with time'
     : `--node-model kaplan-meier gives each leaf its own curve${treatment === undefined ? '' : ', with the arm as a predictor and no --treatment'}`
