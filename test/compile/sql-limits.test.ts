@@ -58,7 +58,8 @@ inEachEngine((engine, { usual, slow }) => {
     expect(await differences(engine, built(trees), rows)).toEqual([])
   })
 
-  test.for([90, 200])('runs a line of %i terms', slow, async (count) => {
+  // A table in D1 has at most 100 columns.
+  test.for(engine.name === 'D1' ? [90] : [90, 200])('runs a line of %i terms', slow, async (count) => {
     const rows = simulate(3 * count, 1, (r) => ({ ...noise(r, count), y: r.normal() }))
     const model = await train(rows, { target: 'y', nodeModel: 'multiple', prune: 'none', maxDepth: 0 })
     expect(model.inputs).toHaveLength(count)

@@ -149,7 +149,7 @@ async function d1() {
   return {
     async load(table, types, rows) {
       const statements = [...creation(table, types), ...insertions(table, types, rows)]
-      await database.prepare(statements.join(';\n')).run()
+      await database.batch(statements.map((statement) => database.prepare(statement)))
     },
     async run(sql) {
       const [names, ...rows] = await database.prepare(sql).raw({ columnNames: true })
