@@ -131,13 +131,15 @@ const AMOUNTS = {
 
 const survivalIn = (learner) => OF_FAMILIES.find(({ name }) => name === `survival, ${learner}`)
 
+export const COMPETING_HAZARD = 0.4
+
 /** A second cause, with a hazard that no effect changes. The first one's hazard is its share of the total. */
 const withCompetingRisk = (column) => ({
   ...column,
   name: `${column.name}, competing`,
   options: { ...column.options, event: '1', competing: '2' },
   respond(r, effect) {
-    const [own, other] = [column.respond(r, effect), r.exponential() / 0.4]
+    const [own, other] = [column.respond(r, effect), r.exponential() / COMPETING_HAZARD]
     return other < own.time ? { y: 2, time: other } : own
   },
   isHigh: ({ y }) => y === 1,

@@ -1,7 +1,7 @@
 /** Simulated samples of two kinds of row, for the confidence limits of a tree's leaves. */
 import { loadModel } from 'guide-trees/predict'
 import { generator } from '../support/simulate.js'
-import { COLUMNS, fit, HORIZON } from './columns.js'
+import { COLUMNS, COMPETING_HAZARD, fit, HORIZON } from './columns.js'
 
 const logistic = (score) => 1 / (1 + Math.exp(-score))
 const share = { truth: logistic, limits: ({ probabilityIntervals }) => probabilityIntervals.yes }
@@ -18,7 +18,7 @@ const TARGETS = {
 export const LIMITED = COLUMNS.filter(
   ({ definition, options }) => TARGETS[definition.roles.response] && !options.ensemble && !options.horizon,
 ).flatMap((column) =>
-  column.learner === 'constant' && column.definition.nodeModels.includes('kaplan-meier')
+  column.learner === 'constant' && column.definition.nodeModels.includes('kaplan-meier') && !column.options.competing
     ? [
         column,
         { ...column, name: `${column.family}, own curves`, options: { ...column.options, nodeModel: 'kaplan-meier' } },
@@ -54,9 +54,11 @@ function overNormal(value) {
 /** Whether the 95% limits of each kind miss its true value, run by run. The tree is made to split on the kind. */
 export async function limitsMissed(column, { sizes, frailty, base = -0.5, weight }, runs: number) {
   const { truth, limits } = TARGETS[column.definition.roles.response]
+  // With a competing risk, survival is freedom from both causes.
+  const spared = column.options.competing ? Math.exp(-COMPETING_HAZARD * HORIZON) : 1
   const kinds = [0, 1].map((k) => ({
     row: { kind: `kind${k}`, x: 0 },
-    value: overNormal((z) => truth(base + 0.5 * k + frailty * z)),
+    value: overNormal((z) => truth(base + 0.5 * k + frailty * z)) * spared,
   }))
   const design = { ...(sizes[0] > 1 && { group: 'g' }), ...(weight && { weight: 'w' }) }
   const role = column.learner === 'linear' ? { x: 'f' } : { x: 'x' }

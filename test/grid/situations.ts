@@ -58,7 +58,9 @@ export const SITUATIONS = {
     applies: (column) => heedsEveryRow(column) && (column.isAmount || column.family === 'poisson'),
     rows: 800,
     // Squared error and check loss go by the largest amounts, where deviance goes by ratios.
-    tolerance: ({ isAmount, learner }, effect) => (isAmount ? 100 + 0.05 * effect : learner === 'forest' ? 0.55 : 0.35),
+    // Boosting stops when the large counts gain no more, which can be before the smallest rate has settled.
+    tolerance: ({ isAmount, learner }, effect) =>
+      isAmount ? 100 + 0.05 * effect : ({ forest: 0.55, boosting: 0.45 }[learner] ?? 0.35),
     draw(r, { isAmount }) {
       const power = r.pick([0, 1, 2, 3, 4])
       const size = 10 ** power
@@ -98,7 +100,8 @@ export const SITUATIONS = {
 
   'sampling that depends on the response': {
     rows: 12_000,
-    tolerance: 0.3,
+    // Boosting's causes share one number of rounds, and a cause with no signal makes it stop early.
+    tolerance: ({ learner, options }) => (learner === 'boosting' && options.competing ? 0.45 : 0.3),
     options: { weight: 'w' },
     draw(r) {
       const high = r.uniform() < 0.5
