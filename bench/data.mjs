@@ -28,7 +28,7 @@ const friedman = (width) => (r) => {
 const shapes = generator(99)
 const prototypes = times(26 * 4, () => times(16, () => 7 + 2 * shapes.normal()))
 
-export const PROBLEMS = {
+const PROBLEMS = {
   friedman1: friedman(10),
   friedman2(r) {
     const x = circuit(r)

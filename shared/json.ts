@@ -4,7 +4,7 @@
 const LONG_INTEGER = /(?:^|[\s:,[])-?\d{16}/
 
 /** Where the string that opens at `start` ends. A pattern for this would overflow the stack on long strings. */
-export function endOfString(text: string, start: number): number {
+function endOfString(text: string, start: number): number {
   for (let at = text.indexOf('"', start + 1); at >= 0; at = text.indexOf('"', at + 1)) {
     let escapes = 0
     while (text[at - escapes - 1] === '\\') escapes++

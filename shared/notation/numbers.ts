@@ -13,7 +13,7 @@ const GROUPED = {
 const DRESSED = /^(\()?([+-]?) ?(?:(?:US|R|A|C)?\p{Sc} ?)?([+-]?)(\d.*?|[.,]\d.*?) ?(?:\p{Sc}|%)?(\))?(-?)$/u
 
 /** The number as written, signs such as % and $ aside, or NaN. */
-export function parseNumber(text: string, mark: DecimalMark): number {
+function parseNumber(text: string, mark: DecimalMark): number {
   if (text.length > 64) return mark === 'point' ? parseDecimal(text) : Number.NaN
   const parts = DRESSED.exec(text.normalize('NFKC').replace(/[−–]/g, '-'))
   if (!parts || !parts[1] !== !parts[5] || [parts[1], parts[2], parts[3], parts[6]].filter(Boolean).length > 1)

@@ -13,7 +13,7 @@ export interface ShownScore {
   outputs: number[]
 }
 
-export function periodNames(cuts: number[]): string[] {
+function periodNames(cuts: number[]): string[] {
   const ends = cuts.map((cut) => formatNumber(cut))
   return [...ends.map((end, j) => (j === 0 ? `up to ${end}` : `${ends[j - 1]} to ${end}`)), `after ${ends.at(-1)}`]
 }
