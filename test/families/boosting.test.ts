@@ -225,7 +225,7 @@ test('an ensemble says when it has learned nothing, or is too sure', async () =>
     x,
     y: u < x ? 'yes' : 'no',
   }))
-  expect((await train(rows, { target: 'y', ensemble: 'forest', trees: 100 })).training.findings).toMatchObject([
-    { code: 'overconfident' },
-  ])
+  expect(
+    (await train(rows, { target: 'y', ensemble: 'forest', trees: 100, minNode: 1 })).training.findings,
+  ).toMatchObject([{ code: 'overconfident' }])
 })
