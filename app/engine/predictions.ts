@@ -1,7 +1,9 @@
 /** Another file's rows with their predictions, as the CSV that `predict --keep` writes. */
+
 import { InputError } from '../../shared/errors.js'
-import type { Prediction, PredictOptions } from '../../shared/prediction.js'
+import type { PredictOptions } from '../../shared/prediction.js'
 import { csvLine, tabulator } from '../../shared/tabular.js'
+import { predictBatch } from '../../trainer/data/predict-batch.js'
 import { openRecords } from '../../trainer/data/read.js'
 import { modelRows } from '../../trainer/data/rows.js'
 import { plural } from '../../trainer/format.js'
@@ -28,15 +30,9 @@ export async function predictFile(
   // Without the byte order mark, Excel misreads every letter beyond ASCII.
   const parts: BlobPart[] = ['\ufeff', csvLine([...keep, ...header])]
   let [count, warned] = [0, 0]
-  for await (const { rows, kept, place } of modelRows(records, model, reading, keep, (note) => notes.push(note))) {
-    let predictions: Prediction[]
-    try {
-      predictions = predictor.predictMany(rows, asked)
-    } catch (error) {
-      throw error instanceof InputError && error.row !== undefined
-        ? new InputError(`${place(error.row)}: ${error.message}`)
-        : error
-    }
+  for await (const batch of modelRows(records, model, reading, keep, (note) => notes.push(note))) {
+    const { rows, kept, place } = batch
+    const predictions = predictBatch(predictor, batch, asked)
     predictions.forEach(({ warnings }, r) => {
       if (warnings && warned++ === 0) notes.push(`${place(r)}: ${warnings[0]}`)
     })

@@ -6,10 +6,10 @@ import type { Prediction } from '../../../shared/prediction.js'
 import { predictorFor } from '../../../shared/predictor.js'
 import { tabulator } from '../../../shared/tabular.js'
 import type { Source } from '../../data/io/source.js'
+import { predictBatch } from '../../data/predict-batch.js'
 import { openRecords } from '../../data/read.js'
 import { modelRows } from '../../data/rows.js'
 import type { ReadOptions } from '../../options/reading.js'
-import { predictBatch } from './batches.js'
 
 /** Columns that say how a prediction was reached, and not what it is. */
 const REMARKS = /^(node|warnings|extrapolated)$/
@@ -32,7 +32,7 @@ async function* cellsFor(
   const { header, cellsOf } = tabulator(predictor.predict({}, { times }), { times })
   const notes: string[] = []
   for await (const batch of modelRows(await openRecords(file, options, notes), model, options, [], warn)) {
-    const cells = predictBatch(predictor, batch, times).map(
+    const cells = predictBatch(predictor, batch, { times }).map(
       (prediction) => new Map(cellsOf(prediction).map((cell, c) => [header[c], cell ?? null])),
     )
     yield { cells, place: batch.place }

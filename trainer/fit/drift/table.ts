@@ -5,12 +5,12 @@ import type { Row } from '../../../shared/prediction.js'
 import type { Profile } from '../../../shared/profile.js'
 import { counterFor, watchedPredictor } from '../../../shared/watch.js'
 import type { Source } from '../../data/io/source.js'
+import { predictBatch } from '../../data/predict-batch.js'
 import { openRecords } from '../../data/read.js'
 import { modelRows } from '../../data/rows.js'
 import { matchName } from '../../options/names.js'
 import type { ReadOptions } from '../../options/reading.js'
 import { Precision } from '../model/precision.js'
-import { predictBatch } from './batches.js'
 import type { Observed } from './drift.js'
 
 /** Where the table has the columns that weighted, counted or grouped the training rows, they do the same here. */
@@ -48,7 +48,7 @@ export async function observeTable(
       if (own > 0) rows += copies
       return own * copies
     })
-    const { result, seen } = watch(() => predictBatch(predictor, batch, []))
+    const { result, seen } = watch(() => predictBatch(predictor, batch, { times: [] }))
     counter.add(seen, result, weights)
   }
   notes.forEach(warn)
