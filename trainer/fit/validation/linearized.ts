@@ -2,6 +2,7 @@
  * 95% intervals for ratios of sums, by Taylor linearization, as in a survey: groups are independent, and the weights
  * are taken as known. Unlike a bootstrap's, these keep their width where few events, or none, were seen.
  */
+import { shareInterval } from '../../../shared/leaves/intervals.js'
 import type { Ratio } from '../../families/calibration.js'
 import type { Limits } from '../../families/evaluation.js'
 import type { Case } from '../../families/measures.js'
@@ -48,9 +49,8 @@ export function shareLimits(cases: Case[], share: Ratio): Limits | undefined {
   if (z === undefined || !Number.isFinite(p)) return undefined
   const [spread, variance] = [p * (1 - p), squaresByUnit(cases, influenceOn(share))]
   const n = spread > 1e-12 && variance > 1e-20 ? spread / variance : effectiveUnits(cases, share.below)
-  const pull = (z * z) / n
-  const half = Math.sqrt(pull * (Math.max(0, spread) + pull / 4))
-  return [Math.max(0, (p + pull / 2 - half) / (1 + pull)), Math.min(1, (p + pull / 2 + half) / (1 + pull))]
+  const { lower, upper } = shareInterval(p * n, n, z)
+  return [lower, upper]
 }
 
 /** The limits that are known, by name. */

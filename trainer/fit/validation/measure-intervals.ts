@@ -5,6 +5,7 @@
  */
 
 import { InputError } from '../../../shared/errors.js'
+import { shareInterval } from '../../../shared/leaves/intervals.js'
 import { clamp } from '../../../shared/leaves/line.js'
 import { placesInTime } from '../../problem/design/forward.js'
 import { unitsOf } from '../../problem/design/variance.js'
@@ -32,9 +33,9 @@ const positive: Limits = (value, margin) => [value * Math.exp(-margin / value), 
 
 /** Wilson's interval, for the number of trials that would give this margin. */
 const share: Limits = (value, margin) => {
-  const k = (margin * margin) / (value * (1 - value))
-  const half = Math.sqrt(margin * margin + (k * k) / 4)
-  return [(value + k / 2 - half) / (1 + k), (value + k / 2 + half) / (1 + k)]
+  const trials = (value * (1 - value)) / (margin * margin)
+  const { lower, upper } = shareInterval(value * trials, trials, 1)
+  return [lower, upper]
 }
 
 const explained: Limits = (value, margin) => {
