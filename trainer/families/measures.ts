@@ -106,11 +106,13 @@ export function measureErrors(_: Model, cases: Case[]): object {
   return { ...errorMeasures(observed, predicted, weights), calibrationSlope: slopeOf(observed, predicted, weights) }
 }
 
-/** `pairsOf` gives a case's pairs of an observed and a predicted value, of which either may be absent. */
-export function measurePairs(
+/** A case's pairs of an observed and a predicted value, of which either may be absent. */
+export type PairsOf = (own: Case) => (number | null)[][]
+
+export function knownPairs(
   cases: Case[],
-  pairsOf: (own: Case) => (number | null)[][],
-): ReturnType<typeof errorMeasures> & { observations: number } {
+  pairsOf: PairsOf,
+): { owners: Case[]; observed: number[]; predicted: number[] } {
   const owners: Case[] = []
   const [observed, predicted]: number[][] = [[], []]
   for (const own of cases) {
@@ -121,5 +123,13 @@ export function measurePairs(
       predicted.push(prediction)
     }
   }
+  return { owners, observed, predicted }
+}
+
+export function measurePairs(
+  cases: Case[],
+  pairsOf: PairsOf,
+): ReturnType<typeof errorMeasures> & { observations: number } {
+  const { owners, observed, predicted } = knownPairs(cases, pairsOf)
   return { observations: rowsIn(owners), ...errorMeasures(observed, predicted, weightsOf(owners)) }
 }

@@ -6,7 +6,7 @@ import type { Definition } from '../definition.js'
 import { type Case, measurePairs } from '../measures.js'
 import { pairedMean } from '../quantities.js'
 
-const visitsOf = ({ predicted, observed, times }: Case): (number | null)[][] =>
+export const visitsOf = ({ predicted, observed, times }: Case): (number | null)[][] =>
   (predicted.prediction as { value: number }[]).map(({ value }, k) => [
     times[k] === null ? null : (observed[k] as number),
     value,

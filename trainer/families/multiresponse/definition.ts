@@ -5,7 +5,7 @@ import type { Definition } from '../definition.js'
 import { type Case, measurePairs } from '../measures.js'
 import { pairedMean } from '../quantities.js'
 
-const pairOf =
+export const pairOf =
   (response: string, k: number) =>
   ({ observed, predicted }: Case): number[][] => [
     [observed[k] as number, (predicted.prediction as Record<string, number>)[response]],

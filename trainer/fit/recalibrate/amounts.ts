@@ -4,7 +4,18 @@ import { boundedExp } from '../../../shared/leaves/line.js'
 import type { Line, Model, ModelOf } from '../../../shared/model.js'
 import type { Support } from '../../../shared/support.js'
 import { definitionOf } from '../../families/index.js'
-import { type Case, observedOf, predictedOf, rowsIn, subjectsOf, weightsOf } from '../../families/measures.js'
+import { visitsOf } from '../../families/longitudinal/definition.js'
+import {
+  type Case,
+  knownPairs,
+  observedOf,
+  type PairsOf,
+  predictedOf,
+  rowsIn,
+  subjectsOf,
+  weightsOf,
+} from '../../families/measures.js'
+import { pairOf } from '../../families/multiresponse/definition.js'
 import { residualQuantiles } from '../../families/residuals.js'
 import { censoringWeights } from '../../families/restricted-mean/censoring.js'
 import { weightedMean } from '../../stats/metrics.js'
@@ -110,17 +121,9 @@ export function ofRestrictedMeans(occasion: Occasion, horizon: number, cases: Ca
   return { model: withMovedScore(occasion.model, move), moves: [move] }
 }
 
-/** `pairsIn` gives a case's pairs of a predicted and an observed value. */
-function pooledLine(occasion: Occasion, cases: Case[], pairsIn: (own: Case) => (number | null)[][]): Move {
-  const found = cases.flatMap((own) =>
-    pairsIn(own).flatMap(([score, value]) => (score === null || value === null ? [] : [{ own, score, value }])),
-  )
-  const owners = found.map(({ own }) => own)
-  const pairs = {
-    scores: found.map(({ score }) => score),
-    observed: found.map(({ value }) => value),
-    weights: weightsOf(owners),
-  }
+function pooledLine(occasion: Occasion, cases: Case[], pairsIn: PairsOf): Move {
+  const { owners, observed, predicted } = knownPairs(cases, pairsIn)
+  const pairs = { scores: predicted, observed, weights: weightsOf(owners) }
   return lineThrough(occasion, pairs, rowsIn([...new Set(owners)]), leastSquares)
 }
 
@@ -130,23 +133,14 @@ const eachFit = <Fit>({ leaves, treatment }: { leaves: unknown[]; treatment?: nu
 
 export function ofResponses(occasion: Occasion, cases: Case[]): Recalibrated {
   const model = occasion.model as ModelOf<'multiresponse'>
-  const moves = model.responses.map((name, k) =>
-    pooledLine(occasion, cases, ({ predicted, observed }) => [
-      [(predicted.prediction as Record<string, number>)[name], observed[k] as number | null],
-    ]),
-  )
+  const moves = model.responses.map((name, k) => pooledLine(occasion, cases, pairOf(name, k)))
   const leaves = eachFit<number[]>(model, (means) => means.map((value, k) => moved(value, moves[k])))
   return { model: { ...model, leaves }, moves }
 }
 
 export function ofVisits(occasion: Occasion, cases: Case[]): Recalibrated {
   const model = occasion.model as ModelOf<'longitudinal'>
-  const move = pooledLine(occasion, cases, ({ predicted, observed, times }) =>
-    (predicted.prediction as { value: number }[]).map(({ value }, k) => [
-      times[k] === null ? null : value,
-      observed[k] as number | null,
-    ]),
-  )
+  const move = pooledLine(occasion, cases, visitsOf)
   const leaves = eachFit<Curve>(model, (curve) => ({ ...curve, values: curve.values.map((own) => moved(own, move)) }))
   return { model: { ...model, leaves }, moves: [move] }
 }

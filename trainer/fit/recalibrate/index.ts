@@ -4,16 +4,15 @@ import type { Model } from '../../../shared/model.js'
 import type { Row } from '../../../shared/prediction.js'
 import type { Training } from '../../../shared/training.js'
 import type { Source } from '../../data/io/source.js'
-import { type Data, isTable, recordsOf } from '../../data/objects.js'
-import { openRecords } from '../../data/read.js'
+import type { Data } from '../../data/objects.js'
 import type { Definition } from '../../families/definition.js'
 import { definitionOf } from '../../families/index.js'
 import { type Case, rowsIn } from '../../families/measures.js'
 import { type ReadOptions, readingSpecs } from '../../options/reading.js'
-import { checkOptions, pickOptions } from '../../options/spec.js'
+import { checkOptions } from '../../options/spec.js'
 import { type OutcomeOptions, recalibrateSpecs } from '../../options/verbs.js'
 import { profileOfRows } from '../model/profile.js'
-import { readCases } from '../validation/cases.js'
+import { openData, readCases } from '../validation/cases.js'
 import { ofCounts, ofNumbers, ofResponses, ofRestrictedMeans, ofVisits, type Recalibrated } from './amounts.js'
 import { ofClasses } from './classes.js'
 import { designOf } from './design.js'
@@ -63,10 +62,7 @@ export async function recalibrateModel(
 ): Promise<Recalibrated & { rows: number }> {
   const given = checkOptions({ ...recalibrateSpecs, ...readingSpecs }, options)
   const notes: string[] = []
-  const records =
-    Array.isArray(data) || isTable(data)
-      ? recordsOf(data)
-      : await openRecords(data, pickOptions(readingSpecs, given), notes)
+  const records = await openData(data, given, notes)
   const { cases, rows, sampling } = await readCases(model, { ...records, signal }, given, notes, onWarning, true)
   const result = METHODS[definitionOf(model).roles.response]({ model, source: records.source, notes }, cases, rows)
   if (model.support && !result.model.support)

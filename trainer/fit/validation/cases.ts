@@ -7,6 +7,9 @@ import type { Input, Model } from '../../../shared/model.js'
 import { levelFinder } from '../../../shared/notation/levels.js'
 import type { Row } from '../../../shared/prediction.js'
 import { predictorFor } from '../../../shared/predictor.js'
+import type { Source } from '../../data/io/source.js'
+import { type Data, isTable, recordsOf } from '../../data/objects.js'
+import { openRecords } from '../../data/read.js'
 import type { Records } from '../../data/records.js'
 import { modelRows } from '../../data/rows.js'
 import { hasTimes } from '../../families/definition.js'
@@ -67,6 +70,12 @@ function outcomeInputs(model: Model, targets: string[], times: string[]): Input[
     ),
     ...times.map((name): Input => ({ name, kind: 'numeric', ...notationOf(name) })),
   ]
+}
+
+export async function openData(data: Data | Source, given: ReadOptions, notes: string[]): Promise<Records> {
+  return Array.isArray(data) || isTable(data)
+    ? recordsOf(data)
+    : openRecords(data, pickOptions(readingSpecs, given), notes)
 }
 
 /** With `withRows`, each case's inputs are given in `rows`, and no survival curve is read. */

@@ -2,18 +2,17 @@
 import { InputError, quote } from '../../../shared/errors.js'
 import type { Model } from '../../../shared/model.js'
 import type { Source } from '../../data/io/source.js'
-import { type Data, isTable, recordsOf } from '../../data/objects.js'
-import { openRecords } from '../../data/read.js'
+import type { Data } from '../../data/objects.js'
 import type { Calibration, Evaluation, Measures } from '../../families/evaluation.js'
 import { definitionOf } from '../../families/index.js'
 import { type Case, rowsIn } from '../../families/measures.js'
 import type { Quantity } from '../../families/quantities.js'
 import { pause } from '../../host/pause.js'
 import { type ReadOptions, readingSpecs } from '../../options/reading.js'
-import { checkOptions, pickOptions } from '../../options/spec.js'
+import { checkOptions } from '../../options/spec.js'
 import { evaluateSpecs, type OutcomeOptions, type ReviewOptions, reviewSpecs } from '../../options/verbs.js'
 import { calibrationOf } from './calibration.js'
-import { readCases } from './cases.js'
+import { openData, readCases } from './cases.js'
 import { predictsCurves } from './curves.js'
 import { casesByLevel } from './levels.js'
 import { miscalibration } from './miscalibration.js'
@@ -134,10 +133,7 @@ export async function evaluateModel(
   const { thresholds, by, event } = given
   if (thresholds) refuseThresholds(model)
   const notes: string[] = []
-  const records =
-    Array.isArray(data) || isTable(data)
-      ? recordsOf(data)
-      : await openRecords(data, pickOptions(readingSpecs, given), notes)
+  const records = await openData(data, given, notes)
   const { cases, sampling } = await readCases(model, { ...records, signal }, given, notes, onWarning)
   const levels = by === undefined ? undefined : casesByLevel(cases, by, records.source)
   const { quantities, diagnose } = definitionOf(model)
