@@ -21,7 +21,8 @@ export const MOST_SCREENED = 20_000
 /** Enough of the training rows to hold a hundred events, in random order so that ties fall at random. */
 export function screenedRows(problem: Problem, least: number): Int32Array {
   const { rows, options } = problem
-  const wanted = problem.response.visits ? least : (100 * rows.length) / Math.max(1, effectiveEvents(problem))
+  const settled = problem.response.visits || least >= Math.min(rows.length, MOST_SCREENED)
+  const wanted = settled ? least : (100 * rows.length) / Math.max(1, effectiveEvents(problem))
   const most = Math.ceil(Math.min(MOST_SCREENED, Math.max(least, wanted)))
   return shuffled(thinned(rows, most), seededRandom(options.seed, 'test', 1))
 }
