@@ -53,17 +53,23 @@ describe.skipIf(!CHROMIUM)('the HTML report', () => {
     })
   }
 
+  /** Expects the page to load nothing, run nothing, and have no label that overlaps or is cut off. */
+  async function openSoundPage(file, markup) {
+    const { page, requests, faults } = await watchedPage(browser)
+    await page.goto(pathToFileURL(write(file, markup)).href)
+    expect([
+      requests.length,
+      faults,
+      await page.locator('img, script').count(),
+      await page.evaluate(collisions),
+    ]).toEqual([1, [], 0, []])
+    return page
+  }
+
   test.each(Object.keys(models))(
     'loads nothing, runs nothing, and no label overlaps or is cut off: %s',
     async (name) => {
-      const { page, requests, faults } = await watchedPage(browser)
-      await page.goto(pathToFileURL(write('report.html', renderers.html(models[name]))).href)
-      expect([
-        requests.length,
-        faults,
-        await page.locator('img, script').count(),
-        await page.evaluate(collisions),
-      ]).toEqual([1, [], 0, []])
+      const page = await openSoundPage('report.html', renderers.html(models[name]))
       const text = await page.textContent('body')
       expect(text).not.toMatch(/NaN|undefined|Infinity/)
       if (name === 'hostile')
@@ -76,14 +82,7 @@ describe.skipIf(!CHROMIUM)('the HTML report', () => {
   test.each(['hostile', 'boosted-classes', 'competing-tree'])('so does the page of an evaluation: %s', async (name) => {
     const [rows, by] = name === 'hostile' ? [hostileRows, NASTY] : [mixedRows(300, 2), 'g']
     const result = await evaluate(models[name], rows, { by, thresholds: [0.3], plots: true })
-    const { page, requests, faults } = await watchedPage(browser)
-    await page.goto(pathToFileURL(write('evaluation.html', evaluationPage(models[name], result, NASTY))).href)
-    expect([
-      requests.length,
-      faults,
-      await page.locator('img, script').count(),
-      await page.evaluate(collisions),
-    ]).toEqual([1, [], 0, []])
+    const page = await openSoundPage('evaluation.html', evaluationPage(models[name], result, NASTY))
     await page.close()
   })
 })
